@@ -1,0 +1,50 @@
+"""The files under a folder, in a fixed order."""
+
+import re
+import warnings
+from collections.abc import Collection, Iterator
+from pathlib import Path
+
+from .sets import FileError
+
+_CLUTTER = re.compile(r"\..*|~\$.*|__macosx|thumbs\.db|desktop\.ini", re.IGNORECASE)
+_NOTES = re.compile(r"(readme|licen[cs]e)(\..*)?", re.IGNORECASE)
+
+
+def list_files(root: Path, suffixes: Collection[str], max_depth: int, layouts: str) -> list[Path]:
+    """Return the files with these suffixes, relative to `root`. All must be equally deep.
+
+    What file managers leave behind is passed over in silence; other files, with one warning.
+    """
+    files: list[Path] = []
+    strays: list[Path] = []
+    for path in _walk(root, max_depth, layouts):
+        (files if path.suffix.lower() in suffixes else strays).append(path.relative_to(root))
+    if not files:
+        raise FileError(root, f"holds no files that can be read; expected {layouts}")
+    for file in files:
+        if len(file.parts) != len(files[0].parts):
+            raise FileError(root, f"{files[0]} and {file} are not equally deep; expected {layouts}")
+    if strays:
+        message = f"{root}: skipped {len(strays)} file(s) of other types, such as {strays[0]}"
+        warnings.warn(message, stacklevel=2)
+    return files
+
+
+def _walk(folder: Path, depth: int, layouts: str) -> Iterator[Path]:
+    for path in sorted(folder.iterdir(), key=_natural_order):
+        if _CLUTTER.fullmatch(path.name):
+            continue
+        if not path.is_dir():
+            if not _NOTES.fullmatch(path.name):
+                yield path
+        elif depth > 1:
+            yield from _walk(path, depth - 1, layouts)
+        else:
+            raise FileError(path, f"this folder is nested too deeply; expected {layouts}")
+
+
+def _natural_order(path: Path) -> tuple[list[int | str], str]:
+    """Put set2 before set10."""
+    parts = re.split(r"([0-9]+)", path.name)
+    return [int(part) if i % 2 else part for i, part in enumerate(parts)], path.name

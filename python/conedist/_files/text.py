@@ -1,0 +1,139 @@
+"""From the bytes of a text file to rows of cells: encoding, delimiter, quotes, comments."""
+
+import codecs
+import csv
+import re
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+from .numbers import is_number
+from .sets import FileError, ReadOptions
+
+#: Cells are held as strings while a table is read, which takes about ten times the file's size.
+MAX_BYTES = 512 * 2**20
+
+_MARKS = {  # UTF-32 comes first: its little-endian mark starts with that of UTF-16.
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_COMMENT = re.compile(r"\s*[#%]+(\s|$)")  # The space tells a comment from #N/A or a set named #1.
+_SAMPLE_LINES = 25
+
+
+@dataclass(frozen=True)
+class Row:
+    """The trimmed cells of one record, without empty ones at its end."""
+
+    line: int
+    cells: list[str]
+
+
+def read_rows(path: Path, options: ReadOptions) -> tuple[list[Row], str]:
+    """Return the rows that hold something, and the delimiter; " " means any run of blanks."""
+    lines = re.split(r"\r\n|\r|\n", _decode(path, options.encoding))
+    declared = re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0], re.IGNORECASE)  # Excel's hint
+    skipped = max(options.skip_rows, 1 if declared else 0)
+    lines[:skipped] = [""] * min(skipped, len(lines))
+    delimiter = options.delimiter or (declared[1] if declared else _find_delimiter(path, lines))
+    if delimiter in '"\r\n':
+        raise FileError(path, f"{delimiter!r} cannot be a delimiter")
+    rows = _split(path, lines, delimiter)
+    margin = min((next(i for i, c in enumerate(row.cells) if c) for row in rows), default=0)
+    return [Row(row.line, row.cells[margin:]) for row in rows] if margin else rows, delimiter
+
+
+def _decode(path: Path, encoding: str | None) -> str:
+    with path.open("rb") as file:
+        data = file.read(MAX_BYTES + 1) if path.stat().st_size > MAX_BYTES else file.read()
+    if len(data) > MAX_BYTES:
+        raise FileError(path, f"a text table is limited to {MAX_BYTES >> 20} MB; use .npy")
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise FileError(path, "is a workbook or an archive, not text; save the sheet as CSV")
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), encoding)
+    if encoding is None and data.count(0) > len(data) / 4:
+        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    try:
+        # A code page cannot be recognised, but numbers are the same in all of them. Its bytes
+        # are kept as surrogates, and refused only in the cells that are used.
+        text = data.decode(encoding) if encoding else data.decode("utf-8", "surrogateescape")
+    except LookupError:
+        raise FileError(path, f"unknown encoding {encoding!r}") from None
+    except UnicodeDecodeError as error:
+        line = data[: error.start].count(b"\n") + 1
+        raise FileError(path, f"is not {encoding} text; check --encoding", line) from None
+    if "\0" in text:
+        line = text[: text.index("\0")].count("\n") + 1
+        raise FileError(path, "holds a zero byte, so it is damaged or is not text", line)
+    return text.replace("\ufeff", "").rstrip("\x1a")  # DOS ended files with Ctrl-Z.
+
+
+def _find_delimiter(path: Path, lines: list[str]) -> str:
+    """Choose, among the marks that most lines hold, the one that leaves the cleanest numbers."""
+    content = [line for line in lines if re.search(r"\d", line) and not _COMMENT.match(line)]
+    sample = [re.sub(r'"[^"]*"', "0", line).strip(" ") for line in content[-_SAMPLE_LINES:]]
+    marks = [mark for mark in "\t;|," if 2 * sum(mark in line for line in sample) >= len(sample)]
+
+    def numbers(mark: str) -> list[bool]:
+        cells = [c.strip() for line in sample for c in line.split(None if mark == " " else mark)]
+        return [is_number(cell) for cell in cells if cell]
+
+    if marks in ([], [","]):  # Commas may be decimal marks between blanks, as in "0,5 1,25".
+        marks.append(" ")
+    found = {mark: numbers(mark) for mark in marks}
+    if " " in found and "," in found and all(found[" "] + found[","]):
+        for line in sample:
+            if " " in line and " ," not in line and ", " not in line:
+                cause = f"{line[:40]!r} may be parted by commas or by blanks"
+                raise FileError(path, f"{cause}; pass --delimiter , or --delimiter space")
+    return max(marks, key=lambda mark: 2 * sum(found[mark]) - len(found[mark]))
+
+
+def _split(path: Path, lines: list[str], delimiter: str) -> list[Row]:
+    if delimiter == " ":
+        lines = [line.replace("\t", " ").strip() for line in lines]
+    comments = {i: line for i, line in enumerate(lines, 1) if _COMMENT.match(line)}
+    source = ("\n" if i in comments else line + "\n" for i, line in enumerate(lines, 1))
+    reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True)
+    rows, line = [], 1
+    try:
+        for record in reader:
+            if reader.line_num > line and any(_swallows_a_row(c, delimiter) for c in record):
+                raise FileError(path, "a quotation mark is opened and not closed", line)
+            cells = [cell.strip() for cell in record]
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells:
+                rows.append(Row(line, cells))
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise FileError(path, f"cannot be split into cells ({error})", line) from None
+    _check_comments(path, comments, rows, delimiter)
+    return rows
+
+
+def _swallows_a_row(cell: str, delimiter: str) -> bool:
+    """Tell a stray quotation mark from a heading that has a line break in it."""
+    return any(
+        delimiter in line and any(is_number(part.strip()) for part in line.split(delimiter))
+        for line in cell.split("\n")
+    )
+
+
+def _check_comments(path: Path, comments: dict[int, str], rows: list[Row], delimiter: str) -> None:
+    """Refuse a comment that could as well be a row of a set whose name starts with "# "."""
+    if not rows or is_number(rows[-1].cells[0]):
+        return
+    for line, comment in comments.items():
+        cells = comment.split(delimiter)
+        if len(cells) == usual_width(rows) and is_number(cells[-1].strip()):
+            raise FileError(path, "may be a comment or a row; delete it, or quote its name", line)
+
+
+def usual_width(rows: list[Row]) -> int:
+    """The commonest number of cells in the rows that hold a number; the largest in a tie."""
+    widths = Counter(len(row.cells) for row in rows if any(map(is_number, row.cells)))
+    return max(widths, key=lambda width: (widths[width], width), default=0)

@@ -1,0 +1,157 @@
+"""Text tables, as people and programs save them."""
+
+import runpy
+from pathlib import Path
+
+import pytest
+
+from conedist._files import ReadOptions, read_sets, text
+
+ROWS = [[0.5, 1234.25, -3.0], [1.5, 0.125, 2.0], [2.5, 1.0, 12000.0]]
+CSV = "0.5,1234.25,-3\n1.5,0.125,2\n2.5,1,12000\n"
+GERMAN = CSV.replace(",", ";").replace(".", ",")
+
+
+def prefixed(*prefixes):
+    return "".join(a + b for a, b in zip(prefixes, CSV.splitlines(keepends=True), strict=True))
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content, **options):
+        path = tmp_path / "t.csv"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return read_sets(path, ReadOptions(**options))
+
+    return read
+
+
+SAME = {
+    "clean": CSV,
+    **{name: CSV.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32")},
+    "code page": ("Größe,Höhe,Maß\n" + CSV).encode("cp1252"),
+    "windows": CSV.replace("\n", "\r\n") + "\x1a",
+    "old mac": CSV.replace("\n", "\r"),
+    "tabs": CSV.replace(",", "\t"),
+    "blanks": "  " + CSV.replace(",", "  \t "),
+    "padded": CSV.replace(",", " , "),
+    "semicolons": GERMAN,
+    "blanks and decimal commas": GERMAN.replace(";", " "),
+    "sep line": "sep=;\n" + GERMAN,
+    "title": "Features\n\n" + CSV,
+    "title and header": "Features, 2024 run\n,,\nx,y,z\n" + CSV,
+    "title over blanks": "My measured feature vectors\n" + CSV.replace(",", " "),
+    "two-line heading": '"x\n(mm)",y,z\n' + CSV,
+    "comments": "# x,y,z\n% from MATLAB\n" + CSV + "# end\n",
+    "empty rows": CSV.replace("\n", "\n,,\n\n"),
+    "empty margins": prefixed(",", ",", ",").replace("\n", ",,\n"),
+    "pandas": ",0,1,2\n" + prefixed("0,", "1,", "2,"),
+    "pandas, filtered": ",x,y,z\n" + prefixed("7,", "3,", "12,"),
+    "pandas, twice": ",Unnamed: 0,x,y,z\n" + prefixed("0,0,", "1,1,", "2,2,"),
+    "R": '"V1","V2","V3"\n' + prefixed('"1",', '"2",', '"3",'),
+    "quoted thousands": CSV.replace("1234.25", '"1,234.25"').replace("12000", '"12,000"'),
+    "german thousands": GERMAN.replace("1234", "1.234").replace("12000", "12.000"),
+    "french thousands": GERMAN.replace("1234", "1\u202f234"),
+    "spellings": CSV.replace("-3", "−3").replace("0.5", "+.5").replace("12000", "1.2D+04"),
+}
+
+
+@pytest.mark.parametrize("content", SAME.values(), ids=SAME)
+def test_every_form_reads_as_the_clean_file(read, content):
+    sets = read(content)
+    assert [array.tolist() for array in sets.arrays] == [ROWS]
+    assert (sets.names, sets.labels) == (["t"], None)
+
+
+@pytest.mark.parametrize(
+    ("content", "message", "options", "rows"),
+    [
+        ("0,1\n1,0\n", "line 1.*--header", {"header": "no"}, [[0, 1], [1, 0]]),
+        ("0,1,2\n" + CSV, "line 1.*--header", {"header": "yes"}, ROWS),
+        ("1,2,3\n0.5,0.5,0.5\n", "line 1.*--header", {"header": "yes"}, [[0.5] * 3]),
+        (prefixed("0,", "1,", "2,"), "line 1.*--drop-column 1", {"drop_column": ["1"]}, ROWS),
+        ("1,5\n2,3\n3,9\n", "--no-index", {"no_index": True}, [[1, 5], [2, 3], [3, 9]]),
+        ("x,y,object_id\n5,6,7\n", "line 2.*--drop-column 3", {"drop_column": ["3"]}, [[5, 6]]),
+        ("x,y,note\n5,6,ok\n", "line 2.*--drop-column 3", {"drop_column": ["Note"]}, [[5, 6]]),
+        ("1.234;5\n", "line 1.*--decimal", {"decimal": ","}, [[1234, 5]]),
+        ("1,234\t5\n", "line 1.*--decimal", {"decimal": ","}, [[1.234, 5]]),
+        ("3,05\n1,25\n", "line 1.*--delimiter", {"delimiter": ";"}, [[3.05], [1.25]]),
+        ("0,5 128,5\n", "--delimiter space", {"delimiter": " "}, [[0.5, 128.5]]),
+        ("3 3\n" + CSV, "line 1.*--skip-rows", {"skip_rows": 1}, ROWS),
+        ("x,y\n3,5,1,5\n", "line 1.*--skip-rows 1", {"skip_rows": 1}, [[3, 5, 1, 5]]),
+    ],
+)
+def test_an_ambiguous_file_names_the_option_that_settles_it(read, content, message, options, rows):
+    with pytest.raises(ValueError, match=message):
+        read(content)
+    assert read(content, **options).arrays[0].tolist() == rows
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (CSV.replace("0.125", ""), "line 2: column 2 is empty"),
+        (CSV.replace(",12000", ""), "line 3: a cell is empty or missing"),
+        (CSV.replace("12000", "1,7"), "line 3: a cell too many"),
+        (CSV.replace("0.5", "#N/A"), "line 1: column 1: '#N/A' is not a finite number"),
+        (CSV.replace("0.125", "1_0"), "line 2: column 2: '1_0'"),
+        (CSV.replace("0.125", "1e999"), "line 2: .*too large"),
+        ("nan,nan,nan\n" + CSV, "line 1: column 1: 'nan'"),
+        ("1mm,2mm,3mm\n" + CSV, "line 1: column 1: '1mm'"),
+        ("set,x,y\na,?,lost\nb,1,2\n", "line 2: column 2"),
+        ("set,x,y\nno.,mm,mm\n7,1,2\n", "line 2: column 2"),
+        (GERMAN.replace("0,125", "0.125"), "line 2: .*another decimal mark"),
+        ('set,x,y\n"a,1,2\nb",3,4\n', "line 2: a quotation mark"),
+        ("set,x,y\n# 1,1,2\nb,3,4\n", "line 2: may be a comment or a row"),
+        ("set,x,y\na,1,2\nTotal,1,2\n", "line 3: 'Total' looks like a summary"),
+        ("set,0,1\na,1,2\nset,0,1\nb,1,2\n", "line 3: repeats the header"),
+        ("set,x,y\na,1,2\n,3,4\n", r"line 3: column 1 \('set'\) is empty"),
+        ("set,label,x\na,p,2\na,q,4\n", "line 3: set 'a' has the labels 'p' and 'q'"),
+        (CSV + "\0", "line 4: holds a zero byte"),
+        (CSV.encode("utf-16")[:-1], "is not utf-16"),
+        (b"PK\x03\x04", "workbook"),
+        ("x,y,z\n", "holds no numbers"),
+        ("", "holds no numbers"),
+    ],
+)
+def test_a_bad_file_is_refused_with_line_and_cause(read, content, message):
+    with pytest.raises(ValueError, match=r"t\.csv.*" + message):
+        read(content)
+
+
+def test_a_column_names_the_sets(read):
+    table = "007,p,1,2\n7,q,3,4\n007,p,5,6\n"
+    for sets in read("Set,class,0,1\n" + table), read(table, set_column="1", label_column="2"):
+        assert (sets.names, sets.labels) == (["007", "7"], ["p", "q"])
+        assert [array.tolist() for array in sets.arrays] == [[[1, 2], [5, 6]], [[3, 4]]]
+
+
+def test_names_in_a_code_page_need_the_encoding(read):
+    content = "set,x,y\ncafé,1,2\n".encode("cp1252")
+    with pytest.raises(ValueError, match=r"line 2.*--encoding"):
+        read(content)
+    assert read(content, encoding="cp1252").names == ["café"]
+
+
+def test_columns_transposes_after_the_header_is_taken(read):
+    assert read("g1,g2,g3\n" + CSV, columns=True).arrays[0].T.tolist() == ROWS
+
+
+def test_reordered_columns_are_not_matched_by_position(tmp_path):
+    (tmp_path / "a.csv").write_text("x,y\n1,2\n")
+    (tmp_path / "b.csv").write_text("y,x\n2,1\n")
+    with pytest.raises(ValueError, match=r"b\.csv: has the columns of .*a\.csv in another order"):
+        read_sets(tmp_path)
+
+
+def test_an_oversized_table_is_refused(read, monkeypatch):
+    monkeypatch.setattr(text, "MAX_BYTES", 10)
+    with pytest.raises(ValueError, match=r"limited to .* use \.npy"):
+        read(CSV)
+
+
+def test_a_short_fuzz_run_finds_nothing():
+    fuzzer = runpy.run_path(str(Path(__file__).parents[1] / "fuzz" / "fuzz_tables.py"))
+    outcomes, findings = fuzzer["fuzz"](200)
+    assert findings == []
+    assert outcomes["clean read"] > 150
