@@ -1,0 +1,8 @@
+"""`python -m conedist` is the `conedist` command."""
+
+import sys
+
+from ._cli import main
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,82 @@
+"""The `conedist` command. Each subcommand is a module with `register` and `run`."""
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from tqdm import tqdm
+
+import conedist as cd
+
+from . import classify, demo, distance, embed, nearest, pairwise
+from .options import Parser
+
+_EXAMPLES = """\
+examples:
+  conedist demo
+  conedist distance a.csv b.csv
+  conedist pairwise sets.npz -o d.npy
+  conedist classify --help"""
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status."""
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: _say("warning", message)
+        warnings.simplefilter("always", UserWarning)
+        try:
+            status = _run(argv)
+            sys.stdout.flush()
+        except KeyboardInterrupt:
+            _say("error", "interrupted")
+            return 130
+        except BrokenPipeError:
+            _abandon_stdout()
+            return 141
+        except MemoryError as error:
+            _say("error", f"out of memory. {error}")
+            return 1
+        except (
+            ValueError,
+            TypeError,
+            OSError,
+            ImportError,
+            RuntimeError,
+            ArithmeticError,
+        ) as error:
+            _say("error", error)
+            return 1
+    return status
+
+
+def _run(argv: Sequence[str] | None) -> int:
+    parser = Parser(
+        prog="conedist",
+        description="Proved max-min angles and distances between convex cones.",
+        epilog=_EXAMPLES,
+    )
+    parser.add_argument("--version", action="version", version=f"conedist {cd.__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for module in (demo, distance, pairwise, nearest, classify, embed):
+        module.register(commands)
+    if hasattr(sys.stdout, "reconfigure"):  # A name may not fit the terminal's encoding.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        args = parser.parse_args((sys.argv[1:] if argv is None else argv) or ["--help"])
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    args.run(args)
+    return 0
+
+
+def _say(kind: str, message: object) -> None:
+    """Print one line on stderr, above the progress bar if there is one."""
+    line = " ".join(part.strip() for part in str(message).splitlines())
+    printable = line.encode(errors="backslashreplace").decode()
+    tqdm.write(f"conedist: {kind}: {printable}", file=sys.stderr)
+
+
+def _abandon_stdout() -> None:
+    """Keep the interpreter from reporting the closed pipe again when it exits."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

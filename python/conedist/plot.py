@@ -1,0 +1,102 @@
+"""Pictures of cones and of distance matrices. Needs the `plot` extra, which is Matplotlib."""
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+import conedist as cd
+
+from ._cones import ConeLike, as_pair
+from ._extras import needs_extra
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+__all__ = ["cones", "heatmap"]
+
+_MOST_TICKS = 50
+_MOST_ANNOTATED = 12
+
+
+def cones(P: ConeLike, Q: ConeLike, ax: "Axes | None" = None) -> "Axes":
+    """Draw two cones of any kinds in R^2 or R^3, with Θ(P, Q), Θ(Q, P) and their witnesses.
+
+    Each cone is cut off at the unit sphere. Each angle is an arc from its witness u, a dot, to
+    v, a ring. An angle that is not proved is given with its bracket.
+
+    Returns the axes: `ax`, which for R^3 needs `projection="3d"`, or those of a new figure.
+
+        P = [[1, -0.1, 0], [1, 0.6, 0.1], [0.9, 0.1, 0.7]]
+        Q = conedist.RevolutionCone([-0.2, 1, 0.6], 0.33)
+        conedist.plot.cones(P, Q).figure.savefig("cones.png")
+    """
+    P, Q = as_pair(P, Q)
+    dimension = P.ambient_dim
+    if dimension not in (2, 3):
+        raise ValueError(f"only cones in R^2 or R^3 can be drawn, but these are in R^{dimension}")
+    if ax is not None and (ax.name == "3d") != (dimension == 3):
+        needed = "with" if dimension == 3 else "without"
+        raise ValueError(f'cones in R^{dimension} need axes {needed} projection="3d"')
+    pq, qp = cd.solve(P, Q), cd.solve(Q, P)
+    ax = ax or _new_axes("3d" if dimension == 3 else None)
+
+    from ._drawing import draw_pair
+
+    draw_pair(ax, P, Q, pq, qp)
+    return ax
+
+
+def heatmap(
+    matrix: ArrayLike,
+    names: Sequence[object] | None = None,
+    column_names: Sequence[object] | None = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Draw a matrix with a colour bar, and return the axes: `ax`, or those of a new figure.
+
+    `names` label the rows, and the columns of a square matrix unless `column_names` is given.
+    A small matrix shows its values; a large one shows only evenly spaced names.
+    """
+    values = np.asarray(matrix)
+    if values.ndim != 2 or not values.size or values.dtype.kind not in "iuf":
+        found = f"shape {values.shape} and type {values.dtype}"
+        raise ValueError(f"matrix must be a 2-D array of real numbers, but has {found}")
+    if column_names is None and values.shape[0] == values.shape[1]:
+        column_names = names
+    row_ticks = _ticks(names, values.shape[0], "names")
+    column_ticks = _ticks(column_names, values.shape[1], "column_names")
+
+    ax = ax or _new_axes(None)
+    image = ax.imshow(values, cmap="viridis", aspect="auto")
+    ax.figure.colorbar(image, ax=ax)
+    size = 9 if max(values.shape) <= 25 else 6
+    ax.set_yticks(*row_ticks, fontsize=size, parse_math=False)
+    upright = sum(len(text) + 1 for text in column_ticks[1]) <= 45
+    ax.set_xticks(*column_ticks, fontsize=size, parse_math=False, rotation=0 if upright else 90)
+    if max(values.shape) <= _MOST_ANNOTATED:
+        for (i, j), value in np.ndenumerate(values):
+            text = f"{value:.2f}" if values.dtype.kind == "f" else str(value)
+            colour = "white" if np.asarray(image.norm(value)) < 0.6 else "black"
+            ax.text(j, i, text, ha="center", va="center", color=colour, fontsize=8)
+    return ax
+
+
+def _ticks(
+    names: Sequence[object] | None, count: int, argument: str
+) -> tuple[list[int], list[str]]:
+    texts = [str(name) for name in (range(count) if names is None else names)]
+    if len(texts) != count:
+        raise ValueError(f"{argument} has {len(texts)} entries, but the matrix needs {count}")
+    step = math.ceil(count / _MOST_TICKS)
+    shown = [text if len(text) <= 30 else "…" + text[-29:] for text in texts[::step]]
+    return list(range(0, count, step)), shown
+
+
+def _new_axes(projection: str | None) -> "Axes":
+    with needs_extra("plot", "Plotting"):
+        from matplotlib import pyplot
+
+    return pyplot.figure(layout="constrained").add_subplot(projection=projection)
