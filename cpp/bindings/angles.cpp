@@ -1,0 +1,147 @@
+#include <optional>
+#include <tuple>
+#include <utility>
+#include <vector>
+
+#include "angle/dispatch.hpp"
+#include "base/watch.hpp"
+#include "batch/batch.hpp"
+#include "bindings.hpp"
+#include "cones/frame.hpp"
+#include "polyhedral/master.hpp"
+
+namespace conedist::bindings {
+namespace {
+
+using detail::Cones;
+using detail::Matrix;
+using detail::Vector;
+
+/// A master program solved in Python: solve(lines, rays, depth, cuts, seconds) -> (u, bound).
+class PythonMaster final : public detail::Master {
+ public:
+  explicit PythonMaster(py::object solve) : solve_(std::move(solve)) {}
+
+  detail::MasterPoint solve(const Matrix& generators, const Matrix& cuts,
+                            const Vector& /*start*/) override {
+    const detail::Frame frame = detail::frame_of(generators);
+    const py::gil_scoped_acquire gil;
+    const auto [u, bound] = solve_(to_array(frame.lines), to_array(frame.rays), frame.depth,
+                                   to_array(cuts), detail::Deadline::seconds_left())
+                                .cast<std::pair<std::vector<double>, double>>();
+    if (static_cast<Index>(u.size()) != generators.cols()) return {{}, bound};
+    return {Eigen::Map<const Vector>(u.data(), generators.cols()), bound};
+  }
+
+ private:
+  py::object solve_;
+};
+
+/// One call's settings, from conedist._settings.Settings.
+class Call {
+ public:
+  Call(const py::handle& settings, const py::object& progress)
+      : master_(settings.attr("master")), has_master_(!settings.attr("master").is_none()) {
+    options.method = settings.attr("core_method").cast<Method>();
+    options.tol = settings.attr("tol").cast<double>();
+    options.time_limit = settings.attr("time_limit").cast<double>();
+    options.kelley_tol = settings.attr("kelley_tol").cast<double>();
+    options.kelley_max_iter = settings.attr("kelley_max_iter").cast<int>();
+    options.threads = settings.attr("threads").cast<int>();
+    options.poll = [&progress](std::size_t finished) {
+      check_signals();
+      const py::gil_scoped_acquire gil;
+      if (!progress.is_none()) progress(finished);
+    };
+  }
+
+  detail::Master* master() { return has_master_ ? &master_ : nullptr; }
+  detail::Request request() { return {options, false, 0, master()}; }
+
+  Options options;
+
+ private:
+  PythonMaster master_;
+  bool has_master_;
+};
+
+/// Lower ends, upper ends and gaps, as a (3, rows, columns) array.
+template <class Entry>
+Array to_planes(Index rows, Index columns, Entry entry) {
+  Array planes({Index{3}, rows, columns});
+  double* to = planes.mutable_data();
+  const Index size = rows * columns;
+  for (Index at = 0; at < size; ++at) {
+    const Bounds& bounds = entry(at);
+    to[at] = bounds.lower;
+    to[size + at] = bounds.upper;
+    to[2 * size + at] = bounds.gap;
+  }
+  return planes;
+}
+
+py::tuple solve_pair(const Cone& p, const Cone& q, const py::handle& settings) {
+  const py::object no_progress = py::none();
+  Call call(settings, no_progress);
+  AngleResult found;
+  {
+    const py::gil_scoped_release release;
+    found = detail::result_of(p, q, call.options, call.master());
+  }
+  const Index dim = p.shape().dim();
+  return py::make_tuple(found.angle, found.upper, found.status, Array(dim, found.u.data()),
+                        Array(dim, found.v.data()), found.work.projections, found.work.iterations,
+                        found.work.sdp_iterations, found.work.nodes);
+}
+
+Array pairwise(const Cones& x, const std::optional<Cones>& y, std::optional<double> r,
+               const py::handle& settings, const py::object& progress) {
+  Call call(settings, progress);
+  const Cones& columns = y ? *y : x;
+  std::vector<Bounds> found;
+  {
+    const py::gil_scoped_release release;
+    found = detail::pairwise(x, columns, r, call.request());
+  }
+  return to_planes(static_cast<Index>(x.size()), static_cast<Index>(columns.size()),
+                   [&](Index at) { return found[at]; });
+}
+
+py::tuple nearest(const Cones& x, const Cones& y, Index k, double r, const py::handle& settings,
+                  const py::object& progress) {
+  Call call(settings, progress);
+  std::vector<detail::Neighbour> found;
+  {
+    const py::gil_scoped_release release;
+    found = detail::nearest_cones(x, y, k, r, call.request());
+  }
+  const auto rows = static_cast<Index>(x.size());
+  py::array_t<Index> positions({rows, k});
+  for (Index at = 0; at < rows * k; ++at) positions.mutable_data()[at] = found[at].position;
+  return py::make_tuple(to_planes(rows, k, [&](Index at) { return found[at].distance; }),
+                        positions);
+}
+
+}  // namespace
+
+void bind_angles(py::module_& module) {
+  py::enum_<Method>(module, "Method")
+      .value("automatic", Method::automatic)
+      .value("global_", Method::global)
+      .value("local", Method::local)
+      .value("kelley", Method::kelley);
+  py::enum_<Status>(module, "Status")
+      .value("certified", Status::certified)
+      .value("converged", Status::converged)
+      .value("iteration_limit", Status::iteration_limit)
+      .value("budget", Status::budget)
+      .value("time_limit", Status::time_limit)
+      .value("size_limit", Status::size_limit)
+      .value("numerical", Status::numerical);
+  module.def("solve", &solve_pair);
+  module.def("pairwise", &pairwise);
+  module.def("nearest", &nearest);
+  module.def("combine", py::vectorize(&detail::combine));
+}
+
+}  // namespace conedist::bindings

@@ -1,0 +1,22 @@
+#include <cstdint>
+
+#include "bindings.hpp"
+#include "polyhedral/master.hpp"
+
+namespace py = pybind11;
+
+PYBIND11_MODULE(_core, module) {
+  module.attr("__version__") = CONEDIST_VERSION;
+  conedist::bindings::bind_cones(module);
+  conedist::bindings::bind_angles(module);
+  module.def("vector_kernels", &conedist::vector_kernels);
+  module.def("vector_kernel", &conedist::vector_kernel);
+  module.def("set_vector_kernel", &conedist::set_vector_kernel);
+  module.def("nlopt_is_linked", &conedist::detail::nlopt_is_linked);
+  module.def("provide_nlopt", [](const py::function& address_of) {
+    conedist::detail::provide_nlopt([&](const char* name) {
+      // NOLINTNEXTLINE(performance-no-int-to-ptr)
+      return reinterpret_cast<void*>(address_of(name).cast<std::uintptr_t>());
+    });
+  });
+}

@@ -1,0 +1,54 @@
+// A matrix laid out for the kernels: aligned, with padded rows.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <memory>
+#include <new>
+
+#include "kernels/kernels.hpp"
+
+namespace conedist::detail {
+
+constexpr Index round_up(Index n, Index step) { return (n + step - 1) / step * step; }
+
+template <class T>
+class Grid {
+ public:
+  /// Sets the shape and leaves the entries undefined. Keeps its memory when that is enough.
+  void reshape(Index rows, Index columns) {
+    rows_ = rows;
+    stride_ = round_up(columns, kLanes);
+    if (rows_ * stride_ > capacity_) {
+      capacity_ = 0;
+      data_.reset();
+      data_.reset(static_cast<T*>(::operator new(rows_ * stride_ * sizeof(T), kAlignment)));
+      capacity_ = rows_ * stride_;
+    }
+  }
+
+  void zeros(Index rows, Index columns) {
+    reshape(rows, columns);
+    std::fill_n(data(), rows_ * stride_, T{0});
+  }
+
+  [[nodiscard]] Index rows() const { return rows_; }
+  [[nodiscard]] Index stride() const { return stride_; }
+  [[nodiscard]] T* data() { return data_.get(); }
+  [[nodiscard]] const T* data() const { return data_.get(); }
+  T* operator[](Index row) { return data() + row * stride_; }
+  const T* operator[](Index row) const { return data() + row * stride_; }
+
+ private:
+  static constexpr std::align_val_t kAlignment{64};
+  struct Release {
+    void operator()(T* memory) const { ::operator delete(memory, kAlignment); }
+  };
+
+  std::unique_ptr<T, Release> data_;
+  Index rows_ = 0;
+  Index stride_ = 0;
+  Index capacity_ = 0;
+};
+
+}  // namespace conedist::detail

@@ -1,0 +1,118 @@
+#include "base/linalg.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "base/bands.hpp"
+#include "base/watch.hpp"
+
+namespace conedist::detail {
+
+Vector dots(const MatrixView& rows, const Vector& x) {
+  Vector out(rows.rows());
+  kernels().dots(rows.data(), rows.outerStride(), rows.rows(), rows.cols(), x.data(), out.data());
+  return out;
+}
+
+Vector combination(const MatrixView& rows, const Vector& weights) {
+  Vector out = Vector::Zero(rows.cols());
+  kernels().combine(rows.data(), rows.outerStride(), rows.rows(), rows.cols(), weights.data(), 1,
+                    out.data());
+  return out;
+}
+
+std::vector<const double*> row_starts(const MatrixView& rows) {
+  std::vector<const double*> starts(rows.rows());
+  for (Index i = 0; i < rows.rows(); ++i) starts[i] = rows.row(i).data();
+  return starts;
+}
+
+Matrix cross(const MatrixView& a, const MatrixView& b) {
+  constexpr Index kFewRows = 12;  // too few to repay the packing of b
+  Matrix out = Matrix::Zero(a.rows(), b.rows());
+  if (out.size() == 0 || a.cols() == 0) return out;
+  if (a.rows() <= kFewRows) {
+    for (Index i = 0; i < a.rows(); ++i) {
+      kernels().dots(b.data(), b.outerStride(), b.rows(), b.cols(), a.row(i).data(), &out(i, 0));
+    }
+    return out;
+  }
+  Grid<double> padded;
+  cross_in_bands(row_starts(a).data(), a.rows(), row_starts(b).data(), b.rows(), a.cols(), false,
+                 padded);
+  for (Index i = 0; i < a.rows(); ++i) std::copy_n(padded[i], b.rows(), &out(i, 0));
+  return out;
+}
+
+Matrix stacked(const MatrixView& top, const MatrixView& bottom) {
+  Matrix all(top.rows() + bottom.rows(), top.cols());
+  all.topRows(top.rows()) = top;
+  all.bottomRows(bottom.rows()) = bottom;
+  return all;
+}
+
+Matrix rows_at(const MatrixView& rows, const Indices& chosen) { return rows(chosen, Eigen::all); }
+
+Indices largest_first(const Vector& values, Index count) {
+  Indices order(values.size());
+  std::iota(order.begin(), order.end(), 0);
+  count = std::min(count, values.size());
+  std::partial_sort(order.begin(), order.begin() + count, order.end(), [&](Index a, Index b) {
+    return values[a] != values[b] ? values[a] > values[b] : a < b;
+  });
+  order.resize(count);
+  return order;
+}
+
+double angle_between(const Vector& u, const Vector& v) {
+  return 2 * std::atan2((u - v).norm(), (u + v).norm());
+}
+
+void orthogonalise(const MatrixView& basis, Vector& x) {
+  for (int pass = 0; pass < 2; ++pass) x -= combination(basis, dots(basis, x));
+}
+
+Matrix without_span(const MatrixView& rows, const MatrixView& basis) {
+  Matrix rest = rows;
+  const Matrix columns = basis.transpose();
+  for (int pass = 0; pass < 2; ++pass) rest -= cross(cross(rest, basis), columns);
+  return rest;
+}
+
+Matrix orthonormal_basis(const MatrixView& rows, double tolerance) {
+  const Index n = rows.cols();
+  Matrix rest = rows;
+  Matrix basis(std::min(rows.rows(), n), n);
+  Vector lengths = rest.rowwise().squaredNorm();
+  Index rank = 0;
+  while (rank < basis.rows()) {
+    checkpoint();
+    Index pivot = 0;
+    if (!(std::sqrt(lengths.maxCoeff(&pivot)) > tolerance)) break;
+    Vector next = rest.row(pivot);
+    lengths[pivot] = 0;
+    orthogonalise(basis.topRows(rank), next);
+    if (!(next.norm() > tolerance)) continue;
+    next.normalize();
+    basis.row(rank++) = next;
+    for (Index i = 0; i < rest.rows(); ++i) {
+      if (lengths[i] == 0) continue;
+      double* row = &rest(i, 0);
+      const double along = kernels().wide.dot(row, next.data(), n);
+      kernels().combine(next.data(), n, 1, n, &along, -1, row);
+      lengths[i] = kernels().wide.dot(row, row, n);
+    }
+  }
+  return basis.topRows(rank);
+}
+
+Vector normal_to(const MatrixView& basis) {
+  Index farthest = 0;
+  basis.colwise().squaredNorm().minCoeff(&farthest);
+  Vector normal = Vector::Unit(basis.cols(), farthest);
+  orthogonalise(basis, normal);
+  return normal.normalized();
+}
+
+}  // namespace conedist::detail

@@ -1,0 +1,69 @@
+// Dense linear algebra on matrices that hold one vector a row.
+#pragma once
+
+#include <Eigen/Core>
+#include <limits>
+#include <optional>
+#include <vector>
+
+#include "kernels/kernels.hpp"
+
+namespace conedist::detail {
+
+using Vector = Eigen::VectorXd;
+using Matrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+using MatrixView = Eigen::Ref<const Matrix>;
+using Indices = std::vector<Index>;
+
+constexpr double kPi = 3.14159265358979323846;
+constexpr double kRightAngle = kPi / 2;
+constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+/// A unit vector this close to a subspace counts as lying in it.
+constexpr double kRankTolerance = 1e-13;
+
+/// A bound on the rounding error of an inner product of two unit vectors of length n.
+inline double dot_error(Index n) { return static_cast<double>(n + 4) * kEpsilon / 2; }
+
+/// Entry i is <rows[i], x>.
+Vector dots(const MatrixView& rows, const Vector& x);
+/// The sum of weights[i] * rows[i].
+Vector combination(const MatrixView& rows, const Vector& weights);
+std::vector<const double*> row_starts(const MatrixView& rows);
+/// Entry (i, j) is <a[i], b[j]>.
+Matrix cross(const MatrixView& a, const MatrixView& b);
+Matrix stacked(const MatrixView& top, const MatrixView& bottom);
+Matrix rows_at(const MatrixView& rows, const Indices& chosen);
+/// The positions of the `count` largest values, largest first; ties go to the earlier position.
+Indices largest_first(const Vector& values, Index count);
+
+/// The angle between two unit vectors, accurate near 0 and near π.
+double angle_between(const Vector& u, const Vector& v);
+
+/// Removes from x its part in the span of orthonormal rows, to full relative accuracy.
+void orthogonalise(const MatrixView& basis, Vector& x);
+/// The rows without their parts in the span of the orthonormal rows of `basis`.
+Matrix without_span(const MatrixView& rows, const MatrixView& basis);
+/// Orthonormal rows whose span comes within `tolerance` of every row, by pivoted Gram-Schmidt.
+Matrix orthonormal_basis(const MatrixView& rows, double tolerance = kRankTolerance);
+/// A unit vector orthogonal to orthonormal rows that do not span the whole space.
+Vector normal_to(const MatrixView& basis);
+
+/// Eigenvalues in ascending order, and their eigenvectors as rows.
+struct Spectrum {
+  Vector values;
+  Matrix vectors;
+};
+Spectrum spectrum(const Matrix& symmetric);
+Vector eigenvalues(const Matrix& symmetric);
+/// The unit x that makes |combination(rows, x)| least, for rows of length up to about 1.
+Vector weakest_combination(const Matrix& rows);
+/// The unit x that makes it greatest.
+Vector strongest_combination(const Matrix& rows);
+/// The lower triangular L with L L' = symmetric, if that is positive definite.
+std::optional<Matrix> cholesky(const Matrix& symmetric);
+/// Whether no eigenvalue is negative, with the rounding of the test itself allowed for.
+bool surely_positive(Matrix symmetric);
+Matrix inverse(const Matrix& square);
+
+}  // namespace conedist::detail

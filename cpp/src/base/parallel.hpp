@@ -1,0 +1,15 @@
+// A dynamically scheduled loop on plain threads that end with the call, so that fork is safe.
+#pragma once
+
+#include <functional>
+
+#include "kernels/kernels.hpp"
+
+namespace conedist::detail {
+
+/// Runs body(task, worker) for each task < count, with worker < threads. The calling thread takes
+/// part, and calls `poll` throughout. The first exception stops all threads and is thrown again.
+void parallel_for(Index count, int threads, const std::function<void()>& poll,
+                  const std::function<void(Index task, int worker)>& body);
+
+}  // namespace conedist::detail

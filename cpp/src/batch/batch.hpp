@@ -1,0 +1,46 @@
+// Many pairs at once.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "angle/bracket.hpp"
+#include "cones/polyhedral.hpp"
+
+namespace conedist::detail {
+
+using Cones = std::vector<Cone>;
+
+/// Throws unless the options are valid and all cones lie in one space.
+void require_batch(const Cones& x, const Cones& y, const Options& options);
+
+/// Consecutive cones that the screen can take, with their rows in single precision end to end.
+struct Group {
+  struct Member {
+    Index position;
+    Index first_row;
+    const Polyhedral* cone;
+  };
+  std::vector<Member> members;
+  std::vector<const float*> rows;
+};
+/// Groups of about `rows` rows. Cones that keep no Gram matrix are in none.
+std::vector<Group> groups_of(const Cones& cones, Index rows);
+
+/// The matrix of Dis_r, or of Θ if there is no r. If x and y are one object, each pair is done
+/// once.
+std::vector<Bounds> pairwise(const Cones& x, const Cones& y, std::optional<double> r,
+                             const Request& request);
+
+struct Neighbour {
+  Bounds distance;
+  Index position = 0;
+};
+/// For each cone of x in turn, the k nearest of y by Dis_r; of equals, the earlier comes first.
+std::vector<Neighbour> nearest_cones(const Cones& x, const Cones& y, Index k, double r,
+                                     const Request& request);
+
+/// max over the rows c of min over the rows d of |c - d|.
+double directed_set_distance(const MatrixView& c, const MatrixView& d);
+
+}  // namespace conedist::detail

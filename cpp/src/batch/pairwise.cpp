@@ -1,0 +1,196 @@
+// A matrix in two passes. The first takes tiles of polyhedral cones: one product for the tile,
+// then the screen in both directions on each pair's part of it. The second hands out the pairs
+// that are left one at a time, since one of them can cost more than a whole tile.
+//
+// A value depends on its two cones alone, not on the tiling or on the thread that computes it.
+#include <algorithm>
+#include <atomic>
+#include <stdexcept>
+
+#include "angle/dispatch.hpp"
+#include "base/bands.hpp"
+#include "base/parallel.hpp"
+#include "batch/batch.hpp"
+#include "polyhedral/solver.hpp"
+
+namespace conedist {
+namespace detail {
+namespace {
+
+/// The product of a tile then fits the second-level cache.
+constexpr Index kTileRows = 400;
+constexpr Index kLeastTileRows = 64;
+constexpr double kPending = -1;
+
+class MatrixJob {
+ public:
+  MatrixJob(const Cones& x, const Cones& y, std::optional<double> r, const Request& request)
+      : x_(x),
+        y_(y),
+        columns_(static_cast<Index>(y.size())),
+        r_(r),
+        request_(request),
+        out_(x.size() * y.size(), Bounds{kPending}) {}
+
+  std::vector<Bounds> run() && {
+    if (request_.options.method != Method::kelley) screen_tiles();
+    solve_the_rest();
+    return std::move(out_);
+  }
+
+ private:
+  struct Workspace {
+    Grid<float> products;
+    Screens screens;
+  };
+
+  [[nodiscard]] bool symmetric() const { return &x_ == &y_; }
+  Bounds& at(Index i, Index j) { return out_[i * columns_ + j]; }
+
+  void in_parallel(std::size_t count, const std::function<void(Index, int)>& body) {
+    const Options& options = request_.options;
+    const auto poll = [&] {
+      if (options.poll) options.poll(finished_);
+    };
+    parallel_for(static_cast<Index>(count), options.threads, poll, body);
+  }
+
+  void record(Index i, Index j, const Bounds& bounds) {
+    at(i, j) = bounds;
+    const bool mirrored = r_ && symmetric() && i != j;
+    if (mirrored) at(j, i) = bounds;
+    finished_.fetch_add(mirrored ? 2 : 1, std::memory_order_relaxed);
+  }
+
+  void screen_pair(const Group::Member& a, const Group::Member& b, Workspace& work) {
+    const Products<float> products{work.products[a.first_row] + b.first_row, work.products.stride(),
+                                   1};
+    const auto [forward, backward] =
+        work.screens.run(*a.cone, *b.cone, r_ || symmetric(), request_, products);
+    if (forward && !r_) record(a.position, b.position, angle_bounds(*forward));
+    if (backward && !r_) record(b.position, a.position, angle_bounds(*backward));
+    if (forward && backward && r_) {
+      record(a.position, b.position, distance_bounds(*forward, *backward, *r_));
+    }
+  }
+
+  void screen_tile(const Group& a, const Group& b, Workspace& work) {
+    const bool diagonal = &a == &b;
+    cross_in_bands(a.rows.data(), static_cast<Index>(a.rows.size()), b.rows.data(),
+                   static_cast<Index>(b.rows.size()), a.members[0].cone->dim(), diagonal,
+                   work.products);
+    for (const auto& p : a.members) {
+      for (const auto& q : b.members) {
+        if (!diagonal || p.position < q.position) screen_pair(p, q, work);
+      }
+    }
+  }
+
+  void screen_tiles() {
+    const int threads = request_.options.threads;
+    std::vector<Group> across;
+    std::vector<Group> down;
+    std::vector<std::pair<const Group*, const Group*>> tiles;
+    const auto promising = [](const Group& group) {
+      return std::any_of(group.members.begin(), group.members.end(),
+                         [](const auto& member) { return member.cone->acute(); });
+    };
+    // Smaller tiles where there would be too few to keep the threads busy to the end.
+    for (Index rows = kTileRows;; rows /= 2) {
+      down = groups_of(x_, rows);
+      if (!symmetric()) across = groups_of(y_, rows);
+      const std::vector<Group>& others = symmetric() ? down : across;
+      tiles.clear();
+      for (std::size_t i = 0; i < down.size(); ++i) {
+        for (std::size_t j = symmetric() ? i : 0; j < others.size(); ++j) {
+          if (promising(down[i]) || (symmetric() && promising(others[j]))) {
+            tiles.emplace_back(&down[i], &others[j]);
+          }
+        }
+      }
+      if (threads == 1 || tiles.size() / 4 >= std::size_t(threads) || rows < 2 * kLeastTileRows)
+        break;
+    }
+    std::vector<Workspace> workspaces(std::min<std::size_t>(threads, tiles.size()));
+    in_parallel(tiles.size(), [&](Index task, int worker) {
+      screen_tile(*tiles[task].first, *tiles[task].second, workspaces[worker]);
+    });
+  }
+
+  void solve_the_rest() {
+    constexpr Index kStrip = 8;  // columns whose cones stay in the cache while the rows pass
+    std::vector<std::pair<Index, Index>> pending;
+    for (Index first = 0; first < columns_; first += kStrip) {
+      for (Index i = 0; i < static_cast<Index>(x_.size()); ++i) {
+        for (Index j = first; j < std::min(first + kStrip, columns_); ++j) {
+          if (symmetric() && i == j) {
+            record(i, j, {});
+          } else if (at(i, j).lower == kPending && !(r_ && symmetric() && i > j)) {
+            pending.emplace_back(i, j);
+          }
+        }
+      }
+    }
+    in_parallel(pending.size(), [&](Index task, int /*worker*/) {
+      const auto [i, j] = pending[task];
+      const Shape& p = x_[i].shape();
+      const Shape& q = y_[j].shape();
+      record(i, j, r_ ? distance_of(p, q, *r_, request_) : angle_bounds(angle_of(p, q, request_)));
+    });
+  }
+
+  const Cones& x_;
+  const Cones& y_;
+  Index columns_;
+  std::optional<double> r_;
+  const Request& request_;
+  std::vector<Bounds> out_;
+  std::atomic<std::size_t> finished_{0};
+};
+
+}  // namespace
+
+void require_batch(const Cones& x, const Cones& y, const Options& options) {
+  require_valid(options);
+  if (x.empty() || y.empty()) return;
+  for (const Cone& cone : x) require_same_space(cone.shape(), y[0].shape());
+  for (const Cone& cone : y) require_same_space(x[0].shape(), cone.shape());
+}
+
+std::vector<Group> groups_of(const Cones& cones, Index rows) {
+  constexpr std::size_t kMostMembers = 64;
+  std::vector<Group> groups;
+  for (std::size_t i = 0; i < cones.size(); ++i) {
+    const auto* cone = cones[i].shape().as<Polyhedral>();
+    if (cone == nullptr || !cone->has_gram()) continue;
+    if (groups.empty() || static_cast<Index>(groups.back().rows.size()) >= rows ||
+        groups.back().members.size() == kMostMembers) {
+      groups.emplace_back();
+    }
+    Group& group = groups.back();
+    group.members.push_back({static_cast<Index>(i), static_cast<Index>(group.rows.size()), cone});
+    cone->list_rows(group.rows);
+  }
+  return groups;
+}
+
+std::vector<Bounds> pairwise(const Cones& x, const Cones& y, std::optional<double> r,
+                             const Request& request) {
+  require_batch(x, y, request.options);
+  if (r) require_exponent(*r);
+  return MatrixJob(x, y, r, request).run();
+}
+
+}  // namespace detail
+
+std::vector<Bounds> pairwise_angles(const std::vector<Cone>& x, const std::vector<Cone>& y,
+                                    const Options& options) {
+  return detail::pairwise(x, y, std::nullopt, {options});
+}
+
+std::vector<Bounds> pairwise_distances(const std::vector<Cone>& x, const std::vector<Cone>& y,
+                                       double r, const Options& options) {
+  return detail::pairwise(x, y, r, {options});
+}
+
+}  // namespace conedist

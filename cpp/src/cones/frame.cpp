@@ -1,0 +1,87 @@
+#include "cones/frame.hpp"
+
+#include <algorithm>
+
+#include "cones/nnls.hpp"
+
+namespace conedist::detail {
+namespace {
+
+bool generates(const Matrix& rays, const Indices& chosen, Index target) {
+  if (chosen.empty()) return false;
+  const Matrix others = rows_at(rays, chosen);
+  Nnls solver(others);
+  solver.solve(rays.row(target));
+  return solver.residual().norm() <= kRankTolerance;
+}
+
+}  // namespace
+
+// The x >= 0 that minimises |P'x|² + (sum x - 1)² is a multiple of the hull point's weights.
+HullPoint nearest_in_hull(const Matrix& points) {
+  const Index n = points.cols();
+  Matrix lifted(points.rows(), n + 1);
+  lifted << points, Vector::Ones(points.rows());
+  const Vector scale = lifted.rowwise().norm().cwiseInverse();
+  Nnls solver(lifted, &scale);
+  solver.solve(Vector::Unit(n + 1, n));
+  HullPoint found;
+  found.weights = solver.all_weights().cwiseProduct(scale);
+  const double sum = found.weights.sum();
+  found.weights /= sum;
+  found.distance = solver.residual().head(n).norm() / sum;
+  found.direction = -solver.residual().head(n).normalized();
+  return found;
+}
+
+// If the origin is a convex combination of generators, each of them spans a line of the cone.
+// Those lines are projected out, until what is left is pointed.
+Frame frame_of(const Matrix& generators, double negligible) {
+  const Index n = generators.cols();
+  Frame frame{Matrix(0, n), generators};
+  Vector lengths = Vector::Ones(generators.rows());
+  while (frame.rays.rows() > 0) {
+    const HullPoint hull = nearest_in_hull(frame.rays);
+    // A ray that is the short remainder of a generator has a less certain direction.
+    const double noise = 32 * kEpsilon * hull.weights.cwiseQuotient(lengths).sum();
+    if (hull.distance > std::max(noise, kRankTolerance)) {
+      frame.depth = std::max(0.0, dots(frame.rays, hull.direction).minCoeff() - dot_error(n));
+      break;
+    }
+    const Vector trust = hull.weights.cwiseProduct(lengths);
+    const Indices sure = largest_first(trust, (trust.array() >= trust.maxCoeff() / 100).count());
+    const Matrix more = orthonormal_basis(rows_at(frame.rays, sure), 1e-3);
+    frame.lines = stacked(frame.lines, without_span(more, frame.lines).rowwise().normalized());
+    const Matrix rest = without_span(generators, frame.lines);
+    const Vector all = rest.rowwise().norm();
+    Indices kept;
+    for (Index i = 0; i < rest.rows() && frame.lines.rows() < n; ++i) {
+      if (all[i] > negligible) kept.push_back(i);
+    }
+    lengths = all(kept);
+    frame.rays = rows_at(rest, kept).rowwise().normalized();
+  }
+  return frame;
+}
+
+std::optional<Matrix> extreme_rays(const Matrix& rays, Index limit) {
+  const Index count = rays.rows();
+  if (count <= std::min(limit, rays.cols()) && orthonormal_basis(rays).rows() == count) return rays;
+  // The outermost first: they are likely to be extreme, and to make the others redundant.
+  const Vector outward = -dots(rays, rays.colwise().mean());
+  Indices kept;
+  for (const Index i : largest_first(outward, count)) {
+    if (!generates(rays, kept, i)) kept.push_back(i);
+    if (static_cast<Index>(kept.size()) > 2 * limit) return {};
+  }
+  for (auto at = static_cast<Index>(kept.size()) - 1; at >= 0; --at) {
+    Indices others = kept;
+    others.erase(others.begin() + at);
+    if (generates(rays, others, kept[at])) kept = others;
+  }
+  if (static_cast<Index>(kept.size()) > limit) return {};
+  std::sort(kept.begin(), kept.end());
+  return rows_at(rays, kept);
+}
+
+}  // namespace conedist::detail

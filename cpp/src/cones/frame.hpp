@@ -1,0 +1,34 @@
+// The structure of a polyhedral cone: its lines, its pointed part, and its extreme rays.
+#pragma once
+
+#include <optional>
+
+#include "base/linalg.hpp"
+
+namespace conedist::detail {
+
+/// The point of least norm in the convex hull of some rows.
+struct HullPoint {
+  Vector weights;
+  double distance = 0;
+  /// The unit vector along that point, or zero.
+  Vector direction;
+};
+HullPoint nearest_in_hull(const Matrix& points);
+
+/// The cone as span(lines) + cone(rays), the second part pointed and orthogonal to the first.
+struct Frame {
+  Matrix lines;  // orthonormal
+  Matrix rays;   // unit
+  /// At most dist(0, conv rays): a unit vector of the cone has weights that sum to 1 / depth or
+  /// less.
+  double depth = kInfinity;
+};
+
+/// Generators within `negligible` of the lines are dropped.
+Frame frame_of(const Matrix& generators, double negligible = 8 * kRankTolerance);
+
+/// The rays that are no combination of the others, or nothing if they are more than `limit`.
+std::optional<Matrix> extreme_rays(const Matrix& rays, Index limit);
+
+}  // namespace conedist::detail

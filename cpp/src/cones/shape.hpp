@@ -1,0 +1,64 @@
+// What every kind of cone offers. A new kind is one subclass, and its entries in
+// angle/dispatch.cpp.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+
+#include "base/linalg.hpp"
+
+namespace conedist::detail {
+
+/// The unit vector of a cone nearest to a given one, and the angle between the two.
+struct Nearest {
+  double angle = 0;
+  Vector v;
+};
+
+class Shape {
+ public:
+  explicit Shape(Index dim) : dim_(dim) {}
+  Shape(const Shape&) = delete;
+  Shape& operator=(const Shape&) = delete;
+  virtual ~Shape() = default;
+
+  [[nodiscard]] Index dim() const { return dim_; }
+  /// For a unit vector u: a v that attains F(u) = max <u, v>, which is a subgradient of F at u.
+  [[nodiscard]] virtual Nearest nearest(const Vector& u) const = 0;
+  /// The projection of a unit vector: cos(angle) v, and zero from a right angle on.
+  [[nodiscard]] Vector project(const Vector& u) const;
+  /// A unit vector of the cone.
+  [[nodiscard]] virtual Vector probe() const = 0;
+  /// The rows that the cone was built from, in a form that builds it again with the same bits.
+  [[nodiscard]] virtual Matrix definition() const = 0;
+
+  /// This cone as the given kind, or null.
+  template <class Kind>
+  [[nodiscard]] const Kind* as() const {
+    return dynamic_cast<const Kind*>(this);
+  }
+
+ private:
+  Index dim_;
+};
+
+constexpr std::size_t kMaxDimension = 10'000'000;
+constexpr std::size_t kMaxRows = 10'000'000;
+
+/// Throws unless there is something in the array, and not too much.
+void require_shape(const void* rows, std::size_t count, std::size_t dim);
+/// The largest magnitude in a row. Throws, naming the row, if an entry is not finite.
+template <class T>
+double largest_entry(const T* row, Index dim, Index number);
+/// A vector as 2^exponent * length * unit, free of overflow. The zero vector has length 0.
+struct Polar {
+  Vector unit;
+  double length = 0;
+  int exponent = 0;
+};
+Polar polar(const double* row, Index dim, Index number = 0);
+/// A number as it should read in a message.
+std::string text(double value);
+
+}  // namespace conedist::detail

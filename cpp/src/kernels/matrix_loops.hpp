@@ -1,0 +1,171 @@
+// Kernels that work on register tiles of a matrix. See kernels.hpp for what each computes.
+#pragma once
+
+#include "kernels/simd.hpp"
+
+namespace conedist::detail {
+namespace {  // NOLINT(misc-anonymous-namespace-in-header)
+
+/// A register tile is kTileRows rows of up to kTileVectors vectors.
+constexpr int kTileRows = kRegisters / 4;
+constexpr int kTileVectors = 3;
+
+template <int N>
+struct Count {
+  static constexpr int value = N;
+};
+
+/// Calls body(Count<vectors>, first column) for strips of vectors that cover `width` columns.
+template <class T, class Body>
+void for_strips(Index width, Body body) {
+  for (Index j = 0; j < width; j += kTileVectors * kWidth<T>) {
+    if (width - j > 2 * kWidth<T>) {
+      body(Count<3>{}, j);
+    } else if (width - j > kWidth<T>) {
+      body(Count<2>{}, j);
+    } else {
+      body(Count<1>{}, j);
+    }
+  }
+}
+
+/// sum[i] += a[i][l * a_step] * (row l of b), for l < k.
+template <class T, int Rows, int Vectors>
+[[gnu::always_inline]] inline void accumulate(const T* const (&a)[Rows], Index a_step, const T* b,
+                                              Index b_stride, Index k,
+                                              Pack<T> (&sum)[Rows][Vectors]) {
+#pragma GCC unroll 2
+  for (Index l = 0; l < k; ++l) {
+    Pack<T> row[Vectors];
+#pragma GCC unroll 4
+    for (int v = 0; v < Vectors; ++v) row[v] = load(b + l * b_stride + v * kWidth<T>);
+#pragma GCC unroll 8
+    for (int i = 0; i < Rows; ++i) {
+      const T factor = a[i][l * a_step];
+#pragma GCC unroll 4
+      for (int v = 0; v < Vectors; ++v) sum[i][v] += factor * row[v];
+    }
+  }
+}
+
+template <class T, int Vectors>
+[[gnu::always_inline]] inline void store_tile(const Pack<T> (&sum)[kTileRows][Vectors], Index rows,
+                                              bool add, T* c, Index stride) {
+#pragma GCC unroll 8
+  for (int i = 0; i < kTileRows; ++i) {
+    if (i >= rows) break;
+#pragma GCC unroll 4
+    for (int v = 0; v < Vectors; ++v) {
+      T* to = c + i * stride + v * kWidth<T>;
+      store(to, add ? load(to) + sum[i][v] : sum[i][v]);
+    }
+  }
+}
+
+/// panel[l][j] = b[j][first + l], and zero from column `count` on.
+template <class T, Index Columns>
+void pack_panel(const T* const* b, Index count, Index first, Index depth, T* panel) {
+  constexpr Index kGroup = 4;
+  Index j = 0;
+  for (; j + kGroup <= count; j += kGroup) {
+    const T* __restrict from[kGroup] = {b[j] + first, b[j + 1] + first, b[j + 2] + first,
+                                        b[j + 3] + first};
+    for (Index l = 0; l < depth; ++l) {
+      const typename VectorOf<T, kGroup>::type group = {from[0][l], from[1][l], from[2][l],
+                                                        from[3][l]};
+      __builtin_memcpy(panel + l * Columns + j, &group, sizeof(group));
+    }
+  }
+  for (; j < Columns; ++j) {
+    for (Index l = 0; l < depth; ++l) panel[l * Columns + j] = j < count ? b[j][first + l] : T{0};
+  }
+}
+
+/// A panel of b stays in the first-level cache while the rows of a stream past it.
+template <class T>
+void cross(const T* const* a, Index m, const T* const* b, Index n, Index k, T* c, Index c_stride,
+           bool upper) {
+  alignas(64) T panel[kDepth * kTileVectors * kWidth<T>];
+  for (Index first = 0; first < k; first += kDepth) {
+    const Index depth = smaller(kDepth, k - first);
+    for_strips<T>(n, [&](auto vectors, Index j) {
+      constexpr int kVectors = decltype(vectors)::value;
+      constexpr Index kColumns = kVectors * kWidth<T>;
+      pack_panel<T, kColumns>(b + j, smaller(kColumns, n - j), first, depth, panel);
+      const Index rows = upper ? smaller(m, j + kColumns) : m;
+      for (Index i = 0; i < rows; i += kTileRows) {
+        const T* from[kTileRows];
+        for (int t = 0; t < kTileRows; ++t) {
+          from[t] = a[smaller(i + t, rows - 1)] + first;
+          const T* later = c + smaller(i + t, rows - 1) * c_stride + j;
+          for (int v = 0; v < kVectors; ++v) __builtin_prefetch(later + v * kWidth<T>);
+        }
+        Pack<T> sum[kTileRows][kVectors] = {};
+        accumulate(from, 1, panel, kColumns, depth, sum);
+        store_tile<T>(sum, rows - i, first > 0, c + i * c_stride + j, c_stride);
+      }
+    });
+  }
+}
+
+template <class T>
+void product(const T* a, Index a_row, Index a_col, Index m, Index k, const T* b, Index width,
+             T* c) {
+  for_strips<T>(width, [&](auto vectors, Index j) {
+    for (Index i = 0; i < m; i += kTileRows) {
+      const T* from[kTileRows];
+      for (int t = 0; t < kTileRows; ++t) from[t] = a + smaller(i + t, m - 1) * a_row;
+      Pack<T> sum[kTileRows][decltype(vectors)::value] = {};
+      accumulate(from, a_col, b + j, width, k, sum);
+      store_tile<T>(sum, m - i, false, c + i * width + j, width);
+    }
+  });
+}
+
+/// Starts each column at its nearest generator.
+template <class T>
+void start_at_nearest(Index q, const T* c, Index width, T* y) {
+  for (Index i = 0; i < width; i += kWidth<T>) {
+    const Pack<T> zero = {};
+    Pack<T> best = zero;
+    for (Index j = 0; j < q; ++j) best = larger(best, load(c + j * width + i));
+    for (Index j = 0; j < q; ++j) {
+      const Pack<T> weight = load(c + j * width + i) == best ? best : zero;
+      store(y + j * width + i, weight);
+      best -= weight;  // a tie counts once
+    }
+  }
+}
+
+/// Projected Gauss-Seidel, y_j <- max(0, y_j + c_j - (By)_j), on four rows of By at a time.
+template <class T>
+void descend(const T* gram, Index gram_stride, Index q, const T* c, Index width, int sweeps, T* y) {
+  constexpr int kRows = 4;
+  start_at_nearest(q, c, width, y);
+  for_strips<T>(width, [&](auto vectors, Index i) {
+    constexpr int kVectors = decltype(vectors)::value;
+    for (int sweep = 0; sweep < sweeps; ++sweep) {
+      for (Index j = 0; j < q; j += kRows) {
+        const T* rows[kRows];
+        for (int t = 0; t < kRows; ++t) rows[t] = gram + (j + t) * gram_stride;
+        Pack<T> sum[kRows][kVectors] = {};
+        accumulate(rows, 1, y + i, width, q, sum);
+#pragma GCC unroll 4
+        for (int t = 0; t < kRows; ++t) {
+#pragma GCC unroll 4
+          for (int v = 0; v < kVectors; ++v) {
+            const Index at = (j + t) * width + i + v * kWidth<T>;
+            const Pack<T> old = load(y + at);
+            const Pack<T> step = larger(-old, load(c + at) - sum[t][v]);
+            store(y + at, old + step);
+#pragma GCC unroll 4
+            for (int s = t + 1; s < kRows; ++s) sum[s][v] += rows[s][j + t] * step;
+          }
+        }
+      }
+    }
+  });
+}
+
+}  // namespace
+}  // namespace conedist::detail

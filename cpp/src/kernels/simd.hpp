@@ -1,0 +1,84 @@
+// Vector types of the instruction set that this file is compiled for. All has internal linkage.
+#pragma once
+
+#include "kernels/kernels.hpp"
+
+namespace conedist::detail {
+namespace {  // NOLINT(misc-anonymous-namespace-in-header)
+
+#if defined(__AVX512F__)
+constexpr int kVectorBytes = 64;
+constexpr int kRegisters = 32;
+#elif defined(__AVX2__)
+constexpr int kVectorBytes = 32;
+constexpr int kRegisters = 16;
+#elif defined(__aarch64__)
+constexpr int kVectorBytes = 16;
+constexpr int kRegisters = 32;
+#else
+constexpr int kVectorBytes = 16;
+constexpr int kRegisters = 16;
+#endif
+
+template <class T, int Count>
+struct VectorOf {
+  typedef T type __attribute__((vector_size(Count * sizeof(T))));  // NOLINT(modernize-use-using)
+};
+
+template <class T>
+constexpr Index kWidth = kVectorBytes / sizeof(T);
+template <class T>
+using Pack = typename VectorOf<T, kWidth<T>>::type;
+/// As many floats as a vector holds doubles.
+using HalfPack = VectorOf<float, kWidth<double>>::type;
+
+template <class V, class T>
+V load_as(const T* from) {
+  V value;
+  __builtin_memcpy(&value, from, sizeof(V));
+  return value;
+}
+
+template <class T>
+Pack<T> load(const T* from) {
+  return load_as<Pack<T>>(from);
+}
+
+template <class T, class V>
+void store(T* to, V value) {
+  __builtin_memcpy(to, &value, sizeof(V));
+}
+
+inline Pack<double> load_wide(const double* from) { return load(from); }
+
+inline Pack<double> load_wide(const float* from) {
+  Pack<double> value;
+  for (Index i = 0; i < kWidth<double>; ++i) value[i] = from[i];
+  return value;
+}
+
+template <class V>
+V larger(V a, V b) {
+  return a > b ? a : b;
+}
+
+template <class V>
+V smaller(V a, V b) {
+  return a < b ? a : b;
+}
+
+template <int Count>
+double total_of(typename VectorOf<double, Count>::type value) {
+  if constexpr (Count == 2) {
+    return value[0] + value[1];
+  } else {
+    typename VectorOf<double, Count / 2>::type halves[2];
+    __builtin_memcpy(halves, &value, sizeof(value));
+    return total_of<Count / 2>(halves[0] + halves[1]);
+  }
+}
+
+inline double total(Pack<double> value) { return total_of<kWidth<double>>(value); }
+
+}  // namespace
+}  // namespace conedist::detail

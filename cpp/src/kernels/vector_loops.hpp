@@ -1,0 +1,120 @@
+// Kernels that run along rows. See kernels.hpp for what each computes.
+#pragma once
+
+#include "kernels/simd.hpp"
+
+namespace conedist::detail {
+namespace {  // NOLINT(misc-anonymous-namespace-in-header)
+
+constexpr Index kStep = kWidth<double>;
+
+template <class T>
+double dot(const T* a, const T* b, Index n) {
+  Pack<double> sum[4] = {};
+  Index i = 0;
+  for (; i + 4 * kStep <= n; i += 4 * kStep) {
+#pragma GCC unroll 4
+    for (Index t = 0; t < 4; ++t) {
+      sum[t] += load_wide(a + i + t * kStep) * load_wide(b + i + t * kStep);
+    }
+  }
+  for (; i + kStep <= n; i += kStep) sum[0] += load_wide(a + i) * load_wide(b + i);
+  double result = total((sum[0] + sum[1]) + (sum[2] + sum[3]));
+  for (; i < n; ++i) result += static_cast<double>(a[i]) * b[i];
+  return result;
+}
+
+template <class T>
+double largest(const T* a, Index n) {
+  Pack<T> best = {};
+  Pack<T> poison = {};  // x * 0 is NaN exactly when x is not finite
+  Index i = 0;
+  for (; i + kWidth<T> <= n; i += kWidth<T>) {
+    const Pack<T> x = load(a + i);
+    best = larger(best, larger(x, -x));
+    poison += x * T{0};
+  }
+  T result = 0;
+  T spoiled = 0;
+  for (Index t = 0; t < kWidth<T>; ++t) {
+    result = larger<T>(result, best[t]);
+    spoiled += poison[t];
+  }
+  for (; i < n; ++i) {
+    result = larger(result, larger(a[i], -a[i]));
+    spoiled += a[i] * T{0};
+  }
+  return result + spoiled;
+}
+
+template <class T>
+bool convert(const T* __restrict a, Index n, double factor, double* __restrict wide,
+             float* __restrict narrow) {
+  long long differences = 0;
+  for (Index i = 0; i < n; ++i) {
+    const double value = factor * a[i];
+    const auto rounded = static_cast<float>(value);
+    wide[i] = value;
+    narrow[i] = rounded;
+    differences += rounded != value ? 1 : 0;
+  }
+  return differences == 0;
+}
+
+template <int Rows>
+void dots_of(const double* rows, Index stride, Index n, const double* x, double* out) {
+  Pack<double> sum[Rows] = {};
+  Index i = 0;
+  for (; i + kStep <= n; i += kStep) {
+    const Pack<double> part = load(x + i);
+#pragma GCC unroll 4
+    for (int t = 0; t < Rows; ++t) sum[t] += part * load(rows + t * stride + i);
+  }
+  double result[Rows];
+#pragma GCC unroll 4
+  for (int t = 0; t < Rows; ++t) result[t] = total(sum[t]);
+  for (Index left = n % kStep; left > 0; --left, ++i) {
+#pragma GCC unroll 4
+    for (int t = 0; t < Rows; ++t) result[t] += x[i] * rows[t * stride + i];
+  }
+#pragma GCC unroll 4
+  for (int t = 0; t < Rows; ++t) out[t] = result[t];
+}
+
+inline void dots(const double* rows, Index stride, Index count, Index n, const double* x,
+                 double* out) {
+  Index j = 0;
+  for (; j + 4 <= count; j += 4) dots_of<4>(rows + j * stride, stride, n, x, out + j);
+  for (; j < count; ++j) dots_of<1>(rows + j * stride, stride, n, x, out + j);
+}
+
+template <int Rows>
+void combine_of(const double* rows, Index stride, Index n, const double* weights, double sign,
+                double* x) {
+  double factor[Rows];
+#pragma GCC unroll 4
+  for (int t = 0; t < Rows; ++t) factor[t] = sign * weights[t];
+  Index i = 0;
+  for (; i + kStep <= n; i += kStep) {
+    Pack<double> sum = load(x + i);
+#pragma GCC unroll 4
+    for (int t = 0; t < Rows; ++t) sum += factor[t] * load(rows + t * stride + i);
+    store(x + i, sum);
+  }
+  for (Index left = n % kStep; left > 0; --left, ++i) {
+    double sum = x[i];
+#pragma GCC unroll 4
+    for (int t = 0; t < Rows; ++t) sum += factor[t] * rows[t * stride + i];
+    x[i] = sum;
+  }
+}
+
+inline void combine(const double* rows, Index stride, Index count, Index n, const double* weights,
+                    double sign, double* x) {
+  Index j = 0;
+  for (; j + 4 <= count; j += 4) combine_of<4>(rows + j * stride, stride, n, weights + j, sign, x);
+  for (; j < count; ++j) combine_of<1>(rows + j * stride, stride, n, weights + j, sign, x);
+}
+
+}  // namespace
+}  // namespace conedist::detail

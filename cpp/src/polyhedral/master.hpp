@@ -1,0 +1,42 @@
+// The master program of Kelley's loop: minimise max_k <v_k, u> over the unit vectors u of P.
+#pragma once
+
+#include <functional>
+
+#include "base/linalg.hpp"
+
+namespace conedist::detail {
+
+struct MasterPoint {
+  /// A direction in P or near it; empty if none was found.
+  Vector u;
+  /// A proved lower bound on the master's optimum, and so on cos Θ. A local solver has none.
+  double bound = -kInfinity;
+};
+
+class Master {
+ public:
+  Master() = default;
+  Master(const Master&) = delete;
+  Master& operator=(const Master&) = delete;
+  virtual ~Master() = default;
+
+  /// `start` holds the weights, on the rows of `generators`, of the last point.
+  virtual MasterPoint solve(const Matrix& generators, const Matrix& cuts, const Vector& start) = 0;
+};
+
+/// SLSQP, in the weights of the generators.
+class NloptMaster final : public Master {
+ public:
+  /// An SLSQP step is cubic in this, and cannot be interrupted.
+  static constexpr Index kMostGenerators = 400;
+
+  MasterPoint solve(const Matrix& generators, const Matrix& cuts, const Vector& start) override;
+};
+
+/// Whether NLopt was linked at build time. If not, its functions come from provide_nlopt.
+bool nlopt_is_linked();
+/// Takes NLopt's C functions from `find`, which returns the address for a name.
+void provide_nlopt(const std::function<void*(const char*)>& find);
+
+}  // namespace conedist::detail
