@@ -1,5 +1,36 @@
-"""Proved max-min angles and distances between convex cones."""
+"""Proved max-min angles and distances between convex cones.
 
+One generator is one row, and angles are in radians.
+"""
 
-class UncertifiedWarning(UserWarning):
-    """A returned value is only a lower bound: its bracket did not close."""
+from conedist._angles import dis_r, solve, theta, theta_hat
+from conedist._cones import PolyhedralCone, RevolutionCone, Subspace
+from conedist._core import __version__
+from conedist._geometry import principal_angles, project, set_distance, support
+from conedist._kernels import set_vector_kernel, vector_kernel, vector_kernels
+from conedist._nearest import nearest_cones
+from conedist._pairwise import pairwise_angles, pairwise_distances
+from conedist._result import AngleResult, UncertifiedWarning
+
+__all__ = [
+    "AngleResult",
+    "PolyhedralCone",
+    "RevolutionCone",
+    "Subspace",
+    "UncertifiedWarning",
+    "__version__",
+    "dis_r",
+    "nearest_cones",
+    "pairwise_angles",
+    "pairwise_distances",
+    "principal_angles",
+    "project",
+    "set_distance",
+    "set_vector_kernel",
+    "solve",
+    "support",
+    "theta",
+    "theta_hat",
+    "vector_kernel",
+    "vector_kernels",
+]

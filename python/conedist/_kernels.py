@@ -1,0 +1,33 @@
+"""Seeing and forcing the vector instructions that the core uses."""
+
+import os
+
+from conedist import _core
+
+
+def vector_kernels() -> list[str]:
+    """The kernels that this processor runs, fastest first."""
+    return _core.vector_kernels()
+
+
+def vector_kernel() -> str:
+    """The kernel in use: "avx512", "avx2", "neon" or "baseline"."""
+    return _core.vector_kernel()
+
+
+def set_vector_kernel(name: str) -> None:
+    """Force a kernel for the whole process; call it while nothing is being computed.
+
+    The environment variable CONEDIST_KERNEL does the same at import. Kernels differ in their last
+    bits, so force the same one where different machines must agree exactly.
+    """
+    if not isinstance(name, str):
+        raise TypeError(f"the kernel must be one of {vector_kernels()}, but is {name!r}")
+    _core.set_vector_kernel(name)
+
+
+if _forced := os.environ.get("CONEDIST_KERNEL"):
+    try:
+        set_vector_kernel(_forced)
+    except ValueError as error:
+        raise ValueError(f"CONEDIST_KERNEL: {error}") from None

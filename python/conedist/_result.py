@@ -1,0 +1,99 @@
+"""What a computation returns, and how it says that a value is not proved."""
+
+import sys
+import warnings
+from dataclasses import dataclass, fields
+from types import FrameType
+from typing import Any
+
+import numpy as np
+
+from conedist._cones import require_known_format
+from conedist._inputs import Array
+from conedist._settings import Settings
+
+#: The version of a pickled result's state, a dict of this number and the fields.
+PICKLE_FORMAT = 1
+
+
+class UncertifiedWarning(UserWarning):
+    """A returned value is only a lower bound: its bracket is wider than `tol`."""
+
+    __module__ = "conedist"
+
+
+@dataclass(frozen=True, eq=False)
+class AngleResult:
+    """A bracket, ``angle <= Θ(P, Q) <= upper``, and the evidence for it.
+
+    Attributes:
+        angle: The angle in radians from `u` to Q, reached at `v`.
+        upper: A proved upper bound on Θ.
+        certified: Whether ``upper - angle <= tol``.
+        status: "certified", or why the work stopped short of that: "converged",
+            "iteration_limit", "budget", "time_limit", "size_limit" or "numerical".
+        u: A unit vector of P.
+        v: The unit vector of Q nearest to `u`.
+        projections: Non-negative least-squares problems solved.
+        iterations: Ascent steps, or master programs of Kelley's loop.
+        sdp_iterations: Steps of the semidefinite solver.
+        nodes: Semidefinite relaxations; more than one means that it branched.
+    """
+
+    __module__ = "conedist"
+
+    angle: float
+    upper: float
+    certified: bool
+    status: str
+    u: Array
+    v: Array
+    projections: int = 0
+    iterations: int = 0
+    sdp_iterations: int = 0
+    nodes: int = 0
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"format": PICKLE_FORMAT} | {f.name: getattr(self, f.name) for f in fields(self)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        require_known_format(state, "result", PICKLE_FORMAT)
+        self.__dict__.update({key: state[key] for key in state if key != "format"})
+
+
+@dataclass
+class Unproved:
+    """A running count of the values whose brackets stayed open."""
+
+    tol: float
+    count: int = 0
+    total: int = 0
+    widest: float = 0.0
+
+    def add(self, gaps: Array | float, copies: int = 1) -> None:
+        gaps = np.asarray(gaps)
+        self.total += copies * gaps.size
+        self.count += copies * int(np.count_nonzero(gaps > self.tol))
+        self.widest = max(self.widest, float(gaps.max(initial=0.0)))
+
+    def warn(self, settings: Settings, bounds_from: str) -> None:
+        """Warn if a method that sets out to prove its values did not."""
+        if self.count == 0 or settings.method not in ("auto", "global"):
+            return
+        harder = 'use method="global"' if settings.method == "auto" else "raise time_limit"
+        warnings.warn(
+            f"{self.count} of {self.total} values are not proved to within"
+            f" tol={self.tol:g}; the widest gap is {self.widest:.3g} rad. To prove them, {harder}"
+            f" or raise tol; to see the brackets, use {bounds_from}",
+            UncertifiedWarning,
+            stacklevel=_caller_level(),
+        )
+
+
+def _caller_level() -> int:
+    """The stack level of the first frame outside this package."""
+    level = 1
+    frame: FrameType | None = sys._getframe(1)
+    while frame is not None and frame.f_globals.get("__name__", "").startswith("conedist."):
+        frame, level = frame.f_back, level + 1
+    return level

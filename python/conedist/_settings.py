@@ -1,0 +1,115 @@
+"""The keywords that all functions share, checked once."""
+
+import math
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Literal, TypeAlias
+
+from conedist import _core, _nlopt
+from conedist._inputs import Array, real_number, whole_number
+
+Method: TypeAlias = Literal["auto", "global", "local", "kelley", "kelley-global"]
+MasterSolver: TypeAlias = Callable[[Array, Array, float, Array, float], tuple[list[float], float]]
+
+TOL = 1e-4
+KELLEY_TOL = 1e-3
+KELLEY_MAX_ITER = 200
+
+_CORE_METHODS = {
+    "auto": _core.Method.automatic,
+    "global": _core.Method.global_,
+    "local": _core.Method.local,
+    "kelley": _core.Method.kelley,
+    "kelley-global": _core.Method.kelley,
+}
+_MOST_THREADS = 1024
+
+
+@dataclass(slots=True)
+class Settings:
+    """Plain values, so that they can be pickled; the core reads them by name."""
+
+    method: str
+    tol: float
+    time_limit: float
+    kelley_tol: float
+    kelley_max_iter: int
+    threads: int
+
+    @property
+    def core_method(self) -> _core.Method:
+        if self.method == "kelley":
+            _nlopt.load()
+        return _CORE_METHODS[self.method]
+
+    @property
+    def master(self) -> MasterSolver | None:
+        if self.method != "kelley-global":
+            return None
+        from conedist._scip import solve_master
+
+        return solve_master
+
+
+def settings_from(
+    method: str,
+    tol: float,
+    time_limit: float | None,
+    kelley_tol: float,
+    kelley_max_iter: int,
+    n_jobs: int | None = 1,
+) -> Settings:
+    if not isinstance(method, str) or method not in _CORE_METHODS:
+        raise ValueError(f"method must be one of {list(_CORE_METHODS)}, but is {method!r}")
+    seconds = math.inf if time_limit is None else real_number(time_limit, "time_limit")
+    if not seconds > 0:
+        raise ValueError(f"time_limit must be positive or None, but is {time_limit}")
+    threads = thread_count(n_jobs)
+    return Settings(
+        method,
+        tolerance(tol, "tol"),
+        seconds,
+        tolerance(kelley_tol, "kelley_tol"),
+        min(whole_number(kelley_max_iter, "kelley_max_iter", least=1), 2**31 - 1),
+        1 if method == "kelley-global" else threads,  # SCIP is called under the GIL
+    )
+
+
+def tolerance(value: float, name: str) -> float:
+    number = real_number(value, name)
+    if not number >= 0:
+        raise ValueError(f"{name} must be at least 0, but is {value}")
+    return number
+
+
+def thread_count(n_jobs: int | None) -> int:
+    """As in scikit-learn: None is 1, -1 is every usable processor, -2 all but one, and so on."""
+    jobs = 1 if n_jobs is None else whole_number(n_jobs, "n_jobs")
+    if jobs == 0:
+        raise ValueError("n_jobs must be a number of threads, or -1 for all processors, but is 0")
+    return min(jobs, _MOST_THREADS) if jobs > 0 else max(1, usable_processors() + 1 + jobs)
+
+
+def usable_processors() -> int:
+    """Within the affinity mask, the container's quota, and OMP_NUM_THREADS.
+
+    Process pools such as joblib's and Dask's set that variable to each worker's share.
+    """
+    affinity = getattr(os, "sched_getaffinity", None)
+    limits = [len(affinity(0)) if affinity else os.cpu_count() or 1, _container_quota()]
+    share = os.environ.get("OMP_NUM_THREADS", "")
+    if share.isdecimal() and int(share) > 0:
+        limits.append(int(share))
+    return min(limits)
+
+
+@cache
+def _container_quota() -> int:
+    try:
+        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
+        return math.ceil(int(quota) / int(period))
+    except (OSError, ValueError):  # no such file, or a quota of "max"
+        return _MOST_THREADS
