@@ -1,0 +1,72 @@
+"""What the estimators share: ragged input, labels and the stored format."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from sklearn.base import BaseEstimator  # type: ignore[import-untyped]
+from sklearn.utils.validation import check_is_fitted, column_or_1d  # type: ignore[import-untyped]
+
+from conedist._collection import Collection, ConesLike
+from conedist._cones import require_known_format
+
+#: The version of a pickled estimator's state, a dict of this number and the attributes.
+PICKLE_FORMAT = 1
+
+
+class SetEstimator(BaseEstimator):  # type: ignore[misc]
+    """An estimator whose X is a sequence of 2-D arrays or cones, or a 3-D array."""
+
+    n_features_in_: int
+
+    def _training_sets(self, X: ConesLike) -> Collection:
+        sets = Collection(X, "X")
+        if not len(sets):
+            raise ValueError("X holds no sets to learn from")
+        return sets
+
+    def _new_sets(self, X: ConesLike) -> Collection:
+        check_is_fitted(self)
+        sets = Collection(X, "X")
+        if len(sets) and sets.first_shape[-1] != self.n_features_in_:
+            fits_transposed = sets.first_shape[0] == self.n_features_in_
+            raise ValueError(
+                f"X[0] has shape {sets.first_shape}, but {type(self).__name__} was fitted on"
+                f" vectors of {self.n_features_in_} features"
+                + (". One vector is one row: a transpose would fit" if fits_transposed else "")
+            )
+        return sets
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.two_d_array = False
+        tags.input_tags.three_d_array = True
+        return tags
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"format": PICKLE_FORMAT, **super().__getstate__()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        require_known_format(state, type(self).__name__, PICKLE_FORMAT)
+        super().__setstate__({key: state[key] for key in state if key != "format"})
+
+
+def encode_labels(y: ArrayLike | None, count: int) -> tuple[NDArray[Any], NDArray[np.intp]]:
+    """The sorted classes, and each set's position among them.
+
+    scikit-learn's own check warns where most classes have one sample, which is usual here.
+    """
+    if y is None:
+        raise ValueError("y is None, but each set of X needs a label")
+    labels = column_or_1d(y, warn=True)
+    if len(labels) != count:
+        raise ValueError(f"X holds {count} sets, but y holds {len(labels)} labels; give one a set")
+    # NumPy would turn the numbers of a mixed list, and NaN, into text.
+    given = np.asarray(y, dtype=object).ravel()
+    for i, label in enumerate(given):
+        if label is None or (isinstance(label, (float, np.floating)) and label % 1 != 0):
+            raise ValueError(f"y[{i}] is {label}, but a label must be text or a whole number")
+        if isinstance(label, str) != isinstance(given[0], str):
+            raise ValueError(f"y mixes kinds of label: y[0] is {given[0]!r}, y[{i}] is {label!r}")
+    classes, codes = np.unique(labels, return_inverse=True)
+    return classes, codes

@@ -1,0 +1,149 @@
+"""Classifying a set of vectors by the nearest cone."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from sklearn.base import ClassifierMixin  # type: ignore[import-untyped]
+
+from conedist._collection import Collection, ConesLike
+from conedist._cones import Cone, ConeLike, PolyhedralCone, RevolutionCone, Subspace, as_cone
+from conedist._inputs import Array, exponent, whole_number
+from conedist._nearest import nearest_cones
+from conedist._pairwise import pairwise_angles, pairwise_distances
+from conedist._settings import KELLEY_MAX_ITER, KELLEY_TOL, TOL, Method, settings_from
+from conedist.learn._base import SetEstimator, encode_labels
+
+
+class ConeClassifier(ClassifierMixin, SetEstimator):  # type: ignore[misc]
+    """Give a set of vectors the class whose cone is nearest to the set's own cone.
+
+    One sample is one set: a 2-D array with one vector a row, or a cone object. Sets may differ in
+    size. Of classes that are equally near, the first in `classes_` wins.
+
+    Args:
+        r: The r of Dis_r, in [1, inf].
+        pool: Join the training sets of a class into one cone. If false, each keeps its own, and
+            a class is as near as its nearest set.
+        directed: Compare by Θ(set, class) alone, which does not count against a class what it
+            holds beyond the set. `r` then has no effect.
+        subspace_dim: Replace each cone by the span of this many leading singular vectors of its
+            unit generators. Θ is then the largest principal angle.
+        method, tol, time_limit, n_jobs: As for `pairwise_distances`.
+
+    Attributes:
+        classes_: The labels, sorted.
+        cones_: The training cones, ordered by class.
+        cone_classes_: For each of `cones_`, the position of its class in `classes_`.
+        n_features_in_: The length of a vector.
+    """
+
+    __module__ = "conedist.learn"
+
+    def __init__(
+        self,
+        r: float = 2,
+        *,
+        pool: bool = True,
+        directed: bool = False,
+        subspace_dim: int | None = None,
+        method: Method = "auto",
+        tol: float = TOL,
+        time_limit: float | None = None,
+        n_jobs: int | None = -1,
+    ) -> None:
+        self.r = r
+        self.pool = pool
+        self.directed = directed
+        self.subspace_dim = subspace_dim
+        self.method = method
+        self.tol = tol
+        self.time_limit = time_limit
+        self.n_jobs = n_jobs
+
+    def fit(self, X: ConesLike, y: ArrayLike) -> ConeClassifier:
+        """Build the training cones from the sets X and their labels y, one a set."""
+        self._check_parameters()
+        sets = self._training_sets(X)
+        classes, codes = encode_labels(y, len(sets))
+        order = np.argsort(codes, kind="stable")
+        if self.pool:
+            groups = np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
+        else:
+            groups = list(order[:, None])
+        self.cones_ = [_model(sets, group.tolist(), self.subspace_dim) for group in groups]
+        self.cone_classes_ = codes[[group[0] for group in groups]]
+        self.classes_ = classes
+        self.n_features_in_ = sets.first_shape[-1]
+        return self
+
+    def predict(self, X: ConesLike) -> NDArray[Any]:
+        """The label of the nearest class, for each set of X."""
+        queries = self._queries(X)
+        if self.directed:
+            nearest = self._distances(queries).argmin(axis=1)
+        else:
+            nearest = nearest_cones(queries, self.cones_, 1, self.r, **self._keywords())[1][:, 0]
+        labels: NDArray[Any] = self.classes_[self.cone_classes_[nearest]]
+        return labels
+
+    def decision_function(self, X: ConesLike) -> Array:
+        """Minus the distance from each set to each class, of shape (len(X), len(classes_)).
+
+        With two classes it is one number a set, as in scikit-learn: the distance to
+        ``classes_[0]`` less that to ``classes_[1]``, so that a positive value means the latter.
+        """
+        to_cones = self._distances(self._queries(X))
+        firsts = np.searchsorted(self.cone_classes_, np.arange(len(self.classes_)))
+        scores: Array = -np.minimum.reduceat(to_cones, firsts, axis=1)
+        return scores[:, 1] - scores[:, 0] if len(self.classes_) == 2 else scores
+
+    def _check_parameters(self) -> None:
+        exponent(self.r)
+        for name in ("pool", "directed"):
+            if not isinstance(value := getattr(self, name), (bool, np.bool_)):
+                raise TypeError(f"{name} must be True or False, but is {value!r}")
+        if self.subspace_dim is not None:
+            whole_number(self.subspace_dim, "subspace_dim", least=1)
+        settings_from(
+            self.method, self.tol, self.time_limit, KELLEY_TOL, KELLEY_MAX_ITER, self.n_jobs
+        )
+
+    def _keywords(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("method", "tol", "time_limit", "n_jobs")}
+
+    def _queries(self, X: ConesLike) -> list[ConeLike]:
+        sets = self._new_sets(X)
+        if self.subspace_dim is None:
+            return [sets.item(i) for i in range(len(sets))]
+        return [_model(sets, [i], self.subspace_dim) for i in range(len(sets))]
+
+    def _distances(self, queries: list[ConeLike]) -> Array:
+        if self.directed:
+            return np.asarray(pairwise_angles(queries, self.cones_, **self._keywords()))
+        return np.asarray(pairwise_distances(queries, self.cones_, self.r, **self._keywords()))
+
+
+def _model(sets: Collection, members: list[int], subspace_dim: int | None) -> Cone:
+    """The least cone that holds the given sets, or their leading subspace."""
+    cones = {i: as_cone(sets.item(i), f"X[{i}]") for i in members}
+    if len(cones) == 1 and subspace_dim is None:
+        return cones[members[0]]
+    generators, lines = [], []
+    for i, cone in cones.items():
+        if isinstance(cone, RevolutionCone):
+            raise ValueError(
+                f"X[{i}] is a RevolutionCone, which has no generators to pool or to span a"
+                " subspace; use pool=False and subspace_dim=None"
+            )
+        if isinstance(cone, Subspace):
+            lines.append(cone.basis)
+        elif isinstance(cone, PolyhedralCone):
+            generators.append(cone.generators)
+    if subspace_dim is not None:
+        return Subspace.from_data(np.vstack(generators + lines), subspace_dim)
+    if not generators:
+        return Subspace(np.vstack(lines))
+    return PolyhedralCone(np.vstack(generators + lines + [-basis for basis in lines]))
