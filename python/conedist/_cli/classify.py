@@ -84,7 +84,7 @@ def _predict(args: argparse.Namespace, train: Sets, test: Sets) -> list[str]:
         directed=args.directed,
         subspace_dim=args.subspace_dim,
         **options.solver_keywords(args),
-    ).fit(train.arrays, train.labels)
+    ).fit(train.arrays, np.array(train.labels))
     predicted: list[str] = []
     with tqdm(total=len(test), unit="set", disable=not options.show_progress(), leave=False) as bar:
         for start in range(0, len(test), _SETS_A_STEP):
