@@ -4,11 +4,15 @@ file(STRINGS pyproject.toml version_line REGEX "^version = ")
 string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version_line}")
 project(conedist VERSION ${version} LANGUAGES CXX)
 
-option(CONEDIST_PYTHON "Build the Python extension" ${SKBUILD})
+option(CONEDIST_PYTHON "Build the Python extension" OFF)
 option(CONEDIST_TESTS "Build the C++ tests" OFF)
 option(CONEDIST_WERROR "Treat warnings as errors" OFF)
 option(CONEDIST_LINK_NLOPT "Link NLopt if it is found" ON)
+option(CONEDIST_BUNDLE_NLOPT "For a wheel to hand out: require NLopt, and add its licence" OFF)
 
+if(SKBUILD)
+  set(CONEDIST_PYTHON ON)
+endif()
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release)
 endif()
@@ -26,6 +30,7 @@ if(CONEDIST_PYTHON)
     COMMAND ${Python_EXECUTABLE} -c
             "import sys; print(';'.join(p + '/cmeel.prefix' for p in sys.path if p), end='')"
     OUTPUT_VARIABLE cmeel_prefixes)
+  string(REPLACE "\\" "/" cmeel_prefixes "${cmeel_prefixes}")
   list(APPEND CMAKE_PREFIX_PATH ${cmeel_prefixes})
 endif()
 

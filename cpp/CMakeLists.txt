@@ -1,8 +1,13 @@
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(Threads REQUIRED)
-if(CONEDIST_LINK_NLOPT)
+set(NLopt_FOUND FALSE)
+if(CONEDIST_BUNDLE_NLOPT)
+  find_package(NLopt REQUIRED)
+elseif(CONEDIST_LINK_NLOPT)
   find_package(NLopt QUIET)
 endif()
+message(STATUS "conedist uses Eigen from ${Eigen3_DIR}")
+message(STATUS "conedist links NLopt: ${NLopt_FOUND}")
 
 # What the core, its bindings and its tests are compiled with.
 add_library(conedist_internal INTERFACE)
@@ -22,9 +27,18 @@ target_link_libraries(conedist PRIVATE $<BUILD_INTERFACE:conedist_internal> Thre
 set_target_properties(conedist PROPERTIES CXX_VISIBILITY_PRESET hidden)
 if(NLopt_FOUND)
   target_link_libraries(conedist PRIVATE NLopt::nlopt)
-  target_compile_definitions(conedist PRIVATE CONEDIST_LINK_NLOPT)
+  # On one file, so that a change of the option compiles nothing else again.
+  set_source_files_properties(
+    src/polyhedral/nlopt_master.cpp PROPERTIES COMPILE_DEFINITIONS CONEDIST_LINK_NLOPT)
 endif()
-message(STATUS "conedist links NLopt: ${NLopt_FOUND}")
+
+# With CMAKE_UNITY_BUILD each folder is one unit, which spares most of the time spent on Eigen.
+set_target_properties(conedist PROPERTIES UNITY_BUILD_MODE GROUP)
+foreach(source IN LISTS sources)
+  cmake_path(GET source PARENT_PATH folder)
+  cmake_path(GET folder FILENAME group)
+  set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+endforeach()
 
 # The kernels, once for each instruction set.
 function(add_kernels isa)
@@ -36,7 +50,7 @@ function(add_kernels isa)
   target_link_libraries(conedist_${isa} PRIVATE conedist_internal)
   target_compile_definitions(conedist_${isa} PRIVATE CONEDIST_ISA=${isa})
   target_compile_options(conedist_${isa} PRIVATE ${flags})
-  set_target_properties(conedist_${isa} PROPERTIES CXX_VISIBILITY_PRESET hidden)
+  set_target_properties(conedist_${isa} PROPERTIES CXX_VISIBILITY_PRESET hidden UNITY_BUILD OFF)
   target_sources(conedist PRIVATE $<TARGET_OBJECTS:conedist_${isa}>)
 endfunction()
 
@@ -56,8 +70,16 @@ target_compile_definitions(conedist PRIVATE CONEDIST_BASE_ISA=${base_isa})
 
 if(CONEDIST_PYTHON)
   find_package(pybind11 CONFIG REQUIRED)
-  pybind11_add_module(_core NO_EXTRAS bindings/module.cpp bindings/cones.cpp bindings/angles.cpp)
+  file(GLOB bindings CONFIGURE_DEPENDS bindings/*.cpp)
+  pybind11_add_module(_core NO_EXTRAS ${bindings})
   target_link_libraries(_core PRIVATE conedist conedist_internal)
   target_compile_definitions(_core PRIVATE CONEDIST_VERSION="${PROJECT_VERSION}")
   install(TARGETS _core DESTINATION conedist)
+endif()
+
+# A wheel holds the extension and the notices; any other installation is the C++ package.
+if(SKBUILD)
+  include(../cmake/notices.cmake)
+else()
+  include(../cmake/package.cmake)
 endif()

@@ -1,0 +1,28 @@
+"""Checks an installed release wheel: its files, the demo, and Kelley's loop on its own NLopt."""
+
+import math
+import subprocess
+import sys
+from importlib.metadata import files
+
+import numpy as np
+
+import conedist as cd
+from conedist import _core
+
+
+def main() -> None:
+    paths = [path.as_posix() for path in files("conedist") or []]
+    notices = ["licenses/LICENSE", "licenses/NOTICE.md", "licenses/nlopt/", "licenses/pybind11/"]
+    for part in ["conedist/py.typed", "conedist/_core.pyi", *notices]:
+        assert any(part in path for path in paths), f"the wheel lacks {part}"
+    assert not any(path.endswith((".a", ".lib", ".hpp", ".cmake")) for path in paths)
+
+    assert _core.nlopt_is_linked()
+    result = cd.solve(np.eye(3), -np.eye(3), method="kelley")
+    assert math.isclose(result.angle, math.acos(-(3**-0.5)), abs_tol=2e-3), result
+    subprocess.run([sys.executable, "-m", "conedist", "demo"], check=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,138 @@
+# Every target does its own set-up, in .venv and build/, and needs no root.
+#
+#   make demo            the main job, on made-up image sets
+#   make test            the C++ and Python tests (test-cpp, test-python)
+#   make lint            ruff, mypy, clang-format and clang-tidy
+#   make bench DATA=DIR  every benchmark
+#   make wheel           an sdist, and from it a repaired Linux wheel; needs NLopt
+#   make test-package    the installed CMake package, with examples/cpp
+#   make test-asan       the C++ tests under ASan and UBSan
+#   make test-tsan       the C++ tests under TSan
+#   make test-no-avx     the C++ tests on an x86-64 without AVX; needs qemu-user
+#   make test-arm        the C++ tests on ARM; needs qemu-user and g++-aarch64-linux-gnu
+#   make fuzz            COUNT random cases from number FIRST on, under ASan and UBSan
+#   make clean
+
+PYTHON ?= python3
+VENV ?= .venv
+NLOPT ?= ON
+WERROR ?= OFF
+PYTEST_ARGS ?=
+DATA ?= ../shared
+COUNT ?= 10000
+FIRST ?= 0
+
+BIN := $(abspath $(VENV))/bin
+export PATH := $(BIN):$(PATH)
+PIP := "$(BIN)/python" -m pip --quiet --disable-pip-version-check
+CTEST := "$(BIN)/ctest" --output-on-failure --no-tests=error --test-dir
+CXX_FILES = $(shell find cpp tests examples -name '*.[ch]pp')
+
+.PHONY: demo test test-cpp test-python lint lint-python lint-cpp bench wheel test-package \
+	test-asan test-tsan test-no-avx test-arm fuzz clean build-tests build-asan
+
+demo: $(VENV)/has-build
+	$(call install,.,OFF)
+	"$(BIN)/conedist" demo
+
+# Environment: the file has-NAME stands for the dependency group NAME of pyproject.toml.
+
+$(VENV)/ready:
+	$(PYTHON) -m venv $(VENV)
+	$(PIP) install 'pip>=25.1'
+	touch $@
+
+$(VENV)/has-%: pyproject.toml | $(VENV)/ready
+	$(PIP) install --group $*
+	touch $@
+
+# $(call install,REQUIREMENT,WITH_CPP_TESTS): an editable install that keeps its build tree.
+define install
+@echo "Building conedist; the first time takes a few minutes"
+$(PIP) install --no-build-isolation --editable '$(1)' -Cbuild-dir=build/python \
+	-Ccmake.define.CONEDIST_TESTS=$(2) -Ccmake.define.CONEDIST_LINK_NLOPT=$(NLOPT) \
+	-Ccmake.define.CONEDIST_WERROR=$(WERROR) -Ccmake.define.CMAKE_EXPORT_COMPILE_COMMANDS=ON
+endef
+
+build-tests: $(VENV)/has-build $(VENV)/has-test
+	$(call install,.[all],ON)
+
+# Tests, lint and benchmarks
+
+test: test-cpp test-python
+
+test-cpp: build-tests
+	$(CTEST) build/python
+
+test-python: build-tests
+	"$(BIN)/pytest" $(PYTEST_ARGS)
+
+lint: lint-python lint-cpp
+
+lint-python: build-tests $(VENV)/has-lint
+	"$(BIN)/ruff" check
+	"$(BIN)/ruff" format --check
+	"$(BIN)/mypy"
+
+lint-cpp: build-tests $(VENV)/has-lint
+	"$(BIN)/clang-format" --dry-run --Werror $(CXX_FILES)
+	printf '%s\n' $(filter-out examples/% %.hpp,$(CXX_FILES)) | \
+		xargs -n 1 -P $$(getconf _NPROCESSORS_ONLN) clang-tidy --quiet -p build/python
+
+bench: build-tests
+	set -e; for script in $$(grep -l __main__ bench/*.py); do \
+		env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE python $$script "$(DATA)"; done
+
+# Builds without Python. $(call cmake-build,NAME,OPTIONS) configures and builds build/NAME.
+
+define cmake-build
+"$(BIN)/cmake" -S . -B build/$(1) -G Ninja --log-level=WARNING -DCONEDIST_LINK_NLOPT=$(NLOPT) \
+	-DCMAKE_PREFIX_PATH="$$(echo "$(abspath $(VENV))"/lib/*/site-packages/cmeel.prefix)" $(2)
+"$(BIN)/cmake" --build build/$(1)
+endef
+
+QUICK := -DCONEDIST_TESTS=ON -DCMAKE_UNITY_BUILD=ON
+# No NDEBUG here, so that Eigen checks its indices and shapes.
+sanitized = $(QUICK) -DCMAKE_BUILD_TYPE=None \
+	-DCMAKE_CXX_FLAGS="-O1 -g1 -fno-omit-frame-pointer -fno-sanitize-recover=all $(1)"
+ASAN := -fsanitize=address,undefined,float-cast-overflow -D_GLIBCXX_ASSERTIONS
+
+build-asan: $(VENV)/has-build
+	$(call cmake-build,asan,$(call sanitized,$(ASAN)))
+
+test-asan: build-asan
+	$(CTEST) build/asan
+
+fuzz: build-asan
+	build/asan/tests/cpp/fuzz_core $(COUNT) $(FIRST)
+
+test-tsan: $(VENV)/has-build
+	$(call cmake-build,tsan,$(call sanitized,-fsanitize=thread -DNDEBUG))
+	$(CTEST) build/tsan
+
+test-no-avx: build-tests
+	CONEDIST_EXPECTED_KERNEL=baseline qemu-x86_64 -cpu Nehalem build/python/tests/cpp/test_core
+
+test-arm: $(VENV)/has-build
+	$(call cmake-build,arm,$(QUICK) -DCONEDIST_LINK_NLOPT=OFF -DCONEDIST_WERROR=$(WERROR) \
+		-DCMAKE_TOOLCHAIN_FILE=cmake/aarch64-qemu.cmake)
+	CONEDIST_EXPECTED_KERNEL=neon $(CTEST) build/arm
+
+test-package: $(VENV)/has-build
+	$(call cmake-build,package,-DCONEDIST_WERROR=$(WERROR))
+	rm -rf build/prefix build/example
+	"$(BIN)/cmake" --install build/package --prefix build/prefix
+	"$(BIN)/cmake" -S examples/cpp -B build/example -G Ninja \
+		-DCMAKE_PREFIX_PATH="$(CURDIR)/build/prefix"
+	"$(BIN)/cmake" --build build/example
+	build/example/example
+
+# Distributions
+
+wheel: $(VENV)/has-wheel
+	rm -rf dist wheelhouse
+	"$(BIN)/python" -m build -Ccmake.define.CONEDIST_BUNDLE_NLOPT=ON
+	"$(BIN)/auditwheel" repair dist/*.whl
+
+clean:
+	rm -rf .venv build dist wheelhouse
