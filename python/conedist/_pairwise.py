@@ -1,49 +1,92 @@
 """Matrices of angles and distances."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Literal, TypeAlias, TypedDict, overload
 
-import numpy as np
+from conedist._collection import ConesLike
+from conedist._inputs import Array, exponent
+from conedist._matrix.job import Job
+from conedist._matrix.run import run_job
+from conedist._matrix.store import given_store, new_store
+from conedist._settings import KELLEY_MAX_ITER, KELLEY_TOL, TOL, Method, settings_from
 
-from conedist import _core
-from conedist._collection import Collection, ConesLike
-from conedist._inputs import exponent
-from conedist._progress import progress_bar
-from conedist._result import Unproved
-from conedist._settings import KELLEY_MAX_ITER, KELLEY_TOL, TOL, Method, Settings, settings_from
+if TYPE_CHECKING:
+    from distributed import Client
+    from typing_extensions import Unpack
+
+Bounds: TypeAlias = tuple[Array, Array]
+
+
+class _Keywords(TypedDict, total=False):
+    """The keywords that have no bearing on the type of the result."""
+
+    method: Method
+    tol: float
+    time_limit: float | None
+    kelley_tol: float
+    kelley_max_iter: int
+    n_jobs: int | None
+    progress: bool
+    client: "Client | None"
 
 
 def _matrix(
+    job: Job, out: Array | Bounds | None, client: "Client | None", condensed: bool, progress: bool
+) -> Array | Bounds:
+    working = job.require_working_memory() if client is None else 0
+    if out is None:
+        advice = "pass a memory-mapped array as out="
+        if job.recipe.symmetric and job.recipe.r is not None and not condensed:
+            advice += ", or halve the result with condensed=True"
+        store = new_store(job, condensed, working, advice)
+    else:
+        store = given_store(job, condensed, out)
+    job.check(remote=client is not None)
+    cluster = None
+    if client is not None:
+        from conedist._matrix.cluster import Cluster
+
+        cluster = Cluster(client)
+    run_job(job, store, progress, cluster)
+    store.flush()
+    if len(store.planes) == 2:
+        return store.planes[0], store.planes[1]
+    job.tally(condensed).warn(job.recipe.settings, "return_bounds=True")
+    return store.planes[0]
+
+
+@overload
+def pairwise_distances(
     X: ConesLike,
-    Y: ConesLike | None,
-    r: float | None,
-    settings: Settings,
-    progress: bool,
+    Y: ConesLike | None = None,
+    r: float = 2,
+    *,
+    out: Array | None = None,
+    return_bounds: Literal[False] = False,
+    condensed: bool = False,
+    **keywords: "Unpack[_Keywords]",
+) -> Array: ...
+@overload
+def pairwise_distances(
+    X: ConesLike,
+    Y: ConesLike | None = None,
+    r: float = 2,
+    *,
+    out: Bounds | None = None,
+    return_bounds: Literal[True],
+    condensed: bool = False,
+    **keywords: "Unpack[_Keywords]",
+) -> Bounds: ...
+@overload
+def pairwise_distances(
+    X: ConesLike,
+    Y: ConesLike | None = None,
+    r: float = 2,
+    *,
+    out: Array | Bounds | None = None,
     return_bounds: bool,
-) -> Any:
-    x = Collection(X, "X")
-    y = x if Y is None or Y is X else Collection(Y, "Y")
-    x.require_same_space(y)
-    x.check(settings.threads)
-    planes = np.empty((2, len(x), len(y)))
-    unproved = Unproved(settings.tol)
-    with progress_bar(len(x) * len(y), progress) as advance:
-        for rows in x.blocks:
-            left = x.prepare(rows, settings.threads)
-            for columns in y.blocks:
-                diagonal = x is y and rows == columns
-                right = None if diagonal else y.prepare(columns, settings.threads)
-                found = _core.pairwise(
-                    left, right, r, settings, lambda done: advance(unproved.total + done)
-                )
-                planes[:, rows, columns] = found[:2]
-                unproved.add(found[2])
-                advance(unproved.total)
-    if return_bounds:
-        return planes[0], planes[1]
-    unproved.warn(settings, "return_bounds=True")
-    return planes[0]
-
-
+    condensed: bool = False,
+    **keywords: "Unpack[_Keywords]",
+) -> Array | Bounds: ...
 def pairwise_distances(
     X: ConesLike,
     Y: ConesLike | None = None,
@@ -56,13 +99,80 @@ def pairwise_distances(
     kelley_max_iter: int = KELLEY_MAX_ITER,
     n_jobs: int | None = -1,
     progress: bool = False,
+    out: Array | Bounds | None = None,
     return_bounds: bool = False,
-) -> Any:
-    """The (len(X), len(Y)) matrix of Dis_r."""
+    client: "Client | None" = None,
+    condensed: bool = False,
+) -> Array | Bounds:
+    """The matrix whose entry (i, j) is Dis_r(X[i], Y[j]).
+
+    It is computed tile by tile, so the working memory does not grow with the number of cones. The
+    bits of a value depend on neither the other cones, nor the threads, nor the client.
+
+    Args:
+        X: A sequence of cones, or of 2-D arrays with one generator a row, or a 3-D array. A
+            memory-mapped array is read a block at a time.
+        Y: The same, for the columns. None stands for X, and each pair is then computed once.
+        r: From 1 to infinity.
+        method: How each angle is found. See `solve` for this and the next four.
+        tol: The gap in radians that counts as proved.
+        time_limit: Seconds for one angle, not for the matrix.
+        kelley_tol: Where Kelley's loop stops.
+        kelley_max_iter: The most master programs of Kelley's loop.
+        n_jobs: Threads on this machine: -1 is all usable processors, -2 all but one.
+        progress: Whether to show a progress bar.
+        out: A float64 array to fill and return, which may be memory-mapped; with `return_bounds`,
+            two of them. After an error or an interrupt it is partly filled.
+        return_bounds: Whether to return ``(lower, upper)``, between which the true values lie.
+        client: A Dask client, whose workers then compute the tiles. `n_jobs` is not used.
+        condensed: Whether to return only the entries above the diagonal, row by row: the vector of
+            n (n - 1) / 2 values that SciPy's `linkage` takes. Y must be None.
+
+    Returns:
+        A (len(X), len(Y)) array, or the condensed vector; with `return_bounds`, two of them.
+
+    Raises:
+        ValueError: For a bad cone, which is named, before any pair is computed.
+        MemoryError: If the result does not fit in the memory at hand, also before any work.
+
+    Warns:
+        UncertifiedWarning: Once, if "auto" or "global" leaves values unproved and the bounds are
+            not returned.
+    """
     settings = settings_from(method, tol, time_limit, kelley_tol, kelley_max_iter, n_jobs)
-    return _matrix(X, Y, exponent(r), settings, progress, return_bounds)
+    if condensed and Y is not None:
+        raise ValueError("condensed=True is for the distances within X, so Y must be None")
+    job = Job(X, Y, exponent(r), settings, return_bounds)
+    return _matrix(job, out, client, condensed, progress)
 
 
+@overload
+def pairwise_angles(
+    X: ConesLike,
+    Y: ConesLike | None = None,
+    *,
+    out: Array | None = None,
+    return_bounds: Literal[False] = False,
+    **keywords: "Unpack[_Keywords]",
+) -> Array: ...
+@overload
+def pairwise_angles(
+    X: ConesLike,
+    Y: ConesLike | None = None,
+    *,
+    out: Bounds | None = None,
+    return_bounds: Literal[True],
+    **keywords: "Unpack[_Keywords]",
+) -> Bounds: ...
+@overload
+def pairwise_angles(
+    X: ConesLike,
+    Y: ConesLike | None = None,
+    *,
+    out: Array | Bounds | None = None,
+    return_bounds: bool,
+    **keywords: "Unpack[_Keywords]",
+) -> Array | Bounds: ...
 def pairwise_angles(
     X: ConesLike,
     Y: ConesLike | None = None,
@@ -74,8 +184,17 @@ def pairwise_angles(
     kelley_max_iter: int = KELLEY_MAX_ITER,
     n_jobs: int | None = -1,
     progress: bool = False,
+    out: Array | Bounds | None = None,
     return_bounds: bool = False,
-) -> Any:
-    """The matrix whose entry (i, j) is Θ(X[i], Y[j])."""
+    client: "Client | None" = None,
+) -> Array | Bounds:
+    """The matrix whose entry (i, j) is Θ(X[i], Y[j]), in radians.
+
+    It is not symmetric, even if Y is None and so stands for X. See `pairwise_distances` for the
+    arguments, the errors and the warning.
+
+    Returns:
+        A (len(X), len(Y)) array; with `return_bounds`, the two arrays ``(lower, upper)``.
+    """
     settings = settings_from(method, tol, time_limit, kelley_tol, kelley_max_iter, n_jobs)
-    return _matrix(X, Y, None, settings, progress, return_bounds)
+    return _matrix(Job(X, Y, None, settings, return_bounds), out, client, False, progress)

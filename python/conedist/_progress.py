@@ -5,16 +5,16 @@ from contextlib import contextmanager
 
 
 @contextmanager
-def progress_bar(total: int, shown: bool) -> Iterator[Callable[[int], None]]:
-    """Give a function that takes the number of pairs finished so far."""
+def progress_bar(total: int, shown: bool, initial: int = 0) -> Iterator[Callable[[int], None]]:
+    """Give a function that takes the number of pairs finished so far, `initial` included."""
     if not shown:
         yield lambda finished: None
         return
     from tqdm.auto import tqdm
 
-    with tqdm(total=total, unit="pair") as bar:
+    with tqdm(total=total, initial=initial, unit="pair") as bar:
 
         def advance(finished: int) -> None:
-            bar.update(finished - bar.n)
+            bar.update(max(0, finished - bar.n))
 
         yield advance

@@ -1,0 +1,139 @@
+"""A job that is kept on disk, in a folder beside its output, so that a kill loses little.
+
+The values reach the disk before the record that calls them finished, and the record is replaced
+atomically. The file of values lacks its .npy header until the last of them is there.
+"""
+
+import math
+import os
+import shutil
+import struct
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from conedist._files.atomic import _sync
+from conedist._files.sets import FileError
+from conedist._inputs import Array
+from conedist._matrix.job import Job
+from conedist._matrix.lock import locked_folder
+from conedist._matrix.mapped import reserve
+from conedist._matrix.state import fingerprint, restore_state, write_state
+from conedist._matrix.store import Store, stored_shape
+from conedist._memory import require_address_space
+
+#: The least time between two saves. They are rarer where they would take over a tenth of the time.
+SAVE_SECONDS = 1.0
+_HEADER_BYTES = 128
+_PLANES = "lower.part", "upper.part"
+
+
+class Checkpoint:
+    """Maps the job's `store` from files. Use it through `open_checkpoint`."""
+
+    def __init__(self, output: Path, job: Job, condensed: bool, kernel: str) -> None:
+        self._output = output.resolve()
+        self.folder = self._output.with_name(f"{self._output.name}.checkpoint")
+        self._state = self.folder / "state.json"
+        self._files = [self.folder / name for name in _PLANES[: job.recipe.planes]]
+        self._job, self._condensed, self._kernel = job, condensed, kernel
+        self._shape = stored_shape(job, condensed)
+        self._size = _HEADER_BYTES + 8 * math.prod(self._shape)
+        self._next_save = math.inf
+        self.store = Store([], job.shape[1])
+
+    @cached_property
+    def _fingerprint(self) -> dict[str, str]:
+        return fingerprint(self._job, self._condensed, self._kernel)
+
+    def _open(self, resume: bool) -> None:
+        if not self._state.exists():
+            self._clear()
+            for file in self._files:
+                file.touch()
+        elif not resume:
+            advice = "pass --resume to carry on, or delete the folder to start again"
+            raise FileError(self.folder, f"holds an unfinished job; {advice}")
+        else:
+            restore_state(self._state, self._job, self._fingerprint)
+            if self._was_renamed():
+                return
+            for file in self._files:
+                if not file.is_file() or file.stat().st_size != self._size:
+                    raise FileError(
+                        file, "is missing or cut short; delete its folder to start again"
+                    )
+        require_address_space(self._size * len(self._files), "mapping the result")
+        for file in self._files:
+            reserve(file, 0, self._size)
+        self.store.planes = [self._map(file) for file in self._files]
+        self._next_save = time.monotonic() + SAVE_SECONDS
+
+    def _was_renamed(self) -> bool:
+        """Whether a kill came between the renaming of the values and the deletion of the record."""
+        if self._job.agenda.unfinished() or len(self._files) > 1 or self._files[0].exists():
+            return False
+        return self._output.is_file() and self._output.stat().st_size == self._size
+
+    def _map(self, file: Path) -> Array:
+        if not math.prod(self._shape):
+            return np.empty(self._shape)
+        return np.memmap(file, "<f8", "r+", _HEADER_BYTES, self._shape)
+
+    def after_tile(self) -> None:
+        """Save if it is time, or if the job is at its end and has been saved before."""
+        due = time.monotonic() >= self._next_save
+        if due or (not self._job.agenda.unfinished() and self._state.exists()):
+            identity = self._fingerprint
+            start = time.monotonic()
+            self.store.flush()
+            write_state(self._state, self._job, identity)
+            end = time.monotonic()
+            self._next_save = end + max(SAVE_SECONDS, 10 * (end - start))
+
+    def rename_to_output(self) -> None:
+        """Turn the finished lower bounds into the output, an .npy file, without copying them."""
+        if not self.store.planes:
+            return
+        self.store.flush()
+        self.store.planes = []  # Windows cannot rename a file that is mapped.
+        about = repr({"descr": "<f8", "fortran_order": False, "shape": self._shape})
+        text = f"{about:{_HEADER_BYTES - 11}}\n".encode()
+        with self._files[0].open("r+b") as file:
+            file.write(b"\x93NUMPY\x01\x00" + struct.pack("<H", len(text)) + text)
+        _sync(self._files[0], os.O_RDWR)
+        with suppress(OSError):  # There is no old file, or its file system has no modes.
+            shutil.copymode(self._output, self._files[0])
+        os.replace(self._files[0], self._output)
+        with suppress(OSError):  # Not every system can sync a folder.
+            _sync(self._output.parent, os.O_RDONLY)
+
+    def _clear(self) -> None:
+        """Delete this module's files and no others, the record first."""
+        self.store.planes = []
+        self._state.unlink(missing_ok=True)
+        files = [self.folder / name for name in _PLANES]
+        for file in (*files, *self.folder.glob(f".{self._state.name}.*.part")):
+            with suppress(FileNotFoundError, PermissionError):  # on Windows, while it is mapped
+                file.unlink()
+
+
+@contextmanager
+def open_checkpoint(
+    output: Path, job: Job, condensed: bool, kernel: str, resume: bool
+) -> Iterator[Checkpoint]:
+    """The block computes and writes the output. If it fails, whatever has been saved is kept."""
+    checkpoint = Checkpoint(output, job, condensed, kernel)
+    with locked_folder(checkpoint.folder):
+        try:
+            checkpoint._open(resume)
+            yield checkpoint
+        except BaseException:
+            if not checkpoint._state.exists():
+                checkpoint._clear()
+            raise
+        checkpoint._clear()

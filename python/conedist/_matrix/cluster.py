@@ -1,0 +1,196 @@
+"""Computing tiles on the workers of a Dask cluster.
+
+A block of cones is scattered when a tile first needs it, and workers then copy it from each other.
+Dask cannot rebuild scattered data, so a block that dies with its worker is sent again from here.
+"""
+
+import math
+import threading
+import time
+import warnings
+from collections import Counter
+from collections.abc import Generator, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from conedist import _core
+from conedist._collection import Collection
+from conedist._extras import needs_extra
+from conedist._matrix.job import Finished, Job
+from conedist._matrix.tiles import Pace, Tile, block_of
+from conedist._matrix.worker import Build, Order, Parcel, conedist_tile, require_build, this_build
+
+with needs_extra("dask", "Computing on a Dask cluster"):
+    import distributed
+
+#: Tiles in flight for each thread of a worker: one runs while the next one's blocks arrive.
+TILES_A_THREAD = 2
+#: Seconds between two looks at the list of workers, and before a wait for one draws a warning.
+_REFRESH_SECONDS = 0.5
+_WAIT_SECONDS = 10.0
+#: A tile that is lost this often is taken to be the cause.
+_MOST_LOSSES = 10
+#: What a worker's death looks like from the client.
+_LOST = (distributed.CancelledError, distributed.TimeoutError, OSError, KeyError)
+_NO_SCHEDULER = "the connection to the Dask scheduler was lost"
+_LOOK_AT_WORKERS = "see the workers' logs: they may need more memory or fewer threads"
+
+
+class Cluster:
+    """A Dask client whose workers agree on the release of conedist and on the vector kernel."""
+
+    def __init__(self, client: Any) -> None:
+        if not isinstance(client, distributed.Client):
+            raise TypeError(f"client must be a Dask Client, but got {type(client).__name__}")
+        self._client: Any = client
+        if self._client.status != "running" or self._client.asynchronous:
+            state = "asynchronous" if self._client.status == "running" else self._client.status
+            raise ValueError(f"client must be a running, blocking Dask Client, but is {state}")
+        first = _first_build(client)
+        self.build = Build(_core.__version__, first.kernel)
+        for found in (first, *self._client.run(this_build, on_error="ignore").values()):
+            require_build(found, self.build)
+
+    def compute(self, job: Job) -> Generator[Finished, None, None]:
+        """Yield the tiles of the agenda as they finish. Closing this cancels the rest."""
+        flight = _Flight(self._client, job, self.build)
+        try:
+            while job.agenda.unfinished():
+                flight.fill()
+                yield from flight.collect()
+        finally:
+            flight.cancel()
+
+
+def _first_build(client: Any) -> Build:
+    """Wait for a worker. Asking through a task also makes an adaptive cluster start one."""
+    future = client.submit(this_build, pure=False, priority=1)
+    try:
+        with suppress(distributed.TimeoutError):
+            return Build(*future.result(timeout=_WAIT_SECONDS))
+        warnings.warn("waiting for a Dask worker with a free thread", stacklevel=1)
+        return Build(*future.result())
+    except distributed.CancelledError:
+        raise ConnectionError(_NO_SCHEDULER) from None
+    finally:
+        future.release()
+
+
+class _Task(NamedTuple):
+    tile: Tile
+    worker: str
+    blocks: list[Any]
+
+
+class _Flight:
+    """The tiles that are with the workers. Each is one task on one thread."""
+
+    def __init__(self, client: Any, job: Job, build: Build) -> None:
+        self._client, self._job, self._build = client, job, build
+        self._recipe = replace(job.recipe, settings=replace(job.recipe.settings, threads=1))
+        self._pairs = sum(tile.pairs for tile in job.agenda.unfinished())
+        self._pace = Pace(1)
+        self._tasks: dict[Any, _Task] = {}
+        self._sent: dict[tuple[Collection, int], Any] = {}
+        self._losses: Counter[Tile] = Counter()
+        self._news = threading.Event()
+        self._threads: dict[str, int] = {}
+        self._looked = -math.inf
+
+    def fill(self) -> None:
+        """Give each worker its share of tiles."""
+        if self._client.status != "running":
+            raise ConnectionError(_NO_SCHEDULER)
+        if time.monotonic() - self._looked > _REFRESH_SECONDS:
+            self._threads, self._looked = self._client.nthreads(), time.monotonic()
+        if not self._threads and not self._tasks:
+            _first_build(self._client)
+            return
+        share = self._pairs / (4 * sum(self._threads.values()) or 1)
+        load = Counter(task.worker for task in self._tasks.values())
+        for worker, threads in self._threads.items():
+            for _ in range(TILES_A_THREAD * threads - load[worker]):
+                tile = self._job.agenda.take(min(self._pace.pairs, share), worker)
+                if tile is None:
+                    return
+                try:
+                    self._submit(tile, worker)
+                except _LOST as error:
+                    self._lost(tile, worker, error)
+                    break
+
+    def _submit(self, tile: Tile, worker: str) -> None:
+        job = self._job
+        blocks = [
+            self._block(job.x, block_of(job.agenda.row_starts, tile.top), worker),
+            self._block(job.y, block_of(job.agenda.column_starts, tile.left), worker),
+        ]
+        order = Order(tile, self._recipe, self._pace.patience(tile), self._build)
+        future = self._client.submit(
+            conedist_tile, *blocks, order, pure=False, workers=[worker], allow_other_workers=True
+        )
+        self._tasks[future] = _Task(tile, worker, blocks)
+        future.add_done_callback(lambda _: self._news.set())
+
+    def _block(self, cones: Collection, number: int, worker: str) -> Any:
+        sent = self._sent.get((cones, number))
+        if sent is None or sent.status != "finished":
+            parcel = Parcel(cones, cones.blocks[number])
+            sent = self._client.scatter(parcel, workers=[worker], hash=False, timeout=2)
+            self._sent[cones, number] = sent
+        return sent
+
+    def collect(self) -> Iterator[Finished]:
+        """Wait a moment for tiles to end. Those that gave no values go back on the agenda."""
+        self._news.wait(_REFRESH_SECONDS)
+        self._news.clear()
+        ready = []
+        for future, task in list(self._tasks.items()):
+            if future.status == "error":
+                raise _failure(future.exception())
+            if future.status == "finished":
+                ready.append(future)
+            elif future.status == "cancelled" or any(b.status != "finished" for b in task.blocks):
+                self._drop(future, None)
+        try:
+            results = self._client.gather(ready) if ready else []
+        except _LOST as error:
+            for future in ready:
+                self._drop(future, error)
+            return
+        for future, finished in zip(ready, results, strict=True):
+            tile, worker, _ = self._tasks.pop(future)
+            future.release()
+            if finished is None:
+                self._pace.given_up()
+                self._job.agenda.put_back(tile, worker, halved=True)
+            else:
+                self._pace.finished(tile, finished.seconds)
+                yield finished
+
+    def _drop(self, future: Any, error: BaseException | None) -> None:
+        tile, worker, _ = self._tasks.pop(future)
+        future.release()
+        self._lost(tile, worker, error)
+
+    def _lost(self, tile: Tile, worker: str, error: BaseException | None) -> None:
+        self._losses[tile] += 1
+        if self._losses[tile] == _MOST_LOSSES:
+            raise RuntimeError(
+                f"the Dask cluster lost the tile of rows {tile.top}:{tile.bottom} and columns"
+                f" {tile.left}:{tile.right} {_MOST_LOSSES} times; {_LOOK_AT_WORKERS}"
+            ) from error
+        self._job.agenda.put_back(tile, worker)
+        self._looked = -math.inf
+
+    def cancel(self) -> None:
+        """Dask cancels a task, and frees a block, once no client holds its future."""
+        for future in (*self._tasks, *self._sent.values()):
+            future.release()
+
+
+def _failure(error: BaseException) -> BaseException:
+    if isinstance(error, distributed.KilledWorker):
+        return RuntimeError(f"several Dask workers died on the same tile; {_LOOK_AT_WORKERS}")
+    return error

@@ -1,0 +1,151 @@
+"""What a matrix is of, and the work on one tile of it."""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from conedist import _core
+from conedist._collection import SMALLER_CONES, Collection, ConesLike, shape_of
+from conedist._inputs import Array
+from conedist._matrix.tiles import Agenda, Tile
+from conedist._memory import explaining_memory, require_memory
+from conedist._result import Unproved
+from conedist._settings import Settings
+
+#: Kelley's method takes any cone of this many rows, even a subspace, whose rows count twice.
+_FEW_ROWS = 200
+#: The core holds three numbers for each pair of a tile, and copies them into an array.
+_BYTES_A_PAIR = 48
+
+
+class Finished(NamedTuple):
+    """A tile's lower bounds, and upper ones if wanted, as (1 or 2, rows, columns).
+
+    `mirrored` holds the tile across the diagonal, where that is not the transpose.
+    """
+
+    tile: Tile
+    values: Array
+    mirrored: Array | None
+    unproved: Unproved
+    seconds: float
+
+
+class _OutOfPatience(Exception):
+    pass
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """All that computing a tile needs, but for its cones. `r` is None for angles."""
+
+    r: float | None
+    settings: Settings
+    symmetric: bool
+    planes: int
+
+    def compute(
+        self,
+        tile: Tile,
+        left: Sequence[_core.Cone],
+        right: Sequence[_core.Cone],
+        report: Callable[[int], None],
+        patience: float = math.inf,
+    ) -> Finished | None:
+        """None after `patience` seconds. `report` is told the entries done, and may raise."""
+        start = time.perf_counter()
+        unproved = Unproved(self.settings.tol)
+        mirror = self.symmetric and not tile.diagonal
+        copies = 2 if mirror and self.r is not None else 1
+
+        def poll(done: int) -> None:
+            report(unproved.total + copies * done)
+            if time.perf_counter() - start > patience:
+                raise _OutOfPatience
+
+        def one_way(x: Sequence[_core.Cone], y: Sequence[_core.Cone] | None) -> Array:
+            found = _core.pairwise(x, y, self.r, self.settings, poll)
+            unproved.add(found[2], copies)
+            return found[: self.planes]
+
+        with suppress(_OutOfPatience), explaining_memory("comparing cones", SMALLER_CONES):
+            values = one_way(left, None if tile.diagonal else right)
+            mirrored = one_way(right, left) if mirror and self.r is None else None
+            return Finished(tile, values, mirrored, unproved, time.perf_counter() - start)
+        return None
+
+
+class Job:
+    """A matrix to compute, and how far it has got.
+
+    Attributes:
+        agenda: The tiles that are left.
+        unproved: The count of the finished entries, and of the open brackets among them.
+    """
+
+    def __init__(
+        self, X: ConesLike, Y: ConesLike | None, r: float | None, settings: Settings, bounds: bool
+    ) -> None:
+        self.x = Collection(X, "X")
+        self.y = self.x if Y is None or Y is X else Collection(Y, "Y")
+        self.x.require_same_space(self.y)
+        self.shape = len(self.x), len(self.y)
+        self.recipe = Recipe(r, settings, self.x is self.y, 2 if bounds else 1)
+        whole = Tile(0, len(self.x), 0, len(self.y), self.recipe.symmetric)
+        self.start_from([whole] if all(self.shape) else [], Unproved(settings.tol))
+
+    def start_from(self, tiles: list[Tile], unproved: Unproved) -> None:
+        starts = ([block.start for block in cones.blocks] for cones in (self.x, self.y))
+        self.agenda = Agenda(tiles, *starts)
+        self.unproved = unproved
+
+    def finish(self, finished: Finished) -> None:
+        self.agenda.finish(finished.tile)
+        self.unproved.count += finished.unproved.count
+        self.unproved.total += finished.unproved.total
+        self.unproved.widest = max(self.unproved.widest, finished.unproved.widest)
+
+    @property
+    def collections(self) -> list[Collection]:
+        return [self.x] if self.recipe.symmetric else [self.x, self.y]
+
+    def tally(self, condensed: bool) -> Unproved:
+        """The counts of a finished job, over the entries that are stored."""
+        if not condensed:
+            return self.unproved
+        total = math.comb(len(self.x), 2)
+        return replace(self.unproved, count=self.unproved.count // 2, total=total)
+
+    def require_working_memory(self) -> int:
+        """The least bytes that a run on this machine takes besides its input and output."""
+        if not all(self.shape):
+            return 0
+        cones = max(self.collections, key=lambda cones: cones.block_bytes)
+        pairs: int = self.x.blocks[0].stop * self.y.blocks[0].stop
+        size = cones.block_bytes + _BYTES_A_PAIR * pairs
+        require_memory(size, f"working on the cones of {cones.name}", SMALLER_CONES)
+        return size
+
+    def check(self, remote: bool) -> None:
+        """Raise now for a cone that would stop the job later."""
+        for cones in self.collections:
+            cones.check(self.recipe.settings.threads, always=remote or not all(self.shape))
+        if self.recipe.settings.method == "kelley" and all(self.shape):
+            self._check_kelley(self.x, self.y)
+            if self.recipe.r is not None and not self.recipe.symmetric:
+                self._check_kelley(self.y, self.x)
+
+    def _check_kelley(self, cones: Collection, others: Collection) -> None:
+        """Begin one angle from each large cone, for the core to refuse if it is too large."""
+        hurried = replace(self.recipe.settings, time_limit=1e-9)
+        for i in range(len(cones)):
+            if shape_of(cones.item(i))[0] > _FEW_ROWS:
+                j = (i + 1) % len(others)
+                p, q = cones.prepare(slice(i, i + 1), 1), others.prepare(slice(j, j + 1), 1)
+                try:
+                    _core.solve(p[0], q[0], hurried)
+                except ValueError as error:
+                    raise ValueError(f"{cones.name}[{i}]: {error}") from None

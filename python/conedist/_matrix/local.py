@@ -1,0 +1,54 @@
+"""Computing tiles on this machine: one after another, each on all the threads."""
+
+import math
+from collections.abc import Callable, Generator
+
+from conedist import _core
+from conedist._collection import Collection
+from conedist._matrix.job import Finished, Job
+from conedist._matrix.tiles import Pace, Tile, block_of
+
+
+class _PreparedBlocks:
+    """The one or two blocks that the current tile lies in."""
+
+    def __init__(self, job: Job) -> None:
+        self._job = job
+        self._kept: dict[tuple[Collection, int], list[_core.Cone]] = {}
+
+    def cones_of(self, tile: Tile) -> list[list[_core.Cone]]:
+        job = self._job
+        keys = [
+            (job.x, block_of(job.agenda.row_starts, tile.top)),
+            (job.y, block_of(job.agenda.column_starts, tile.left)),
+        ]
+        self._kept = {key: self._kept[key] for key in keys if key in self._kept}
+        sides = []
+        for (cones, number), part in zip(keys, (tile.rows, tile.columns), strict=True):
+            block = cones.blocks[number]
+            if (cones, number) not in self._kept:
+                self._kept[cones, number] = cones.prepare(block, job.recipe.settings.threads)
+            within = slice(part.start - block.start, part.stop - block.start)
+            sides.append(self._kept[cones, number][within])
+        return sides
+
+
+def compute_here(
+    job: Job, report: Callable[[int], None], timed: bool
+) -> Generator[Finished, None, None]:
+    """Yield the tiles of the agenda: short ones if `timed`, or else whole pairs of blocks."""
+    blocks = _PreparedBlocks(job)
+    pace = Pace(job.recipe.settings.threads)
+
+    def compute(tile: Tile) -> Finished | None:
+        left, right = blocks.cones_of(tile)
+        patience = pace.patience(tile) if timed else math.inf
+        return job.recipe.compute(tile, left, right, report, patience)
+
+    while tile := job.agenda.take(pace.pairs if timed else math.inf):
+        if finished := compute(tile):
+            pace.finished(tile, finished.seconds)
+            yield finished
+        else:
+            pace.given_up()
+            job.agenda.put_back(tile, halved=True)

@@ -1,0 +1,127 @@
+"""The stored record of a job: what it is of, and which tiles are left. See docs/formats.md."""
+
+import hashlib
+import json
+import platform
+import sys
+import warnings
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from conedist import _core
+from conedist._collection import Collection
+from conedist._files import atomic_path
+from conedist._files.sets import FileError, parsing
+from conedist._matrix.job import Job
+from conedist._matrix.tiles import Tile
+from conedist._result import Unproved
+
+FORMAT = "conedist-checkpoint"
+VERSION = 1
+
+_MASTERS = {"kelley": "nlopt", "kelley-global": "pyscipopt"}
+
+
+def fingerprint(job: Job, condensed: bool, kernel: str) -> dict[str, str]:
+    """All that decides the stored values, under the names that a refusal gives."""
+    recipe, settings = job.recipe, job.recipe.settings
+    entries = {
+        "SETS": _digest(job.x),
+        "OTHER": None if recipe.symmetric else _digest(job.y),
+        "--angles": recipe.r is None,
+        "-r": recipe.r,
+        "--condensed": condensed,
+        "--method": settings.method,
+        "--tol": settings.tol,
+        "--time-limit": settings.time_limit,
+        "CONEDIST_KERNEL": kernel,
+        "upper bounds kept": recipe.planes == 2,
+    }
+    if settings.method in _MASTERS:
+        entries.update(kelley_tol=settings.kelley_tol, kelley_max_iter=settings.kelley_max_iter)
+    return {name: str(value) for name, value in entries.items()}
+
+
+def _digest(cones: Collection) -> str:
+    digest = hashlib.sha256()
+    for i in range(len(cones)):
+        rows = np.asarray(cones.item(i))
+        digest.update(f"{rows.dtype.str} {rows.shape[0]} {rows.shape[1]}\n".encode())
+        digest.update(np.ascontiguousarray(rows).data)
+    return f"{len(cones)} sets with SHA-256 {digest.hexdigest()}"
+
+
+def software(job: Job) -> str:
+    text = f"conedist {_core.__version__} on {sys.platform} {platform.machine()}"
+    package = _MASTERS.get(job.recipe.settings.method)
+    if package == "nlopt" and _core.nlopt_is_linked():
+        return f"{text} with a linked NLopt"
+    return f"{text} with {package} {metadata.version(package)}" if package else text
+
+
+def write_state(path: Path, job: Job, identity: dict[str, str]) -> None:
+    state = {
+        "format": FORMAT,
+        "version": VERSION,
+        "software": software(job),
+        "fingerprint": identity,
+        "finished": job.unproved.total,
+        "unproved": job.unproved.count,
+        "widest_gap": job.unproved.widest,
+        "tiles": sorted(tile[:4] for tile in job.agenda.unfinished()),
+    }
+    with atomic_path(path) as temporary:
+        temporary.write_text(json.dumps(state) + "\n", encoding="utf-8")
+
+
+def restore_state(path: Path, job: Job, identity: dict[str, str]) -> None:
+    """Set the job back to where it was, or refuse and say what differs."""
+    with parsing(path, "a checkpoint"):
+        state = json.loads(path.read_text(encoding="utf-8"))
+        if state["format"] != FORMAT:
+            raise ValueError(f"its format is {state['format']!r}")
+        if state["version"] > VERSION:
+            cause = f"has format version {state['version']}, and this release reads up to {VERSION}"
+            raise FileError(path, f"{cause}; upgrade conedist")
+        _require_same_job(path.parent, state["fingerprint"], identity)
+        counts = int(state["unproved"]), int(state["finished"]), float(state["widest_gap"])
+        unproved = Unproved(job.recipe.settings.tol, *counts)
+        job.start_from(_tiles(state["tiles"], job, unproved.total), unproved)
+        begun_with = state["software"]
+    if begun_with != software(job):
+        warnings.warn(
+            f"the job was begun by {begun_with}, and goes on with {software(job)}: every entry"
+            " holds, but the last bits may differ from those of an unbroken run",
+            stacklevel=1,
+        )
+
+
+def _require_same_job(folder: Path, stored: dict[str, str], identity: dict[str, str]) -> None:
+    differences = [
+        f"{name} was {value:.40} and is now {identity.get(name, 'None'):.40}"
+        for name, value in stored.items()
+        if identity.get(name) != value
+    ]
+    if differences:
+        advice = "give the same inputs and options, choose another -o, or delete the folder"
+        raise FileError(
+            folder, f"belongs to another job: {'; '.join(differences)}. To go on, {advice}"
+        )
+
+
+def _tiles(corners: list[list[Any]], job: Job, finished: int) -> list[Tile]:
+    symmetric = job.recipe.symmetric
+    tiles = []
+    for top, bottom, left, right in (map(int, entry) for entry in corners):
+        tile = Tile(top, bottom, left, right, symmetric and (top, bottom) == (left, right))
+        inside = 0 <= top < bottom <= job.shape[0] and 0 <= left < right <= job.shape[1]
+        if not inside or (symmetric and not tile.diagonal and left < bottom):
+            raise ValueError(f"{list(tile[:4])} is not a tile of the matrix")
+        finished += tile.height * tile.width * (2 if symmetric and not tile.diagonal else 1)
+        tiles.append(tile)
+    if finished != job.shape[0] * job.shape[1]:
+        raise ValueError("its finished entries and its tiles do not add up to the matrix")
+    return tiles

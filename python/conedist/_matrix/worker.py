@@ -1,0 +1,83 @@
+"""What is sent to a Dask worker, and what it does with it."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from conedist import _core
+from conedist._collection import Collection
+from conedist._cones import Cone
+from conedist._matrix.job import Finished, Recipe
+from conedist._matrix.tiles import Tile
+
+
+class Build(NamedTuple):
+    """What decides the last bits of a process's values."""
+
+    version: str
+    kernel: str
+
+
+def this_build() -> Build:
+    return Build(_core.__version__, _core.vector_kernel())
+
+
+def require_build(found: Build, wanted: Build) -> None:
+    if found.version != wanted.version:
+        raise ValueError(
+            f"a Dask worker has conedist {found.version}, but the client has {wanted.version};"
+            " install the same release on both"
+        )
+    if found.kernel != wanted.kernel:
+        raise ValueError(
+            f"the Dask workers use different vector kernels, {found.kernel} and {wanted.kernel},"
+            " whose last bits differ; start all with CONEDIST_KERNEL set to one that all can run"
+        )
+
+
+class Parcel:
+    """A block of cones, in the caller's own number types."""
+
+    def __init__(self, cones: Collection, block: slice) -> None:
+        self._items = [cones.item(i) for i in range(block.start, block.stop)]
+        self._name, self._start = cones.name, block.start
+
+    def __sizeof__(self) -> int:
+        """Dask goes by this when it spills data to disk."""
+        return sum(
+            8 * item._shape[0] * item.ambient_dim if isinstance(item, Cone) else item.nbytes
+            for item in self._items
+        )
+
+    def prepare(self, part: slice) -> list[_core.Cone]:
+        items = self._items[part.start - self._start : part.stop - self._start]
+        cones = Collection(items, f"{self._name}[{part.start}:{part.stop}]")
+        return cones.prepare(slice(0, len(cones)), 1)
+
+
+@dataclass
+class Order:
+    """One task's instructions."""
+
+    tile: Tile
+    recipe: Recipe
+    patience: float
+    build: Build
+
+
+def conedist_tile(rows: Parcel, columns: Parcel, order: Order) -> Finished | None:
+    """The task. Dask's dashboard shows its name."""
+    import distributed
+
+    require_build(this_build(), order.build)
+    worker: Any = distributed.get_worker()
+    key = worker.get_current_task()
+
+    def stop_if_cancelled(_done: int) -> None:
+        # Dask cannot interrupt a thread; it only marks the task.
+        task = worker.state.tasks.get(key)
+        if task is None or task.state == "cancelled":
+            raise distributed.Reschedule
+
+    left = rows.prepare(order.tile.rows)
+    right = left if order.tile.diagonal else columns.prepare(order.tile.columns)
+    return order.recipe.compute(order.tile, left, right, stop_if_cancelled, order.patience)

@@ -1,0 +1,140 @@
+"""Matrices on Dask workers: real processes, on the loopback interface."""
+
+import os
+import signal
+import time
+
+import numpy as np
+import pytest
+
+import conedist as cd
+from conedist import _collection
+from conedist._matrix.store import Store
+
+distributed = pytest.importorskip("distributed")
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with distributed.LocalCluster(
+        n_workers=2,
+        threads_per_worker=2,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        silence_logs=50,
+    ) as cluster:
+        yield cluster
+
+
+@pytest.fixture
+def client(cluster, monkeypatch):
+    monkeypatch.setattr(_collection, "BLOCK_CONES", 8)
+    with distributed.Client(cluster, set_as_default=False) as client:
+        client.wait_for_workers(2, timeout=60)
+        yield client
+
+
+@pytest.fixture
+def sets():
+    return np.random.default_rng(0).random((37, 4, 30), np.float32)
+
+
+def before_each_write(monkeypatch, action):
+    write, written = Store.write, []
+
+    def spy(store, finished, symmetric):
+        written.append(finished.tile)
+        action(len(written))
+        write(store, finished, symmetric)
+
+    monkeypatch.setattr(Store, "write", spy)
+    return written
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 20
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def test_the_same_bits_as_a_local_run(client, sets):
+    wide = np.random.default_rng(1).random((3, 3, 30))
+    X = [*sets[:10], cd.Subspace(wide[0]), cd.PolyhedralCone(wide[1])]
+    X += [cd.RevolutionCone(wide[2, 0], 0.3), wide[2]]
+    for function, arguments in (
+        (cd.pairwise_distances, (X,)),
+        (cd.pairwise_angles, (X,)),
+        (cd.pairwise_distances, (sets[:3], sets[3:20], np.inf)),
+    ):
+        found = function(*arguments, client=client, return_bounds=True)
+        np.testing.assert_array_equal(found, function(*arguments, return_bounds=True))
+
+
+def test_traffic_and_tiles_in_flight(client, sets, monkeypatch):
+    expected = cd.pairwise_distances(sets, condensed=True)
+    sent, orders, flying = [], [], []
+    scatter, submit = client.scatter, client.submit
+    monkeypatch.setattr(client, "scatter", lambda *a, **k: sent.append(a) or scatter(*a, **k))
+    monkeypatch.setattr(client, "submit", lambda *a, **k: orders.extend(a[3:]) or submit(*a, **k))
+    written = before_each_write(monkeypatch, lambda count: flying.append(len(orders) - count + 1))
+    found = cd.pairwise_distances(sets, client=client, condensed=True, n_jobs=8)
+    np.testing.assert_array_equal(found, expected)
+    assert len(sent) == 5
+    assert sum(tile.pairs for tile in written) == len(expected)
+    assert max(flying) == 2 * 4
+    assert {order.recipe.settings.threads for order in orders} == {1}
+
+
+def test_an_interrupt_stops_the_workers(client, cluster, monkeypatch):
+    def running():
+        return sum(client.run(lambda dask_worker: len(dask_worker.state.executing)).values())
+
+    def interrupt(flight):
+        wait_until(lambda: running() == 4)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("conedist._matrix.cluster._Flight.collect", interrupt)
+    endless = np.abs(np.random.default_rng(0).normal(size=(8, 300, 40))) - 0.2
+    with pytest.raises(KeyboardInterrupt):
+        cd.pairwise_distances(
+            endless, client=client, method="kelley", kelley_tol=0, kelley_max_iter=10**6
+        )
+    wait_until(lambda: not running() and not cluster.scheduler.tasks)
+
+
+def test_a_bad_cone_is_named_by_the_client(client, sets):
+    sets[2, 1, 0] = np.nan
+    with pytest.raises(ValueError, match=r"^X\[2\]: row 1 holds NaN"):
+        cd.pairwise_angles(sets[:3], client=client)
+
+
+@pytest.mark.skipif(len(cd.vector_kernels()) < 2, reason="this processor runs one kernel")
+def test_workers_with_different_kernels_are_refused(client, sets):
+    other = next(name for name in cd.vector_kernels() if name != cd.vector_kernel())
+    client.run(cd.set_vector_kernel, other, workers=list(client.nthreads())[:1])
+    try:
+        with pytest.raises(ValueError, match=r"different vector kernels.*CONEDIST_KERNEL"):
+            cd.pairwise_distances(sets, client=client)
+    finally:
+        client.run(cd.set_vector_kernel, cd.vector_kernel())
+
+
+def test_only_a_running_client_is_taken(client, sets):
+    with pytest.raises(TypeError, match="client must be a Dask Client, but got str"):
+        cd.pairwise_distances(sets, client="a scheduler")
+    client.close()
+    with pytest.raises(ValueError, match="but is closed"):
+        cd.pairwise_distances(sets, client=client)
+
+
+def test_a_killed_worker_changes_no_bit(client, sets, monkeypatch):
+    expected = cd.pairwise_distances(sets, return_bounds=True)
+    victim = min(client.run(os.getpid).values())
+    kill = getattr(signal, "SIGKILL", signal.SIGTERM)
+    written = before_each_write(monkeypatch, lambda count: count == 10 and os.kill(victim, kill))
+    found = cd.pairwise_distances(sets, client=client, return_bounds=True)
+    np.testing.assert_array_equal(found, expected)
+    assert len(written) > 20
+    assert victim not in client.run(os.getpid).values()
