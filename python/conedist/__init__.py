@@ -4,6 +4,7 @@ One generator is one row, and angles are in radians.
 """
 
 from conedist._angles import dis_r, solve, theta, theta_hat
+from conedist._audit import Audit, check
 from conedist._cones import PolyhedralCone, RevolutionCone, Subspace
 from conedist._core import __version__
 from conedist._geometry import principal_angles, project, set_distance, support
@@ -14,11 +15,13 @@ from conedist._result import AngleResult, UncertifiedWarning
 
 __all__ = [
     "AngleResult",
+    "Audit",
     "PolyhedralCone",
     "RevolutionCone",
     "Subspace",
     "UncertifiedWarning",
     "__version__",
+    "check",
     "dis_r",
     "nearest_cones",
     "pairwise_angles",
