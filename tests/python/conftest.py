@@ -1,7 +1,12 @@
 import os
 from pathlib import Path
 
+import numpy as np
 import pytest
+
+import conedist as cd
+
+pytest.register_assert_rewrite("reference")
 
 
 @pytest.fixture(scope="session")
@@ -12,3 +17,17 @@ def shared():
     if not (folder / "eth80").is_dir():
         pytest.skip(f"no reference data in {folder}; set CONEDIST_DATA")
     return folder
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(0)
+
+
+@pytest.fixture(params=cd.vector_kernels())
+def kernel(request):
+    """Runs a test with each vector kernel that this machine has."""
+    before = cd.vector_kernel()
+    cd.set_vector_kernel(request.param)
+    yield request.param
+    cd.set_vector_kernel(before)

@@ -1,0 +1,75 @@
+"""Proved angles of signed polyhedral cones: reference brackets, known values and a search."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import conedist as cd
+from reference import assert_witnesses, non_increasing, rotation, schur, shared_angles
+
+
+@pytest.mark.parametrize("method", ["auto", "global", "local"])
+def test_no_bracket_contradicts_the_shared_cases(shared, method):
+    proved = []
+    for P, Q, lower, upper in shared_angles(shared, step=17 if method == "global" else 9):
+        result = cd.solve(P, Q, method=method, time_limit=60 if method == "global" else None)
+        assert result.angle <= upper + 1e-7
+        assert result.upper >= lower - 1e-7
+        assert result.angle >= lower - 1e-6 or method == "local"
+        assert_witnesses(P, Q, result)
+        proved.append(result.certified)
+    assert np.mean(proved) >= {"auto": 0.97, "global": 0.99, "local": 0.5}[method]
+
+
+KNOWN = {
+    "Schur to orthant": lambda n: (schur(n), np.eye(n), np.arcsin(np.sqrt(1 - 1 / n))),
+    "orthant to dual": lambda n: (np.eye(n), non_increasing(n), np.arcsin(np.sqrt(1 - 1 / n))),
+    "Schur to dual": lambda n: (schur(n), non_increasing(n), np.pi / 2 - np.pi / n),
+}
+
+
+def assert_proves(P, Q, expected):
+    result = cd.solve(P, Q, method="global", time_limit=120)
+    assert result.angle == pytest.approx(expected, abs=1e-7)
+    assert result.upper >= expected - 1e-12
+    assert result.certified
+    assert_witnesses(P, Q, result)
+
+
+@pytest.mark.parametrize("n", [2, 3, 7, 20, 40])
+@pytest.mark.parametrize("name", KNOWN)
+def test_known_values(name, n):
+    assert_proves(*KNOWN[name](n))
+
+
+@pytest.mark.parametrize(("n", "into"), [(4, 4), (9, 12), (16, 300)])
+@pytest.mark.parametrize("name", KNOWN)
+def test_known_values_rotated_and_with_redundant_generators(name, n, into, rng):
+    *cones, expected = KNOWN[name](n)
+    turn = rotation(rng, n, into)
+    assert_proves(*(rows @ turn for rows in cones), expected)
+    padded = [np.vstack([rows, 3 * rows[:2], rng.random((n, len(rows))) @ rows]) for rows in cones]
+    assert_proves(*(rng.permutation(rows) @ turn for rows in padded), expected)
+
+
+@pytest.mark.parametrize("method", ["auto", "local"])
+@pytest.mark.parametrize("n", [2, 9, 120])
+def test_obtuse_and_right_angles_need_no_relaxation(n, method, rng):
+    turn = rotation(rng, n)
+    for P, Q, expected in [
+        (-np.eye(n), np.eye(n), np.arccos(-(n**-0.5))),
+        (np.eye(n), np.vstack([schur(n), -schur(n)]), np.pi / 2),
+    ]:
+        result = cd.solve(P @ turn, Q @ turn, method=method)
+        assert result.angle == pytest.approx(expected, abs=1e-9)
+        assert (result.certified, result.nodes) == (True, 0)
+
+
+def test_a_short_search_finds_no_false_bracket():
+    script = Path(__file__).resolve().parents[1] / "fuzz" / "search_brackets.py"
+    done = subprocess.run([sys.executable, script, "0", "100"], capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert {"FALSE brackets: 0", "pairs: 100"} <= set(done.stdout.splitlines())

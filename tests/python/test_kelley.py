@@ -1,0 +1,95 @@
+"""The paper's local method: Algorithm 1 with NLopt on the master, started by Algorithm 2."""
+
+import json
+
+import numpy as np
+import pytest
+
+import conedist as cd
+from reference import assert_witnesses, hard_pair, run_python, scipy_angle, shared_angles, unit
+
+
+def assert_converges_on_the_shared_cases(folder):
+    shortfalls = []
+    for P, Q, lower, upper in shared_angles(folder, step=13):
+        result = cd.solve(P, Q, method="kelley")
+        assert result.status in ("converged", "certified")
+        assert result.angle <= upper + 1e-7
+        assert result.upper >= lower - 1e-7
+        assert result.angle >= max(scipy_angle(Q, g) for g in unit(P)) - 1e-9
+        assert_witnesses(P, Q, result)
+        shortfalls.append(lower - result.angle)
+    assert np.mean(np.array(shortfalls) < 0.01) >= 0.9
+
+
+def test_it_converges_with_nlopt_as_built(shared):
+    assert_converges_on_the_shared_cases(shared)
+
+
+def test_it_converges_with_nlopt_from_its_package(shared):
+    code = """
+        import pathlib, sys
+        import conedist._nlopt, test_kelley
+
+        conedist._nlopt.load_from_package()
+        test_kelley.assert_converges_on_the_shared_cases(pathlib.Path(sys.argv[1]))
+        print("nlopt._nlopt" in sys.modules)
+    """
+    assert run_python(code, shared).strip() == "True"
+
+
+def test_a_missing_nlopt_package_is_explained():
+    code = """
+        import json, sys
+        import conedist._nlopt
+
+        sys.modules["nlopt"] = None
+        try:
+            conedist._nlopt.load_from_package()
+        except ImportError as error:
+            print(json.dumps(str(error)))
+    """
+    assert "Install nlopt" in json.loads(run_python(code))
+
+
+def test_the_iteration_limit_and_the_best_point_seen():
+    P, Q = hard_pair(10)
+    free = cd.solve(P, Q, method="kelley", kelley_tol=1e-9)
+    assert free.iterations > 4
+    limited = [
+        cd.solve(P, Q, method="kelley", kelley_tol=1e-9, kelley_max_iter=k) for k in (1, 2, 4)
+    ]
+    assert [(r.status, r.iterations) for r in limited] == [
+        ("iteration_limit", k) for k in (1, 2, 4)
+    ]
+    angles = [result.angle for result in (*limited, free)]
+    assert angles == sorted(angles)
+
+
+def test_the_tolerance_and_the_defaults():
+    P, Q = hard_pair(10)
+    loose, paper, tight = (cd.solve(P, Q, method="kelley", kelley_tol=t) for t in (2, 1e-3, 1e-9))
+    assert 1 == loose.iterations < paper.iterations < tight.iterations
+    assert loose.status == paper.status == "converged"
+    assert cd.theta(P, Q, method="kelley") == paper.angle
+    assert cd.pairwise_angles([P], [Q], method="kelley", kelley_tol=2)[0, 0] == loose.angle
+    assert cd.solve(P, Q, method="kelley", kelley_tol=0).iterations <= 200
+
+
+def test_a_tight_tolerance_ends_at_a_stationary_point():
+    """Theorem 5.3. A local master proves nothing, so the bracket stays open."""
+    P, Q = hard_pair(10)
+    result = cd.solve(P, Q, method="kelley", kelley_tol=1e-10)
+    assert result.angle < np.pi / 2 - 0.01
+    assert (unit(P) @ (result.v - np.cos(result.angle) * result.u)).min() > -1e-3
+    assert not result.certified
+
+
+def test_it_leaves_the_generators_for_an_interior_point():
+    result = cd.solve(-np.eye(4), np.eye(4) + 0.1, method="kelley", kelley_tol=1e-9)
+    assert result.angle == pytest.approx(np.arccos(-0.7 / np.sqrt(1.24)), abs=1e-6)
+
+
+def test_too_many_generators_are_refused(rng):
+    with pytest.raises(ValueError, match=r"'kelley' takes at most.*20000"):
+        cd.theta(rng.normal(size=(20_000, 3)), np.eye(3), method="kelley")
