@@ -70,12 +70,10 @@ def test_pairwise(run):
     assert run("pairwise train.npz").out.split()[:6] == ["set", "007", "b", "c", "007", "0.000000"]
 
 
-def test_unproved_entries_are_counted_and_warned_of(run, monkeypatch):
-    lower = np.zeros((3, 3))
-    monkeypatch.setattr(cd, "pairwise_distances", lambda *a, **k: (lower, lower + 2e-4 * np.eye(3)))
-    captured = run("pairwise train.npz -o d.npz")
-    assert "6 of 9 entries proved" in captured.out
-    assert captured.err.startswith("conedist: warning: 3 entries are lower bounds")
+def test_unproved_entries_are_counted_and_warned_of(run):
+    captured = run("pairwise train.npz -o d.npz --tol 1e-300")
+    assert "3 of 9 entries proved" in captured.out
+    assert captured.err.startswith("conedist: warning: 6 entries are lower bounds")
     assert captured.err.count("\n") == 1
 
 
@@ -150,7 +148,7 @@ def test_an_interrupt_exits_with_130(run, monkeypatch):
     def interrupt(*args, **keywords):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(cd, "pairwise_distances", interrupt)
+    monkeypatch.setattr(cd._core, "pairwise", interrupt)
     assert run("pairwise train.npz -o d.npy", 130).err == "conedist: error: interrupted\n"
     assert not os.path.exists("d.npy")
 

@@ -9,6 +9,7 @@ import pytest
 
 import conedist as cd
 from conedist import _collection
+from conedist._cli import main
 from conedist._matrix.store import Store
 
 distributed = pytest.importorskip("distributed")
@@ -119,6 +120,15 @@ def test_workers_with_different_kernels_are_refused(client, sets):
             cd.pairwise_distances(sets, client=client)
     finally:
         client.run(cd.set_vector_kernel, cd.vector_kernel())
+
+
+def test_the_command_takes_a_scheduler(client, cluster, sets, tmp_path, monkeypatch):
+    expected = cd.pairwise_distances(sets)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delattr(cd._core, "pairwise")  # here, not on the workers
+    np.save("s.npy", sets)
+    assert main(["pairwise", "s.npy", "-o", "d.npy", "--scheduler", cluster.scheduler_address]) == 0
+    np.testing.assert_array_equal(np.load("d.npy"), expected)
 
 
 def test_only_a_running_client_is_taken(client, sets):

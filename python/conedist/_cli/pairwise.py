@@ -1,28 +1,48 @@
 """Compute the distance matrix of many sets.
 
 Entry (i, j) is Dis_r between set i of SETS and set j of OTHER, or of SETS again.
-The matrix is printed, or written to the file given with -o.
+The matrix is printed, or written to the file given with -o. Until that file is
+complete, the job is kept in the folder FILE.checkpoint, for --resume.
 
 examples:
   conedist pairwise sets.npz -o d.npy
   conedist pairwise folder/ -r 1 -o d.csv --plot d.png
   conedist pairwise queries.mat gallery.mat --columns --angles -o angles.mat
+  conedist pairwise many.npy -o d.npy --condensed --resume
 """
 
 import argparse
+import math
 import sys
 import time
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 import conedist as cd
 
-from .._files import Sets, write_matrix
-from .._files.sets import Array
+from .._files import write_matrix
+from .._files.sets import Array, FileError
+from .._matrix.checkpoint import open_checkpoint
+from .._matrix.job import Job
+from .._matrix.run import run_job
+from .._matrix.store import new_store, stored_shape
+from .._memory import require_memory, size_text
+from .._settings import KELLEY_MAX_ITER, KELLEY_TOL, settings_from
 from . import options, output
+
+if TYPE_CHECKING:
+    from .._matrix.cluster import Cluster
+
+#: The formats that hold the upper bounds too.
+_WITH_BOUNDS = (".npz", ".mat")
+#: About the memory that an entry takes as Python objects and text, and in a heat map.
+_BYTES_TO_PRINT = 100
+_BYTES_TO_PLOT = 24
 
 
 def register(commands: options.Commands) -> None:
@@ -33,57 +53,137 @@ def register(commands: options.Commands) -> None:
     add("-o", "--output", type=Path, metavar="FILE", help=".npy, .npz, .mat, .csv or .tsv")
     add("--angles", action="store_true", help="give the directed angles, in radians, not Dis_r")
     add("--plot", type=Path, metavar="FILE", help="draw a heat map: .png, .svg or .pdf")
+    add = parser.add_argument_group("large jobs").add_argument
+    add("--resume", action="store_true", help="carry on from the checkpoint, if there is one")
+    add("--condensed", action="store_true", help="write the upper triangle as SciPy's vector")
+    add("--scheduler", metavar="ADDRESS", help="compute on the Dask cluster at tcp://HOST:PORT")
     options.add_solver_options(parser)
     options.add_input_options(parser)
 
 
 def run(args: argparse.Namespace) -> None:
+    suffix = args.output.suffix.lower() if args.output else ""
+    _check_flags(args, suffix)
     paths = [path for path in (args.sets, args.other) if path is not None]
     output.check_outputs(paths, args.output, plot=args.plot)
     inputs = options.read_inputs(args, *paths)
-    names, column_names = inputs[0].names, inputs[-1].names
-
-    start = time.perf_counter()
-    matrix, upper = _compute(args, inputs)
-    seconds = time.perf_counter() - start
-
+    sets = {"names": inputs[0].names, "column_names": inputs[-1].names}
     quantity = "Theta" if args.angles else f"Dis_{args.r:g}"
     details = {"quantity": quantity, "method": args.method, "tol": args.tol}
-    if args.output:
-        write_matrix(args.output, matrix, names, column_names, {**details, "upper": upper})
+
+    start = time.perf_counter()
+    settings = settings_from(
+        kelley_tol=KELLEY_TOL, kelley_max_iter=KELLEY_MAX_ITER, **options.solver_keywords(args)
+    )
+    X, Y = inputs[0].arrays, inputs[1].arrays if args.other else None
+    bounds = not args.output or suffix in _WITH_BOUNDS
+    job = Job(X, Y, None if args.angles else args.r, settings, bounds)
+    _check_sizes(args, job, suffix)
+    with _connected(args.scheduler) as cluster:
+        if args.output:
+            planes = _compute_to_file(args, job, cluster, sets, details)
+        else:
+            printing = _BYTES_TO_PRINT * math.prod(job.shape)
+            store = new_store(job, False, printing, "write it to a file with -o FILE.npy")
+            run_job(job, store, options.show_progress(), cluster)
+            planes = store.planes
+    seconds = time.perf_counter() - start
+
     if args.plot:
         from ..plot import heatmap
 
         with output.saved_figure(args.plot) as figure:
-            heatmap(matrix, names, column_names, figure.add_subplot()).set_title(quantity)
+            heatmap(planes[0], inputs[0].names, inputs[-1].names, figure.add_subplot()).set_title(
+                quantity
+            )
+    _report(args, job, planes, seconds, sets, details)
 
-    proof = count_proved(matrix, upper, args.tol, None if args.angles else args.r)
+
+def _check_flags(args: argparse.Namespace, suffix: str) -> None:
+    if args.resume and not args.output:
+        raise ValueError("--resume needs -o FILE, beside which the checkpoint is kept")
+    if args.condensed:
+        for name, given in ("OTHER", args.other), ("--angles", args.angles), ("--plot", args.plot):
+            if given:
+                raise ValueError(f"--condensed is half of a symmetric matrix: it takes no {name}")
+        if suffix not in (".npy", *_WITH_BOUNDS):
+            raise ValueError("--condensed needs -o with a file that ends in .npy, .npz or .mat")
+
+
+def _check_sizes(args: argparse.Namespace, job: Job, suffix: str) -> None:
+    """Refuse now what would fail during the work, or after it."""
+    entries = math.prod(stored_shape(job, args.condensed))
+    if suffix == ".mat":
+        if 8 * entries >= 2**31:
+            cause = f"holds arrays of up to 2 GiB, and this one has {size_text(8 * entries)}"
+            raise FileError(args.output, f"{cause}; write .npy or .npz")
+        require_memory(8 * entries, "writing a .mat file", "write .npy or .npz")
+    if args.plot:
+        require_memory(_BYTES_TO_PLOT * entries, "the heat map", "leave out --plot")
+    if args.scheduler is None:
+        job.require_working_memory()
+    job.check(remote=args.scheduler is not None)
+
+
+@contextmanager
+def _connected(address: str | None) -> Iterator["Cluster | None"]:
+    if address is None:
+        yield None
+        return
+    from .._matrix.cluster import connect
+
+    with connect(address) as cluster:
+        yield cluster
+
+
+def _compute_to_file(
+    args: argparse.Namespace,
+    job: Job,
+    cluster: "Cluster | None",
+    sets: dict[str, list[str]],
+    details: dict[str, Any],
+) -> list[Array]:
+    """Write the output, and return the matrix if it is to be drawn."""
+    kernel = cluster.build.kernel if cluster else cd.vector_kernel()
+    with open_checkpoint(args.output, job, args.condensed, kernel, args.resume) as checkpoint:
+        if args.resume:
+            done = f"{job.unproved.total / math.prod(job.shape):.1%} of the matrix is done"
+            state = done if job.unproved.total else "there is no checkpoint, so the job starts"
+            print(f"conedist: {state}", file=sys.stderr)
+        store = checkpoint.store
+        run_job(job, store, options.show_progress(), cluster, checkpoint.after_tile)
+        if args.output.suffix.lower() == ".npy":
+            checkpoint.rename_to_output()
+            return [np.load(args.output, mmap_mode="r")] if args.plot else []
+        names = sets["names"], sets["column_names"]
+        write_matrix(args.output, store.planes[0], *names, {**details, "upper": store.planes[-1]})
+        return [np.array(store.planes[0])] if args.plot else []
+
+
+def _report(
+    args: argparse.Namespace,
+    job: Job,
+    planes: list[Array],
+    seconds: float,
+    sets: dict[str, list[str]],
+    details: dict[str, Any],
+) -> None:
+    tally = job.tally(args.condensed)
+    proved = tally.total - tally.count
+    proof = {"entries": tally.total, "proved": proved, "widest_gap": tally.widest}
+    summary = summarise(details["quantity"], job, proof, seconds)
     if args.json:
-        values = {} if args.output else {"matrix": matrix.tolist(), "upper": upper.tolist()}
-        sets = {"names": names, "column_names": column_names}
+        values = {} if args.output else {"matrix": planes[0].tolist(), "upper": planes[1].tolist()}
         output.print_json("pairwise", **details, **proof, seconds=seconds, **sets, **values)
+    elif args.output:
+        print(f"{summary}; wrote {args.output}")
     else:
-        if not args.output:
-            rows = ([name, *row] for name, row in zip(names, matrix.tolist(), strict=True))
-            output.print_table(["set", *column_names], rows)
-        summary = summarise(quantity, matrix, proof, seconds)
-        if args.output:
-            print(f"{summary}; wrote {args.output}")
-        else:
-            print(summary, file=sys.stderr)
-    if unproved := proof["entries"] - proof["proved"]:
-        bounds = f"{unproved} entries are lower bounds, at most {proof['widest_gap']:.2g} too small"
+        rows = zip(sets["names"], planes[0].tolist(), strict=True)
+        output.print_table(["set", *sets["column_names"]], ([name, *row] for name, row in rows))
+        print(summary, file=sys.stderr)
+    if tally.count:
+        bounds = f"{tally.count} entries are lower bounds, with gaps up to {tally.widest:.2g} rad"
         warnings.warn(f"{bounds}; {output.advice(args.method)}", stacklevel=1)
-
-
-def _compute(args: argparse.Namespace, inputs: list[Sets]) -> tuple[Array, Array]:
-    keywords = {**options.solver_keywords(args), "progress": options.show_progress()}
-    X, Y = inputs[0].arrays, inputs[1].arrays if args.other else None
-    if args.angles:
-        lower, upper = cd.pairwise_angles(X, Y, return_bounds=True, **keywords)
-    else:
-        lower, upper = cd.pairwise_distances(X, Y, r=args.r, return_bounds=True, **keywords)
-    return lower, upper
 
 
 def count_proved(matrix: Array, upper: Array, tol: float, r: float | None) -> dict[str, Any]:
@@ -100,8 +200,8 @@ def count_proved(matrix: Array, upper: Array, tol: float, r: float | None) -> di
     return {"entries": matrix.size, "proved": proved, "widest_gap": widest}
 
 
-def summarise(quantity: str, matrix: Array, proof: dict[str, Any], seconds: float) -> str:
+def summarise(quantity: str, matrix: Array | Job, proof: dict[str, Any], seconds: float) -> str:
     return (
-        f"{len(matrix)} x {matrix.shape[1]} matrix of {quantity} in {seconds:.2f} s: "
+        f"{matrix.shape[0]} x {matrix.shape[1]} matrix of {quantity} in {seconds:.2f} s: "
         f"{proof['proved']} of {proof['entries']} entries proved"
     )

@@ -26,8 +26,9 @@ from conedist._matrix.state import fingerprint, restore_state, write_state
 from conedist._matrix.store import Store, stored_shape
 from conedist._memory import require_address_space
 
-#: The least time between two saves. They are rarer where they would take over a tenth of the time.
+#: The least time between two saves: in seconds, and as a multiple of what the last one took.
 SAVE_SECONDS = 1.0
+WORK_A_SAVE = 10
 _HEADER_BYTES = 128
 _PLANES = "lower.part", "upper.part"
 
@@ -93,7 +94,7 @@ class Checkpoint:
             self.store.flush()
             write_state(self._state, self._job, identity)
             end = time.monotonic()
-            self._next_save = end + max(SAVE_SECONDS, 10 * (end - start))
+            self._next_save = end + max(SAVE_SECONDS, WORK_A_SAVE * (end - start))
 
     def rename_to_output(self) -> None:
         """Turn the finished lower bounds into the output, an .npy file, without copying them."""

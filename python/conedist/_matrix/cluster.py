@@ -10,7 +10,7 @@ import time
 import warnings
 from collections import Counter
 from collections.abc import Generator, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -61,6 +61,16 @@ class Cluster:
                 yield from flight.collect()
         finally:
             flight.cancel()
+
+
+@contextmanager
+def connect(address: str) -> Iterator[Cluster]:
+    """The cluster of a scheduler that is already running."""
+    if not address.strip():
+        raise ValueError("the address of the Dask scheduler is empty; give tcp://HOST:PORT")
+    client_of: Any = distributed.Client
+    with client_of(address, set_as_default=False) as client:
+        yield Cluster(client)
 
 
 def _first_build(client: Any) -> Build:
