@@ -87,12 +87,20 @@ def timed(call: Callable[..., Item], *args: Any, **keywords: Any) -> tuple[Item,
     return value, time.perf_counter() - start
 
 
-def best_of(calls: Mapping[Item, Callable[[], object]], rounds: int = 5) -> dict[Item, float]:
-    """The least seconds of each call. They take turns, so that a slow spell hits all alike."""
+def best_of(
+    calls: Mapping[Item, Callable[[], object]], rounds: int = 5, seconds: float = math.inf
+) -> dict[Item, float]:
+    """The least seconds of each call. They take turns, so that a slow spell hits all alike.
+
+    No further round starts once `seconds` have passed.
+    """
     best = dict.fromkeys(calls, math.inf)
+    deadline = time.perf_counter() + seconds
     for _ in range(rounds):
         for name, call in calls.items():
             best[name] = min(best[name], timed(call)[1])
+        if time.perf_counter() > deadline:
+            break
     return best
 
 
@@ -102,6 +110,11 @@ def duration(seconds: float) -> str:
         if seconds < 999.5 * size:
             return f"{seconds / size:.3g} {unit}"
     return f"{seconds:.0f} s"
+
+
+def ratio(value: float) -> str:
+    """Three digits, or all of the whole part."""
+    return f"{value:.3g}" if value < 999.5 else f"{value:,.0f}"
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
