@@ -72,6 +72,9 @@ def check(P: ConeLike, Q: ConeLike, result: AngleResult, *, tol: float = 1e-8) -
 
     That confirms ``angle <= Θ(P, Q)``. It does not confirm ``Θ(P, Q) <= upper``, nor `certified`:
     only an upper end that those few points contradict is noticed.
+
+    Where a cone comes within d radians of holding a line but does not, rounding its generators
+    moves angles by 1e-15 / d or more. Below about d = 1e-6, raise `tol` to match.
     """
     from conedist._audit_cones import between, geometry_of, length
 
