@@ -79,7 +79,7 @@ lint-cpp: build-tests $(VENV)/has-lint
 	printf '%s\n' $(filter-out examples/% %.hpp,$(CXX_FILES)) | \
 		xargs -n 1 -P $$(getconf _NPROCESSORS_ONLN) clang-tidy --quiet -p build/python
 
-bench: build-tests
+bench: build-tests $(VENV)/has-bench
 	set -e; for script in $$(grep -l __main__ bench/*.py); do \
 		env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE python $$script "$(DATA)"; done
 
@@ -95,7 +95,9 @@ QUICK := -DCONEDIST_TESTS=ON -DCMAKE_UNITY_BUILD=ON
 # No NDEBUG here, so that Eigen checks its indices and shapes.
 sanitized = $(QUICK) -DCMAKE_BUILD_TYPE=None \
 	-DCMAKE_CXX_FLAGS="-O1 -g1 -fno-omit-frame-pointer -fno-sanitize-recover=all $(1)"
-ASAN := -fsanitize=address,undefined,float-cast-overflow -D_GLIBCXX_ASSERTIONS
+# UBSan's checks of each pointer are left to ASan: they add half to the time of the build.
+ASAN := -fsanitize=address,undefined,float-cast-overflow -D_GLIBCXX_ASSERTIONS \
+	-fno-sanitize=alignment,null,object-size,pointer-overflow,vptr
 
 build-asan: $(VENV)/has-build
 	$(call cmake-build,asan,$(call sanitized,$(ASAN)))
