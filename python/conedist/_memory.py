@@ -12,6 +12,8 @@ from pathlib import Path
 
 #: Smaller needs are not worth reading the limits for.
 _TRIFLE = 32_000_000
+#: The addresses that a new thread takes with glibc: a stack, and twice a heap in order to align it.
+_THREAD_BYTES = (8 + 2 * 64) << 20
 _ROOT = Path("/")
 
 #: For each version of control groups: the mount point, the files of the limit and of the use, and
@@ -38,6 +40,16 @@ def require_memory(size: int, what: str, advice: str) -> None:
 def require_address_space(size: int, what: str) -> None:
     """The same for a mapped file, which counts against the limit on addresses alone."""
     _require(size, list(_process("-v")), what, "raise that limit, which counts mapped files too")
+
+
+def affordable_threads(threads: int, reserved: int) -> int:
+    """As many of `threads` as leave `reserved` bytes under the limit on addresses.
+
+    glibc ends the process if a thread that has started finds no memory for its own variables.
+    """
+    for room, _ in _process("-v"):
+        threads = min(threads, 1 + max(0, room - reserved) // _THREAD_BYTES)
+    return threads
 
 
 def _require(size: int, rooms: list[tuple[int, str]], what: str, advice: str) -> None:

@@ -88,6 +88,17 @@ def test_under_a_limit_on_address_space():
     assert float(angle) == pytest.approx(np.pi / 2)
 
 
+def test_threads_are_cut_to_the_address_space(monkeypatch):
+    threads, pairwise = [], cd._core.pairwise
+    monkeypatch.setattr(
+        cd._core, "pairwise", lambda *a: threads.append(a[3].threads) or pairwise(*a)
+    )
+    for room in -1, 300_000_000, 10**10:
+        monkeypatch.setattr(_memory, "_process", lambda _, room=room: [(room, "")])
+        cd.pairwise_distances(RAYS[:5], n_jobs=16)
+    assert threads == [1, 3, 16]
+
+
 @linux
 @pytest.mark.parametrize("can_allocate", [True, False])
 def test_reserving_fills_the_holes_and_keeps_the_content(tmp_path, monkeypatch, can_allocate):

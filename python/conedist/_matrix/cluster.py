@@ -11,7 +11,6 @@ import warnings
 from collections import Counter
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 from conedist import _core
@@ -98,7 +97,7 @@ class _Flight:
 
     def __init__(self, client: Any, job: Job, build: Build) -> None:
         self._client, self._job, self._build = client, job, build
-        self._recipe = replace(job.recipe, settings=replace(job.recipe.settings, threads=1))
+        self._recipe = job.recipe.with_threads(1)
         self._pairs = sum(tile.pairs for tile in job.agenda.unfinished())
         self._pace = Pace(1)
         self._tasks: dict[Any, _Task] = {}

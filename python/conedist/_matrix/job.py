@@ -47,6 +47,11 @@ class Recipe:
     symmetric: bool
     planes: int
 
+    def with_threads(self, threads: int) -> "Recipe":
+        if threads == self.settings.threads:
+            return self
+        return replace(self, settings=replace(self.settings, threads=threads))
+
     def compute(
         self,
         tile: Tile,
@@ -119,15 +124,18 @@ class Job:
         total = math.comb(len(self.x), 2)
         return replace(self.unproved, count=self.unproved.count // 2, total=total)
 
-    def require_working_memory(self) -> int:
-        """The least bytes that a run on this machine takes besides its input and output."""
+    @property
+    def working_bytes(self) -> int:
+        """The least memory that a run on this machine takes besides its input and output."""
         if not all(self.shape):
             return 0
-        cones = max(self.collections, key=lambda cones: cones.block_bytes)
         pairs: int = self.x.blocks[0].stop * self.y.blocks[0].stop
-        size = cones.block_bytes + _BYTES_A_PAIR * pairs
-        require_memory(size, f"working on the cones of {cones.name}", SMALLER_CONES)
-        return size
+        return max(self.x.block_bytes, self.y.block_bytes) + _BYTES_A_PAIR * pairs
+
+    def require_working_memory(self) -> int:
+        name = "X" if self.x.block_bytes >= self.y.block_bytes else "Y"
+        require_memory(self.working_bytes, f"working on the cones of {name}", SMALLER_CONES)
+        return self.working_bytes
 
     def check(self, remote: bool) -> None:
         """Raise now for a cone that would stop the job later."""

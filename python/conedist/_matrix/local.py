@@ -7,13 +7,14 @@ from conedist import _core
 from conedist._collection import Collection
 from conedist._matrix.job import Finished, Job
 from conedist._matrix.tiles import Pace, Tile, block_of
+from conedist._memory import affordable_threads
 
 
 class _PreparedBlocks:
     """The one or two blocks that the current tile lies in."""
 
-    def __init__(self, job: Job) -> None:
-        self._job = job
+    def __init__(self, job: Job, threads: int) -> None:
+        self._job, self._threads = job, threads
         self._kept: dict[tuple[Collection, int], list[_core.Cone]] = {}
 
     def cones_of(self, tile: Tile) -> list[list[_core.Cone]]:
@@ -27,7 +28,7 @@ class _PreparedBlocks:
         for (cones, number), part in zip(keys, (tile.rows, tile.columns), strict=True):
             block = cones.blocks[number]
             if (cones, number) not in self._kept:
-                self._kept[cones, number] = cones.prepare(block, job.recipe.settings.threads)
+                self._kept[cones, number] = cones.prepare(block, self._threads)
             within = slice(part.start - block.start, part.stop - block.start)
             sides.append(self._kept[cones, number][within])
         return sides
@@ -37,13 +38,16 @@ def compute_here(
     job: Job, report: Callable[[int], None], timed: bool
 ) -> Generator[Finished, None, None]:
     """Yield the tiles of the agenda: short ones if `timed`, or else whole pairs of blocks."""
-    blocks = _PreparedBlocks(job)
-    pace = Pace(job.recipe.settings.threads)
+    # Two blocks, at up to three times their least size.
+    threads = affordable_threads(job.recipe.settings.threads, 6 * job.working_bytes)
+    recipe = job.recipe.with_threads(threads)
+    blocks = _PreparedBlocks(job, threads)
+    pace = Pace(threads)
 
     def compute(tile: Tile) -> Finished | None:
         left, right = blocks.cones_of(tile)
         patience = pace.patience(tile) if timed else math.inf
-        return job.recipe.compute(tile, left, right, report, patience)
+        return recipe.compute(tile, left, right, report, patience)
 
     while tile := job.agenda.take(pace.pairs if timed else math.inf):
         if finished := compute(tile):
