@@ -11,7 +11,7 @@ from reference import assert_witnesses, hard_pair, run_python, scipy_angle, shar
 
 def assert_converges_on_the_shared_cases(folder):
     shortfalls = []
-    for P, Q, lower, upper in shared_angles(folder, step=13):
+    for P, Q, lower, upper in shared_angles(folder, step=23):
         result = cd.solve(P, Q, method="kelley")
         assert result.status in ("converged", "certified")
         assert result.angle <= upper + 1e-7

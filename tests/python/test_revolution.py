@@ -111,3 +111,12 @@ def test_too_many_facets_give_an_honest_bracket(method, rng):
     assert result.angle - 1e-12 <= 1 - np.arctan((n - 1) ** -0.5) <= result.upper
     assert result.upper < 1
     assert result.certified or result.status == "budget"
+
+
+def test_an_axis_within_rounding_of_a_line_of_the_cone():
+    Q = [[0, 0, -1, 2], [0, -1, 1, 0], [-1, 0, 1, -1], [1, 0, -1, 0], [1, 0, 0, -1], [0, 0, 0, 1]]
+    Q += [[0, 1, 0, 0], [0, -2, 0, 0]]
+    expected = solved(cd.RevolutionCone([0, 1, 0, 0], 1.3), Q).angle
+    result = solved(cd.RevolutionCone([-6.5e-16, 1, -9.8e-16, -3.5e-16], 1.3), Q)
+    assert result.certified
+    assert result.angle == pytest.approx(expected, abs=1e-12)
