@@ -4,5 +4,6 @@ from conedist._extras import needs_extra
 
 with needs_extra("learn", "conedist.learn"):
     from conedist.learn._classifier import ConeClassifier
+    from conedist.learn._whitener import SetWhitener
 
-__all__ = ["ConeClassifier"]
+__all__ = ["ConeClassifier", "SetWhitener"]

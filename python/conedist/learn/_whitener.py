@@ -1,0 +1,103 @@
+"""Whitening the vectors of sets, so that a few strong directions do not decide every angle."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import TransformerMixin  # type: ignore[import-untyped]
+
+from conedist._collection import Collection, ConesLike
+from conedist._cones import Cone, PolyhedralCone
+from conedist._inputs import Array, finite, real_number
+from conedist.learn._base import SetEstimator
+
+#: Unit vectors whose total variance is below this differ by rounding only.
+_LEAST_VARIANCE = 1e-24
+#: A principal direction with less than this share of the variance is taken to have none.
+_LEAST_SHARE = 1e-12
+
+
+class SetWhitener(TransformerMixin, SetEstimator, auto_wrap_output_keys=None):  # type: ignore[misc,call-arg]
+    """Whiten each vector of each set, and split it into its positive and negative parts.
+
+    A row x becomes u, the unit vector along sign(x) |x|^power. With m and C the mean and
+    covariance of u over all training rows,
+
+        z = (I + C / (ridge tr C))^(-1/2) (u - m),
+
+    and the new row is (max(z, 0), max(-z, 0)), twice as long. The split loses nothing, and keeps
+    the cones in the orthant, where most angles are cheap to prove. Zero rows are dropped.
+
+    Args:
+        power: In (0, 1]; below 1, large entries count for less.
+        ridge: Directions that hold more than about this share of the variance are damped.
+
+    Attributes:
+        mean_: m.
+        components_: The principal directions of C, one a row.
+        gains_: The factor that each of them is scaled by; other directions keep their length.
+        n_features_in_: The length of a vector.
+    """
+
+    __module__ = "conedist.learn"
+
+    def __init__(self, *, power: float = 0.5, ridge: float = 0.005) -> None:
+        self.power = power
+        self.ridge = ridge
+
+    def fit(self, X: ConesLike, y: ArrayLike | None = None) -> SetWhitener:
+        """Learn the mean and covariance from the sets X. Labels are not used."""
+        if not 0 < real_number(self.power, "power") <= 1:
+            raise ValueError(f"power must lie in (0, 1], but is {self.power}")
+        if not 0 < real_number(self.ridge, "ridge") < math.inf:
+            raise ValueError(f"ridge must be positive and finite, but is {self.ridge}")
+        sets = self._training_sets(X)
+        rows = np.vstack([self._unit_rows(sets, i) for i in range(len(sets))])
+        mean = rows.mean(axis=0)
+        rows -= mean
+        if np.vdot(rows, rows) < _LEAST_VARIANCE * len(rows):
+            raise ValueError("all rows of X have one direction, so there is no spread to whiten")
+        shares, self.components_ = _principal_directions(rows)
+        self.gains_ = np.sqrt(self.ridge / (self.ridge + shares))
+        self.mean_ = mean
+        self.n_features_in_ = len(mean)
+        return self
+
+    def transform(self, X: ConesLike) -> list[Array]:
+        """One non-negative array for each set, with twice the columns."""
+        sets = self._new_sets(X)
+        whitened = []
+        for i in range(len(sets)):
+            z = self._unit_rows(sets, i) - self.mean_
+            z += (z @ self.components_.T * (self.gains_ - 1)) @ self.components_
+            whitened.append(np.maximum(np.hstack([z, -z]), 0))
+        return whitened
+
+    def _unit_rows(self, sets: Collection, i: int) -> Array:
+        item = sets.item(i)
+        if isinstance(item, PolyhedralCone):
+            item = item.generators
+        elif isinstance(item, Cone):
+            raise ValueError(f"X[{i}] is a {type(item).__name__}, which has no rows to whiten")
+        rows = finite(item, f"X[{i}]")
+        rows = rows[rows.any(axis=1)]
+        if not len(rows):
+            raise ValueError(f"X[{i}]: every row is zero, so they span no direction")
+        sizes = np.abs(rows)
+        sizes = (sizes / sizes.max(axis=1, keepdims=True)) ** self.power
+        unit: Array = np.copysign(sizes, rows) / np.linalg.norm(sizes, axis=1, keepdims=True)
+        return unit
+
+
+def _principal_directions(rows: Array) -> tuple[Array, Array]:
+    """Shares of the variance, and their directions as rows, from the smaller Gram matrix."""
+    wide = len(rows) < rows.shape[1]
+    values, vectors = np.linalg.eigh(rows @ rows.T if wide else rows.T @ rows)
+    shares = values / values.sum()
+    kept = shares > _LEAST_SHARE
+    directions = vectors.T[kept]
+    if wide:
+        directions = directions @ rows / np.sqrt(values[kept])[:, None]
+    return shares[kept], directions
