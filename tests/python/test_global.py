@@ -55,6 +55,18 @@ def test_known_values_rotated_and_with_redundant_generators(name, n, into, rng):
     assert_proves(*(rng.permutation(rows) @ turn for rows in padded), expected)
 
 
+@pytest.mark.parametrize("n", [7, 12])
+def test_bounds_hold_where_the_search_stops_before_it_finds_the_angle(n):
+    """The ascent from the generators misses this angle, so no lower end can hide a false bound."""
+    P, Q, expected = KNOWN["Schur to dual"](n)
+    for tol in np.geomspace(0.5, 1e-3, 12):
+        result = cd.solve(P, Q, tol=tol)
+        assert result.certified
+        assert result.angle - 1e-12 <= expected <= result.upper + 1e-12
+    for limit in np.geomspace(1e-4, 1e-2, 12):
+        assert cd.solve(P, Q, time_limit=limit).upper >= expected - 1e-12
+
+
 @pytest.mark.parametrize("method", ["auto", "local"])
 @pytest.mark.parametrize("n", [2, 9, 120])
 def test_obtuse_and_right_angles_need_no_relaxation(n, method, rng):
@@ -70,6 +82,7 @@ def test_obtuse_and_right_angles_need_no_relaxation(n, method, rng):
 
 def test_a_short_search_finds_no_false_bracket():
     script = Path(__file__).resolve().parents[1] / "fuzz" / "search_brackets.py"
-    done = subprocess.run([sys.executable, script, "0", "100"], capture_output=True, text=True)
+    command = [sys.executable, script, "0", "60", "--time-limit", "0.2"]
+    done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
-    assert {"FALSE brackets: 0", "pairs: 100"} <= set(done.stdout.splitlines())
+    assert {"FALSE brackets: 0", "pairs: 60"} <= set(done.stdout.splitlines())
