@@ -3,6 +3,9 @@
 One generator is one row, and angles are in radians.
 """
 
+import importlib as _importlib
+import typing as _typing
+
 from conedist._angles import dis_r, solve, theta, theta_hat
 from conedist._audit import Audit, check
 from conedist._cones import PolyhedralCone, RevolutionCone, Subspace
@@ -37,3 +40,14 @@ __all__ = [
     "vector_kernel",
     "vector_kernels",
 ]
+
+# These need extras, so they are imported on first use.
+if _typing.TYPE_CHECKING:
+    from conedist import learn as learn
+    from conedist import plot as plot
+else:
+
+    def __getattr__(name):
+        if name in ("learn", "plot"):
+            return _importlib.import_module(f"conedist.{name}")
+        raise AttributeError(f"module 'conedist' has no attribute {name!r}")

@@ -28,6 +28,8 @@ inline double formula_error(Index dim) { return 8 * dot_error(dim); }
 struct Bracket {
   double lower = 0;
   double upper = kPi;
+  /// The largest doubt of a projection so far; it is added to `upper` at the end.
+  double doubt = 0;
   /// The witnesses of `lower`; empty before the first, or if nobody wants them.
   Vector u, v;
   /// Why the work ended, should the bracket stay open.
@@ -36,8 +38,10 @@ struct Bracket {
 
   /// Takes a unit vector of P and its angle to Q, if that is the largest so far.
   bool raise(const Vector& from, const Nearest& to) {
-    if (u.size() > 0 && !(to.angle > lower)) return false;
-    lower = to.angle;
+    doubt = std::max(doubt, to.doubt);
+    const double sure = std::max(0.0, to.angle - to.doubt);
+    if (u.size() > 0 && !(sure > lower)) return false;
+    lower = sure;
     u = from;
     v = to.v;
     return true;
@@ -62,6 +66,14 @@ struct Bracket {
     return upper - std::max(lower, request.floor) <= request.options.tol;
   }
 };
+
+/// The bracket of a cone that is known to lie in the other.
+inline Bracket contained(const Shape& p) {
+  Bracket bracket;
+  bracket.upper = 0;
+  bracket.u = bracket.v = p.probe();
+  return bracket;
+}
 
 /// The bracket of a pair whose farthest unit vector u is known.
 inline Bracket attained_at(const Vector& u, const Shape& q) {

@@ -78,6 +78,7 @@ Bracket angle_of(const Shape& p, const Shape& q, const Request& request) {
     bracket.status = Status::time_limit;
     if (bracket.u.size() == 0) bracket.raise(p.probe(), q.nearest(p.probe()));
   }
+  bracket.upper = std::min(kPi, bracket.upper + 2 * bracket.doubt);
   if (bracket.lower > bracket.upper + kContradiction) {
     // On cones within rounding of a change in rank, two steps can settle that rank differently.
     bracket.upper = kPi;

@@ -57,7 +57,8 @@ void revolution_to_polyhedral(const Revolution& p, const Polyhedral& q, const Re
   bracket.raise(p.axis(), foot);
   bracket.cap(foot.angle + p.half_angle() + formula_error(p.dim()));
   if (p.half_angle() == 0) return;
-  if (foot.angle == 0) {
+  if (foot.angle <= kRankTolerance) {
+    bracket.doubt = std::max(bracket.doubt, foot.angle);
     revolution_from_inside(p, q.generators(), request, bracket);
     return;
   }

@@ -2,6 +2,7 @@
 #include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
 #include <Eigen/LU>
+#include <cmath>
 
 #include "base/linalg.hpp"
 
@@ -22,7 +23,8 @@ Vector eigenvalues(const Matrix& symmetric) {
 Vector weakest_combination(const Matrix& rows) {
   constexpr double kResolved = 1e-4;
   Spectrum found = spectrum(cross(rows, rows));
-  for (double scale = kResolved; scale > kEpsilon * kEpsilon; scale *= kResolved) {
+  for (int level = 1; level <= 7; ++level) {
+    const double scale = std::pow(kResolved, level);
     const Index small = (found.values.array() < scale).count();
     if (small <= 1) break;
     const Matrix within = found.vectors.topRows(small);

@@ -108,7 +108,8 @@ class MatrixJob {
           }
         }
       }
-      if (threads == 1 || tiles.size() / 4 >= std::size_t(threads) || rows < 2 * kLeastTileRows)
+      if (threads == 1 || static_cast<Index>(tiles.size()) / 4 >= threads ||
+          rows < 2 * kLeastTileRows)
         break;
     }
     std::vector<Workspace> workspaces(std::min<std::size_t>(threads, tiles.size()));

@@ -34,6 +34,10 @@ HullPoint nearest_in_hull(const Matrix& points) {
   return found;
 }
 
+double depth_along(const Matrix& rays, const Vector& direction) {
+  return std::max(0.0, dots(rays, direction).minCoeff() - dot_error(rays.cols()));
+}
+
 // If the origin is a convex combination of generators, each of them spans a line of the cone.
 // Those lines are projected out, until what is left is pointed.
 Frame frame_of(const Matrix& generators, double negligible) {
@@ -45,7 +49,7 @@ Frame frame_of(const Matrix& generators, double negligible) {
     // A ray that is the short remainder of a generator has a less certain direction.
     const double noise = 32 * kEpsilon * hull.weights.cwiseQuotient(lengths).sum();
     if (hull.distance > std::max(noise, kRankTolerance)) {
-      frame.depth = std::max(0.0, dots(frame.rays, hull.direction).minCoeff() - dot_error(n));
+      frame.depth = depth_along(frame.rays, hull.direction);
       break;
     }
     const Vector trust = hull.weights.cwiseProduct(lengths);

@@ -25,6 +25,9 @@ struct Frame {
   double depth = kInfinity;
 };
 
+/// The least <ray, direction>, or 0: a depth for these rays, if the direction has unit length.
+double depth_along(const Matrix& rays, const Vector& direction);
+
 /// Generators within `negligible` of the lines are dropped.
 Frame frame_of(const Matrix& generators, double negligible = 8 * kRankTolerance);
 

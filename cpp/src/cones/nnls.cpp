@@ -219,7 +219,8 @@ void Nnls::solve(const Vector& target) {
       state_[j] = State::refused;
       refused_.push_back(j);
     }
-    if ((work += rows_.size()) > kCheckpointWork) {
+    work += rows_.size();
+    if (work > kCheckpointWork) {
       work = 0;
       checkpoint();
     }

@@ -25,9 +25,13 @@ Index spread_stride(Index dim) { return round_up(dim, kLanes) % 512 == 0 ? dim +
 Nearest nearest_in(Nnls& cone, const Vector& u) {
   cone.solve(u);
   const double distance = cone.residual().norm();
-  if (distance == 0) return {0, u};
-  if (!cone.support().empty()) {
-    return {std::atan2(distance, cone.length()), cone.projection().normalized()};
+  // Rounding moves each generator by about epsilon, and so a combination by epsilon times its
+  // weights. They are large only where generators nearly cancel.
+  const double weight = cone.weights().sum();
+  const double doubt = weight > 1e3 ? 8 * kEpsilon * weight : 0;
+  if (distance == 0) return {0, u, doubt};
+  if (cone.length() > kEpsilon * kEpsilon) {
+    return {std::atan2(distance, cone.length()), cone.projection().normalized(), doubt};
   }
   // u lies in the polar cone, so a generator is nearest. |u + h| tells them apart even near π.
   Index best = 0;

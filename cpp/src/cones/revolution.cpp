@@ -22,7 +22,15 @@ Nearest Revolution::nearest(const Vector& u) const {
 }
 
 Bracket to_revolution(const Shape& p, const Revolution& q) {
-  return attained_at(p.nearest(-q.axis()).v, q);
+  const auto* same = p.as<Revolution>();
+  if (same != nullptr && same->half_angle() <= q.half_angle() && same->axis() == q.axis()) {
+    return contained(p);
+  }
+  const Nearest opposite = p.nearest(-q.axis());
+  Bracket bracket = attained_at(opposite.v, q);
+  bracket.doubt = opposite.doubt;
+  bracket.lower = std::max(0.0, bracket.lower - opposite.doubt);
+  return bracket;
 }
 
 }  // namespace detail

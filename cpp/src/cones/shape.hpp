@@ -14,6 +14,8 @@ namespace conedist::detail {
 struct Nearest {
   double angle = 0;
   Vector v;
+  /// How far the angle may be off, where that is well beyond the last digits.
+  double doubt = 0;
 };
 
 class Shape {

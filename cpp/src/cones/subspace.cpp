@@ -60,8 +60,7 @@ Bracket between_subspaces(const Subspace& p, const Subspace& q, bool witness) {
     bracket.lower = std::acos(std::sqrt(least));
     bracket.upper = bracket.lower + error / std::sqrt(least * (1 - least));
   } else if (least > 0.5 && p.basis().rows() == q.basis().rows() && p.basis() == q.basis()) {
-    bracket.upper = 0;
-    bracket.u = bracket.v = p.probe();
+    bracket = contained(p);
   } else {
     bracket = farthest();
     bracket.upper = bracket.lower + error;

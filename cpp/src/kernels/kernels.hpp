@@ -14,6 +14,7 @@ using Index = std::ptrdiff_t;
 constexpr Index kLanes = 16;
 /// `cross` sums this many products at a time, which bounds its rounding error.
 constexpr Index kDepth = 128;
+constexpr Index kEigenWorkRows = 19;
 
 template <class T>
 struct TypedKernels {
@@ -47,6 +48,11 @@ struct Kernels {
   /// x += sign * sum of weights[i] * rows[i].
   void (*combine)(const double* rows, Index stride, Index count, Index n, const double* weights,
                   double sign, double* x);
+  /// Finds the positive eigenvalues of the symmetric n x n matrix a, largest first, and their
+  /// eigenvectors as rows, and returns their number. Destroys a. All arrays are aligned and have
+  /// padded rows of length `stride`; `work` has kEigenWorkRows of them.
+  Index (*positive_eigenpairs)(double* a, Index stride, Index n, double* values, double* vectors,
+                               double* work);
 };
 
 const Kernels& kernels();

@@ -1,5 +1,6 @@
 // One table of kernels. The build compiles this file once for each instruction set, with that
 // set's flags and with CONEDIST_ISA as its name.
+#include "kernels/eigen_loops.hpp"
 #include "kernels/matrix_loops.hpp"
 #include "kernels/vector_loops.hpp"
 
@@ -13,6 +14,7 @@ constexpr TypedKernels<T> kTyped = {cross<T>, product<T>, descend<T>,
                                     dot<T>,   largest<T>, convert<T>};
 
 extern const Kernels kTable;
-const Kernels kTable = {CONEDIST_NAME(CONEDIST_ISA), kTyped<float>, kTyped<double>, dots, combine};
+const Kernels kTable = {CONEDIST_NAME(CONEDIST_ISA), kTyped<float>, kTyped<double>, dots, combine,
+                        positive_eigenpairs};
 
 }  // namespace conedist::detail::CONEDIST_ISA

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/watch.hpp"
 #include "polyhedral/master.hpp"
 #include "polyhedral/steps.hpp"
 
@@ -20,12 +21,18 @@ void run_kelley(Pair& pair, const Scan& scan) {
     const MasterPoint point = master.solve(pair.g, cuts, pair.onto_p.all_weights());
     ++bracket.work.iterations;
     if (point.bound > -1) bracket.cap(std::acos(std::min(point.bound, 1.0)));
-    if (!point.u.allFinite() || !(point.u.norm() > 0)) {
+    const bool found = point.u.allFinite() && point.u.norm() > 0;
+    Vector v;
+    if (found) {
+      const Deadline none(kInfinity);  // the point of a master that ran out of time still counts
+      u = pair.into_p(point.u);
+      v = pair.evaluate(u).v;
+    }
+    checkpoint();
+    if (!found) {
       bracket.status = Status::numerical;
       return;
     }
-    u = pair.into_p(point.u);
-    const Vector v = pair.evaluate(u).v;
     if (u.dot(v) - dots(cuts, u).maxCoeff() <= options.kelley_tol || pair.closed()) {
       bracket.status = Status::converged;
       return;

@@ -1,6 +1,7 @@
 #include "polyhedral/pair.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace conedist::detail {
 
@@ -60,13 +61,16 @@ Vector Coordinates::lift(const Vector& u) const {
 Nearest Pair::evaluate(const Vector& u) {
   ++bracket.work.projections;
   Nearest found = nearest_in(onto_q, u);
+  found.doubt += std::exchange(drift_, 0);
   if (onto_q.converged()) bracket.raise(u, found);
   return found;
 }
 
 Vector Pair::into_p(const Vector& direction) {
   ++bracket.work.projections;
-  return nearest_in(onto_p, direction.normalized()).v;
+  Nearest found = nearest_in(onto_p, direction.normalized());
+  drift_ = found.doubt;
+  return std::move(found.v);
 }
 
 }  // namespace conedist::detail

@@ -1,6 +1,8 @@
 // Two polyhedral cones in coordinates of their common span, and the bracket on their angle.
 #pragma once
 
+#include <set>
+
 #include "angle/bracket.hpp"
 #include "cones/nnls.hpp"
 #include "cones/polyhedral.hpp"
@@ -42,6 +44,11 @@ struct Pair {
   const Request& request;
   Bracket& bracket;
   Nnls onto_p, onto_q;
+  /// The pairs of faces on which an ascent has ended; another that reaches one can stop.
+  std::set<Indices> summits;
+
+ private:
+  double drift_ = 0;  // the doubt of the last vector from into_p
 };
 
 }  // namespace conedist::detail

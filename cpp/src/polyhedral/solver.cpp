@@ -10,8 +10,7 @@
 namespace conedist::detail {
 namespace {
 
-constexpr Index kLocalStarts = 12;
-constexpr Index kStarts = 48;
+constexpr Index kStarts = 12;
 
 void run_steps(Pair& pair) {
   const Method method = pair.request.options.method;
@@ -26,8 +25,7 @@ void run_steps(Pair& pair) {
   if (bracket.upper >= kRightAngle) find_right_angle(pair);
   if (pair.closed()) return;
 
-  for (const Index i :
-       largest_first(scan.angles, method == Method::local ? kLocalStarts : kStarts)) {
+  for (const Index i : largest_first(scan.angles, kStarts)) {
     pair.onto_p.reset();
     pair.onto_q.reset();
     ascend(pair, pair.g.row(i));
@@ -62,8 +60,10 @@ void solve_in_coordinates(const Polyhedral& p, const Polyhedral& q, const Reques
   if (found.u.size() > 0 && found.u.size() != p.dim()) {
     pair.onto_q.solve(found.u);
     const Vector u = coordinates.lift(found.u);
+    Nearest nearest = q.nearest(u, pair.onto_q.support());
+    nearest.doubt = std::max(nearest.doubt, found.doubt);
     found.u.resize(0);
-    found.raise(u, q.nearest(u, pair.onto_q.support()));
+    found.raise(u, nearest);
   }
   found.upper = std::min(kPi, found.upper + coordinates.distortion);
   bracket = std::move(found);
@@ -99,8 +99,7 @@ std::pair<Screens::Found, Screens::Found> Screens::run(const Polyhedral& p, cons
 void solve_polyhedral(const Polyhedral& p, const Polyhedral& q, const Request& request,
                       Bracket& bracket) {
   if (p.same_rows(q)) {
-    bracket.upper = 0;
-    bracket.u = bracket.v = p.probe();
+    bracket = contained(p);
     return;
   }
   if (is_ray_or_line(p)) {
