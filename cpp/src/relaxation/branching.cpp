@@ -16,7 +16,8 @@ namespace {
 constexpr Index kCheckEvery = 10;
 constexpr Index kAscendEvery = 50;
 /// A relaxation that is slow is usually still tight, so it gets many steps before it is split.
-constexpr Index kMostSteps = 4000;
+constexpr Index kPatience = 4000;
+constexpr Index kMostSteps = 50'000;
 /// Variables or sign constraints of a relaxation. An eigendecomposition of this order is as long as
 /// an interrupt may wait.
 constexpr Index kLargestOrder = 600;
@@ -27,6 +28,12 @@ constexpr double kFinest = 1e-9;
 
 /// The steps that Method::automatic may take. One costs order³, so the time grows like the order.
 Index automatic_steps(Index order) { return std::min<Index>(12'000, 40'000'000 / (order * order)); }
+
+/// 1 - tr U² / (tr U)² for the relaxation's stand-in U for uu'; zero when U has rank one.
+double mixing(const Lifted& lifted, const Matrix& moments) {
+  const Matrix u = cross(moments, lifted.sphere().topLeftCorner(moments.rows(), moments.rows()));
+  return 1 - u.cwiseProduct(u.transpose()).sum() / (u.trace() * u.trace());
+}
 
 struct Piece {
   Frame frame;
@@ -153,9 +160,11 @@ class Search {
       }
       if (step % (4 * kAscendEvery) == 0) cap_by(lifted, 1);
       if (step % kAscendEvery != 0) continue;
-      // Split as soon as the relaxation has settled on a value that is too low for proves().
+      // Split as soon as the relaxation has settled on a value that is too low for proves(). One
+      // that mixes no directions is tight and only slow, and splitting would start it all again.
       const double deficit = reference() - 0.6 * allowed_shortfall(lifted) - admm.value();
-      if (deficit > admm.doubt() && std::abs(deficit - last_deficit) < deficit / 5) break;
+      const bool settled = deficit > admm.doubt() && std::abs(deficit - last_deficit) < deficit / 5;
+      if ((settled || step >= kPatience) && mixing(lifted, admm.moments()) > 0.01) break;
       last_deficit = deficit;
     }
     cap_by(lifted, 1);
