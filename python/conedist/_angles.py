@@ -5,6 +5,7 @@ import math
 from conedist import _core
 from conedist._cones import ConeLike, as_pair
 from conedist._inputs import exponent
+from conedist._memory import SMALLER_CONES, explaining_memory
 from conedist._result import AngleResult, Unproved
 from conedist._settings import KELLEY_MAX_ITER, KELLEY_TOL, TOL, Method, Settings, settings_from
 
@@ -36,12 +37,14 @@ def solve(
     """
     settings = settings_from(method, tol, time_limit, kelley_tol, kelley_max_iter)
     p, q = as_pair(P, Q)
-    angle, upper, status, u, v, *work = _core.solve(p._prepared, q._prepared, settings)
+    with explaining_memory("comparing cones", SMALLER_CONES):
+        angle, upper, status, u, v, *work = _core.solve(p._prepared, q._prepared, settings)
     return AngleResult(angle, upper, upper - angle <= settings.tol, status.name, u, v, *work)
 
 
 def _value(p: _core.Cone, q: _core.Cone, r: float | None, settings: Settings) -> float:
-    lower, _, gap = _core.pairwise([p], [q], r, settings, None).ravel().tolist()
+    with explaining_memory("comparing cones", SMALLER_CONES):
+        lower, _, gap = _core.pairwise([p], [q], r, settings, None).ravel().tolist()
     if gap > settings.tol:
         Unproved(settings.tol, 1, 1, gap).warn(settings, "solve()")
     return float(lower)

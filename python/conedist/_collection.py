@@ -10,15 +10,13 @@ from numpy.typing import ArrayLike, NDArray
 from conedist import _core
 from conedist._cones import Cone, ConeLike
 from conedist._inputs import for_core, real_array, require_same_space, rows_of
-from conedist._memory import explaining_memory, require_memory
+from conedist._memory import SMALLER_CONES, explaining_memory, require_memory
 
 ConesLike: TypeAlias = Iterable[ConeLike] | ArrayLike
 
 #: A block ends at this many cones, or at this many entries of generators and Gram matrices.
 BLOCK_CONES = 1024
 BLOCK_ENTRIES = 8_000_000
-
-SMALLER_CONES = "use fewer generators or dimensions, float32, fewer threads, or more memory"
 
 
 class Collection:

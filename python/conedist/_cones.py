@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from conedist import _core
 from conedist._inputs import (
@@ -20,9 +20,7 @@ from conedist._inputs import (
     rows_of,
     whole_number,
 )
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
+from conedist._memory import SMALLER_CONES, explaining_memory, require_memory
 
 #: The version of a pickled cone's state, a dict of this number and the constructor's arguments.
 PICKLE_FORMAT = 1
@@ -106,7 +104,9 @@ class PolyhedralCone(Cone):
         self._prepare(rows_of(generators, "generators"), "generators")
 
     def _prepare(self, rows: NDArray[Any], name: str) -> None:
-        (self._prepared,) = _core.prepare([for_core(rows)], [name], 1)
+        require_memory(12 * rows.size, f"preparing {name}", SMALLER_CONES)
+        with explaining_memory(f"preparing {name}", SMALLER_CONES):
+            (self._prepared,) = _core.prepare([for_core(rows)], [name], 1)
         self._shape = rows.shape
 
     @classmethod

@@ -10,6 +10,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+SMALLER_CONES = "use fewer generators or dimensions, float32, fewer threads, or more memory"
+
 #: Smaller needs are not worth reading the limits for.
 _TRIFLE = 32_000_000
 #: The addresses that a new thread takes with glibc: a stack, and twice a heap in order to align it.

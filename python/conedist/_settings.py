@@ -10,6 +10,7 @@ from typing import Literal, TypeAlias
 
 from conedist import _core, _nlopt
 from conedist._inputs import Array, real_number, whole_number
+from conedist._memory import affordable_threads
 
 Method: TypeAlias = Literal["auto", "global", "local", "kelley", "kelley-global"]
 MasterSolver: TypeAlias = Callable[[Array, Array, float, Array, float], tuple[list[float], float]]
@@ -68,6 +69,8 @@ def settings_from(
     if not seconds > 0:
         raise ValueError(f"time_limit must be positive or None, but is {time_limit}")
     threads = thread_count(n_jobs)
+    if threads > 1:
+        threads = affordable_threads(threads, 0)
     return Settings(
         method,
         tolerance(tol, "tol"),

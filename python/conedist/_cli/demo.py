@@ -17,9 +17,10 @@ import numpy as np
 import conedist as cd
 
 from .._files.sets import Array
+from .._metric import combine
 from .._settings import TOL
 from . import options, output
-from .pairwise import count_proved, summarise
+from .pairwise import summarise
 
 _CLASSES, _SETS_A_CLASS, _VIEWS, _FEATURES = "ABCDE", 8, 30, 512
 
@@ -44,9 +45,11 @@ def run(args: argparse.Namespace) -> None:
     output.check_outputs([], plot=args.plot)
     sets = _draw_sets()
     start = time.perf_counter()
-    matrix, upper = cd.pairwise_distances(sets, n_jobs=args.jobs, return_bounds=True)
+    angles, upper = cd.pairwise_angles(sets, n_jobs=args.jobs, return_bounds=True)
+    matrix = combine(angles, angles.T, 2)
     seconds = time.perf_counter() - start
-    proof = count_proved(matrix, upper, TOL, r=2)
+    gaps = np.maximum(upper - angles, (upper - angles).T)
+    proof = {"entries": gaps.size, "proved": int((gaps <= TOL).sum()), "widest_gap": gaps.max()}
 
     labels = np.repeat(list(_CLASSES), _SETS_A_CLASS)
     to_others = np.where(np.eye(len(sets), dtype=bool), np.nan, matrix)

@@ -186,20 +186,6 @@ def _report(
         warnings.warn(f"{bounds}; {output.advice(args.method)}", stacklevel=1)
 
 
-def count_proved(matrix: Array, upper: Array, tol: float, r: float | None) -> dict[str, Any]:
-    """Count the proved entries of a matrix of Dis_r, or of angles if `r` is None, row by row.
-
-    2 sin(Θ/2) has slope at most 1, so two angles within tol put Dis_r within |(tol, tol)|_r.
-    """
-    allowed = tol if r is None else tol * 2 ** (1 / r)
-    proved, widest = 0, 0.0
-    for lower_row, upper_row in zip(matrix, upper, strict=True):
-        gaps = upper_row - lower_row
-        proved += int(np.count_nonzero(gaps <= allowed))
-        widest = max(widest, float(gaps.max()))
-    return {"entries": matrix.size, "proved": proved, "widest_gap": widest}
-
-
 def summarise(quantity: str, matrix: Array | Job, proof: dict[str, Any], seconds: float) -> str:
     return (
         f"{matrix.shape[0]} x {matrix.shape[1]} matrix of {quantity} in {seconds:.2f} s: "

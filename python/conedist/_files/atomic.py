@@ -36,14 +36,14 @@ def atomic_path(path: Path) -> Iterator[Path]:
         temporary = _create_beside(target)
         try:
             yield temporary
-            _sync(temporary, os.O_RDWR)
+            sync(temporary, os.O_RDWR)
             with suppress(OSError):  # There is no old file, or its file system has no modes.
                 shutil.copymode(target, temporary)
             os.replace(temporary, target)
         finally:
             temporary.unlink(missing_ok=True)
     with suppress(OSError):  # Windows and some network file systems cannot sync a folder.
-        _sync(target.parent, os.O_RDONLY)
+        sync(target.parent, os.O_RDONLY)
 
 
 @contextmanager
@@ -63,7 +63,7 @@ def _create_beside(target: Path) -> Path:
     return temporary
 
 
-def _sync(path: Path, flags: int) -> None:
+def sync(path: Path, flags: int) -> None:
     descriptor = os.open(path, flags)
     try:
         os.fsync(descriptor)

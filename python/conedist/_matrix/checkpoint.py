@@ -16,7 +16,7 @@ from pathlib import Path
 
 import numpy as np
 
-from conedist._files.atomic import _sync
+from conedist._files.atomic import sync
 from conedist._files.sets import FileError
 from conedist._inputs import Array
 from conedist._matrix.job import Job
@@ -106,12 +106,12 @@ class Checkpoint:
         text = f"{about:{_HEADER_BYTES - 11}}\n".encode()
         with self._files[0].open("r+b") as file:
             file.write(b"\x93NUMPY\x01\x00" + struct.pack("<H", len(text)) + text)
-        _sync(self._files[0], os.O_RDWR)
+        sync(self._files[0], os.O_RDWR)
         with suppress(OSError):  # There is no old file, or its file system has no modes.
             shutil.copymode(self._output, self._files[0])
         os.replace(self._files[0], self._output)
         with suppress(OSError):  # Not every system can sync a folder.
-            _sync(self._output.parent, os.O_RDONLY)
+            sync(self._output.parent, os.O_RDONLY)
 
     def _clear(self) -> None:
         """Delete this module's files and no others, the record first."""

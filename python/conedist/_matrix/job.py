@@ -8,15 +8,15 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from conedist import _core
-from conedist._collection import SMALLER_CONES, Collection, ConesLike, shape_of
+from conedist._collection import Collection, ConesLike, shape_of
 from conedist._inputs import Array
 from conedist._matrix.tiles import Agenda, Tile
-from conedist._memory import explaining_memory, require_memory
+from conedist._memory import SMALLER_CONES, explaining_memory, require_memory
 from conedist._result import Unproved
 from conedist._settings import Settings
 
 #: Kelley's method takes any cone of this many rows, even a subspace, whose rows count twice.
-_FEW_ROWS = 200
+_FEW_ROWS = 150
 #: The core holds three numbers for each pair of a tile, and copies them into an array.
 _BYTES_A_PAIR = 48
 
