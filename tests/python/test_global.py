@@ -8,7 +8,15 @@ import numpy as np
 import pytest
 
 import conedist as cd
-from reference import assert_witnesses, non_increasing, rotation, schur, shared_angles
+from reference import (
+    assert_witnesses,
+    model_of,
+    non_increasing,
+    rotation,
+    sampled_theta,
+    schur,
+    shared_angles,
+)
 
 
 @pytest.mark.parametrize("method", ["auto", "global", "local"])
@@ -78,6 +86,16 @@ def test_obtuse_and_right_angles_need_no_relaxation(n, method, rng):
         result = cd.solve(P @ turn, Q @ turn, method=method)
         assert result.angle == pytest.approx(expected, abs=1e-9)
         assert (result.certified, result.nodes) == (True, 0)
+
+
+@pytest.mark.parametrize("depth", [1e-3, 1e-5, 1e-7])
+def test_nearly_opposite_generators(depth):
+    wedge, other = [[1, depth, 0], [-1, depth, 0]], [[1, 0.3, 0.5], [-1, 0.4, 0.2], [0, 1, 1]]
+    for P, Q in ((wedge, other), (other, wedge)):
+        result = cd.solve(P, Q)
+        sampled = sampled_theta(model_of(P), model_of(Q), np.random.default_rng(0))
+        assert result.certified
+        assert sampled <= result.upper <= sampled + 2e-4
 
 
 def test_a_short_search_finds_no_false_bracket():
