@@ -26,7 +26,6 @@ BIN := $(abspath $(VENV))/bin
 export PATH := $(BIN):$(PATH)
 PIP := "$(BIN)/python" -m pip --quiet --disable-pip-version-check
 CTEST := "$(BIN)/ctest" --output-on-failure --no-tests=error --test-dir
-CXX_FILES = $(shell find cpp tests examples -name '*.[ch]pp')
 
 .PHONY: demo test test-cpp test-python lint lint-python lint-cpp bench wheel test-package \
 	test-asan test-tsan test-no-avx test-arm fuzz clean build-tests build-asan
@@ -51,7 +50,7 @@ define install
 @echo "Building conedist; the first time takes a few minutes"
 $(PIP) install --no-build-isolation --editable '$(1)' -Cbuild-dir=build/python \
 	-Ccmake.define.CONEDIST_TESTS=$(2) -Ccmake.define.CONEDIST_LINK_NLOPT=$(NLOPT) \
-	-Ccmake.define.CONEDIST_WERROR=$(WERROR) -Ccmake.define.CMAKE_EXPORT_COMPILE_COMMANDS=ON
+	-Ccmake.define.CONEDIST_WERROR=$(WERROR)
 endef
 
 build-tests: $(VENV)/has-build $(VENV)/has-test
@@ -74,22 +73,24 @@ lint-python: build-tests $(VENV)/has-lint
 	"$(BIN)/ruff" format --check
 	"$(BIN)/mypy"
 
-lint-cpp: build-tests $(VENV)/has-lint
-	"$(BIN)/clang-format" --dry-run --Werror $(CXX_FILES)
-	printf '%s\n' $(filter-out examples/% %.hpp,$(CXX_FILES)) | \
-		xargs -n 1 -P $$(getconf _NPROCESSORS_ONLN) clang-tidy --quiet -p build/python
+# clang-tidy reads each folder as one unit, since most of its time goes into Eigen's headers.
+lint-cpp: $(VENV)/has-build $(VENV)/has-lint
+	"$(BIN)/clang-format" --dry-run --Werror $(shell find cpp tests examples -name '*.[ch]pp')
+	$(call configure,lint,$(QUICK) -DCONEDIST_PYTHON=ON -DPython_EXECUTABLE="$(BIN)/python" \
+		-Dpybind11_DIR="$$(python -m pybind11 --cmakedir)" -DCMAKE_EXPORT_COMPILE_COMMANDS=ON)
+	sed -n 's/^ *"file": \(".*"\),*$$/\1/p' build/lint/compile_commands.json | sort -u | \
+		xargs -n 1 -P $$(getconf _NPROCESSORS_ONLN) clang-tidy --quiet -p build/lint
 
 bench: build-tests $(VENV)/has-bench
 	set -e; for script in $$(grep -l __main__ bench/*.py); do \
 		env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE python $$script "$(DATA)"; done
 
-# Builds without Python. $(call cmake-build,NAME,OPTIONS) configures and builds build/NAME.
+# Builds by CMake alone. $(call cmake-build,NAME,OPTIONS) configures and builds build/NAME.
 
-define cmake-build
-"$(BIN)/cmake" -S . -B build/$(1) -G Ninja --log-level=WARNING -DCONEDIST_LINK_NLOPT=$(NLOPT) \
-	-DCMAKE_PREFIX_PATH="$$(echo "$(abspath $(VENV))"/lib/*/site-packages/cmeel.prefix)" $(2)
-"$(BIN)/cmake" --build build/$(1)
-endef
+configure = "$(BIN)/cmake" -S . -B build/$(1) -G Ninja --log-level=WARNING \
+	-DCMAKE_PREFIX_PATH="$$(echo "$(abspath $(VENV))"/lib/*/site-packages/cmeel.prefix)" \
+	-DCONEDIST_LINK_NLOPT=$(NLOPT) $(2)
+cmake-build = $(call configure,$(1),$(2)) && "$(BIN)/cmake" --build build/$(1)
 
 QUICK := -DCONEDIST_TESTS=ON -DCMAKE_UNITY_BUILD=ON
 # No NDEBUG here, so that Eigen checks its indices and shapes.

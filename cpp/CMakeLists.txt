@@ -27,7 +27,7 @@ target_link_libraries(conedist PRIVATE $<BUILD_INTERFACE:conedist_internal> Thre
 set_target_properties(conedist PROPERTIES CXX_VISIBILITY_PRESET hidden)
 if(NLopt_FOUND)
   target_link_libraries(conedist PRIVATE NLopt::nlopt)
-  # On one file, so that a change of the option compiles nothing else again.
+  # On one file, so that a compiler cache serves the others with the option on or off.
   set_source_files_properties(
     src/polyhedral/nlopt_master.cpp PROPERTIES COMPILE_DEFINITIONS CONEDIST_LINK_NLOPT)
 endif()
