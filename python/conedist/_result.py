@@ -27,7 +27,8 @@ class AngleResult:
     """A bracket, ``angle <= Θ(P, Q) <= upper``, and the evidence for it.
 
     Attributes:
-        angle: The angle in radians from `u` to Q, reached at `v`.
+        angle: The angle in radians from `u` to Q, reached at `v`; less an allowance for rounding
+            where generators nearly cancel.
         upper: A proved upper bound on Θ.
         certified: Whether ``upper - angle <= tol``.
         status: "certified", or why the work stopped short of that: "converged",

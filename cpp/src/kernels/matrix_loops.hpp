@@ -122,48 +122,74 @@ void product(const T* a, Index a_row, Index a_col, Index m, Index k, const T* b,
   });
 }
 
-/// Starts each column at its nearest generator.
+/// Starts a vector of columns at their nearest generators, and returns c'y, which equals y'By.
 template <class T>
-void start_at_nearest(Index q, const T* c, Index width, T* y) {
-  for (Index i = 0; i < width; i += kWidth<T>) {
-    const Pack<T> zero = {};
-    Pack<T> best = zero;
-    for (Index j = 0; j < q; ++j) best = larger(best, load(c + j * width + i));
+Pack<T> start_at_nearest(Index q, const T* c, Index width, T* y) {
+  const Pack<T> zero = {};
+  Pack<T> best = zero;
+  for (Index j = 0; j < q; ++j) best = larger(best, load(c + j * width));
+  const Pack<T> captured = best * best;
+  for (Index j = 0; j < q; ++j) {
+    const Pack<T> weight = load(c + j * width) == best ? best : zero;
+    store(y + j * width, weight);
+    best -= weight;  // a tie counts once
+  }
+  return captured;
+}
+
+/// Coordinate ascent on (c'y)² / y'By, which leaves the length of y to the end. Plain descent
+/// spends its sweeps on that length when the generators are close together. With a = c'y, s = y'By
+/// and b = (By)_j, the best step in y_j is (c_j s - a b) / (a - c_j b).
+template <class T, int Vectors>
+void descend_strip(const T* gram, Index gram_stride, Index q, const T* c, Index width, int sweeps,
+                   T* y) {
+  constexpr int kRows = 4;  // of By at a time
+  constexpr T kFlat = sizeof(T) == 4 ? T(1e-4) : T(1e-9);
+  const Pack<T> zero = {};
+  Pack<T> a[Vectors];
+  Pack<T> s[Vectors];
+  for (int v = 0; v < Vectors; ++v) {
+    a[v] = s[v] = start_at_nearest(q, c + v * kWidth<T>, width, y + v * kWidth<T>);
+  }
+  for (int sweep = 0; sweep < sweeps; ++sweep) {
+    for (Index j = 0; j < q; j += kRows) {
+      const T* rows[kRows];
+      for (int t = 0; t < kRows; ++t) rows[t] = gram + (j + t) * gram_stride;
+      Pack<T> sum[kRows][Vectors] = {};
+      accumulate(rows, 1, y, width, q, sum);
+#pragma GCC unroll 4
+      for (int t = 0; t < kRows; ++t) {
+#pragma GCC unroll 4
+        for (int v = 0; v < Vectors; ++v) {
+          const Index at = (j + t) * width + v * kWidth<T>;
+          const Pack<T> old = load(y + at);
+          const Pack<T> c_j = load(c + at);
+          const Pack<T> b = sum[t][v];
+          const Pack<T> curvature = larger(a[v] - c_j * b, kFlat * a[v] + T(1e-30));
+          const Pack<T> step = larger((c_j * s[v] - a[v] * b) / curvature, -old);
+          store(y + at, old + step);
+          a[v] += step * c_j;
+          s[v] += step * (b + b + step);
+#pragma GCC unroll 4
+          for (int later = t + 1; later < kRows; ++later)
+            sum[later][v] += rows[later][j + t] * step;
+        }
+      }
+    }
+  }
+  for (int v = 0; v < Vectors; ++v) {
+    const Pack<T> length = a[v] / s[v];
     for (Index j = 0; j < q; ++j) {
-      const Pack<T> weight = load(c + j * width + i) == best ? best : zero;
-      store(y + j * width + i, weight);
-      best -= weight;  // a tie counts once
+      T* weights = y + j * width + v * kWidth<T>;
+      store(weights, larger(length * load(weights), zero));  // NaN becomes zero too
     }
   }
 }
 
-/// Projected Gauss-Seidel, y_j <- max(0, y_j + c_j - (By)_j), on four rows of By at a time.
 template <class T>
 void descend(const T* gram, Index gram_stride, Index q, const T* c, Index width, int sweeps, T* y) {
-  constexpr int kRows = 4;
-  start_at_nearest(q, c, width, y);
   for_strips<T>(width, [&](auto vectors, Index i) {
-    constexpr int kVectors = decltype(vectors)::value;
-    for (int sweep = 0; sweep < sweeps; ++sweep) {
-      for (Index j = 0; j < q; j += kRows) {
-        const T* rows[kRows];
-        for (int t = 0; t < kRows; ++t) rows[t] = gram + (j + t) * gram_stride;
-        Pack<T> sum[kRows][kVectors] = {};
-        accumulate(rows, 1, y + i, width, q, sum);
-#pragma GCC unroll 4
-        for (int t = 0; t < kRows; ++t) {
-#pragma GCC unroll 4
-          for (int v = 0; v < kVectors; ++v) {
-            const Index at = (j + t) * width + i + v * kWidth<T>;
-            const Pack<T> old = load(y + at);
-            const Pack<T> step = larger(-old, load(c + at) - sum[t][v]);
-            store(y + at, old + step);
-#pragma GCC unroll 4
-            for (int s = t + 1; s < kRows; ++s) sum[s][v] += rows[s][j + t] * step;
-          }
-        }
-      }
-    }
+    descend_strip<T, decltype(vectors)::value>(gram, gram_stride, q, c + i, width, sweeps, y + i);
   });
 }
 

@@ -9,7 +9,7 @@
 namespace conedist::detail {
 namespace {
 
-constexpr int kSweeps = 5;
+constexpr int kSweeps = 2;
 /// Gram arithmetic gives sin² to about epsilon (1 + |y|_1)². The angle is good to 1e-12 while the
 /// sine and the cosine are at least this, times that factor.
 constexpr double kLeastSine = 2e-4;
@@ -49,23 +49,12 @@ void Screen<T>::load(Products<T> products) {
   }
 }
 
-// With D = C - BY / 2, W'W = A - Y'D - D'Y.
-template <class T>
-void Screen<T>::update_midpoints() {
-  const Grid<T>& gram = q_->gram<T>();
-  const Index q = q_->count();
-  midpoints_.reshape(q, p_->count());
-  T* d = midpoints_.data();
-  const T* c = c_.data();
-  kernels_for<T>().product(gram.data(), gram.stride(), 1, q, q, y_.data(), y_.stride(), d);
-  for (Index at = 0; at < q * y_.stride(); ++at) d[at] = c[at] - d[at] / 2;
-}
-
 template <class T>
 double Screen<T>::allowance(double weight_sum) const {
   return error_ * (1 + weight_sum) * (1 + weight_sum);
 }
 
+// With the midpoints D = C - BY / 2, W'W = A - Y'D - D'Y.
 template <class T>
 void Screen<T>::estimate_residuals() {
   const Grid<T>& gram = q_->gram<T>();
@@ -73,14 +62,26 @@ void Screen<T>::estimate_residuals() {
   y_.reshape(c_.rows(), width);
   kernels_for<T>().descend(gram.data(), gram.stride(), c_.rows(), c_.data(), width, kSweeps,
                            y_.data());
-  update_midpoints();
-  reach_.assign(width, 1);
-  captured_.assign(width, 0);
-  for (Index j = 0; j < q_->count(); ++j) {
-    const T* y = y_[j];
-    const T* d = midpoints_[j];
-    for (Index i = 0; i < width; ++i) reach_[i] += y[i];
-    for (Index i = 0; i < width; ++i) captured_[i] += 2 * y[i] * d[i];
+  const Index q = q_->count();
+  midpoints_.reshape(q, width);
+  reach_.resize(width);
+  captured_.resize(width);
+  kernels_for<T>().product(gram.data(), gram.stride(), 1, q, q, y_.data(), width,
+                           midpoints_.data());
+  // Lanes at a time, so that the sums stay in registers.
+  using Lanes = Eigen::Array<T, kLanes, 1>;
+  for (Index i = 0; i < width; i += kLanes) {
+    Lanes reach = Lanes::Ones();
+    Lanes captured = Lanes::Zero();
+    for (Index j = 0; j < q; ++j) {
+      const Eigen::Map<const Lanes> y(y_[j] + i);
+      Eigen::Map<Lanes> d(midpoints_[j] + i);
+      d = Eigen::Map<const Lanes>(c_[j] + i) - T{0.5} * d;
+      reach += y;
+      captured += y * d;
+    }
+    Lanes::Map(&reach_[i]) = reach;
+    Lanes::Map(&captured_[i]) = 2 * captured;
   }
   residuals_.resize(p_->count());
   for (Index i = 0; i < p_->count(); ++i) {
@@ -100,9 +101,7 @@ bool Screen<T>::project(Index i) {
   nnls_.start(q_->gram<double>(), q);
   for (Index j = 0; j < q; ++j) {
     column_[j] = c_[j][i];
-    // Skip the weights that the next sweep would remove.
-    const double gradient = 2.0 * midpoints_[j][i] - c_[j][i];
-    if (y_[j][i] > 0 && y_[j][i] + 4 * gradient > 0) nnls_.seed(j, y_[j][i]);
+    if (y_[j][i] > 0 && std::isfinite(y_[j][i])) nnls_.seed(j, y_[j][i]);
   }
   ++projections_;
   for (bool changed = true; changed;) {
@@ -126,7 +125,10 @@ bool Screen<T>::project(Index i) {
       weights_ = nnls_.weights();
     }
   }
-  for (Index j = 0; j < q; ++j) y_[j][i] = 0;
+  for (Index j = 0; j < q; ++j) {
+    y_[j][i] = 0;
+    midpoints_[j][i] = static_cast<T>((column_[j] + nnls_.gradient()[j]) / 2);
+  }
   for (std::size_t k = 0; k < nnls_.support().size(); ++k) {
     y_[nnls_.support()[k]][i] = static_cast<T>(nnls_.weights()[k]);
   }
@@ -155,22 +157,28 @@ bool Screen<T>::find_farthest() {
 template <class T>
 bool Screen<T>::passes(double sine_squared) {
   const Index p = p_->count();
-  update_midpoints();
   overlap_.reshape(p, p);
   kernels_for<T>().product(y_.data(), 1, y_.stride(), p, q_->count(), midpoints_.data(),
                            y_.stride(), overlap_.data());
   const auto cosine_squared = static_cast<T>(1 - sine_squared);
+  const T* overlap = overlap_.data();
+  const Index stride = overlap_.stride();
+  const T* reach = reach_.data();
   failing_.assign(p, 0);
   bool passed = true;
   for (Index i = 1; i < p; ++i) {
     const T* a = p_->gram<T>()[i];
-    const T error = static_cast<T>(error_) * reach_[i];
-    for (Index j = 0; j < i; ++j) {
-      if (!(overlap_[i][j] + overlap_[j][i] - cosine_squared * a[j] >= error * reach_[j])) {
-        failing_[i] = failing_[j] = 1;
-        passed = false;
-      }
-    }
+    const T error = static_cast<T>(error_) * reach[i];
+    const auto fails = [&](Index j) {
+      return !(overlap[i * stride + j] + overlap[j * stride + i] - cosine_squared * a[j] >=
+               error * reach[j]);
+    };
+    int failures = 0;
+    for (Index j = 0; j < i; ++j) failures += fails(j) ? 1 : 0;
+    if (failures == 0) continue;
+    passed = false;
+    failing_[i] = 1;
+    for (Index j = 0; j < i; ++j) failing_[j] |= fails(j) ? 1 : 0;
   }
   return passed;
 }

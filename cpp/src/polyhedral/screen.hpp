@@ -45,7 +45,6 @@ class Screen {
  private:
   void load(Products<T> products);
   void estimate_residuals();
-  void update_midpoints();
   bool project(Index i);
   bool find_farthest();
   bool passes(double sine_squared);
