@@ -36,9 +36,11 @@ class Audit {
     const double slack = std::max(truth.slack, v_in_q.slack);
     at_most(name, "the angle from u to P", u_in_p.angle, u_in_p.slack);
     at_most(name, "the angle from v to Q", v_in_q.angle, slack);
-    at_most(name, "|angle - the angle from u to v|",
-            std::abs(found.angle - static_cast<double>(angle_of_units(u, v))), slack);
-    at_most(name, "|angle - the angle from u to Q|", std::abs(found.angle - truth.angle), slack);
+    at_most(name, "|the angle from u to v - that to Q|",
+            std::abs(static_cast<double>(angle_of_units(u, v)) - truth.angle), slack);
+    at_most(name, "angle - the angle from u to Q", found.angle - truth.angle, slack);
+    // Where rounding may have moved u out of P, the library takes that much off the angle.
+    at_most(name, "the angle from u to Q - angle", truth.angle - found.angle, slack + u_in_p.slack);
     reached_ = std::max(reached_, truth.angle - slack - u_in_p.angle - u_in_p.slack);
     slack_ = std::max(slack_, slack + u_in_p.slack);
   }
