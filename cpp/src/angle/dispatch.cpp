@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <stdexcept>
 #include <string>
+#include <utility>
 
 #include "angle/from_revolution.hpp"
 #include "base/watch.hpp"
@@ -35,6 +37,24 @@ void dispatch(const Shape& p, const Shape& q, const Request& request, Bracket& b
   } else {
     solve_polyhedral(as_polyhedral(p), as_polyhedral(q), request, bracket);
   }
+}
+
+/// Both directions, for the pairs in which they share most of the work.
+std::optional<std::pair<Bracket, Bracket>> both_at_once(const Shape& p, const Shape& q,
+                                                        const Request& request) {
+  const auto* p_rows = p.as<Polyhedral>();
+  const auto* q_rows = q.as<Polyhedral>();
+  const auto* p_flat = p.as<Subspace>();
+  const auto* q_flat = q.as<Subspace>();
+  if (p_rows != nullptr && q_rows != nullptr) {
+    const auto [forward, backward] = Screens().run(*p_rows, *q_rows, true, request);
+    if (forward && backward) return {{*forward, *backward}};
+  } else if (p_flat != nullptr && q_flat != nullptr &&
+             p_flat->basis().rows() == q_flat->basis().rows()) {
+    const Bracket either = angle_of(p, q, request);
+    return {{either, either}};
+  }
+  return {};
 }
 
 /// A bound that a witness contradicts by more than this is not down to the last digits.
@@ -124,11 +144,8 @@ Bounds distance_bounds(const Bracket& forward, const Bracket& backward, double r
 }
 
 Bounds distance_of(const Shape& p, const Shape& q, double r, const Request& request) {
-  const auto* p_rows = p.as<Polyhedral>();
-  const auto* q_rows = q.as<Polyhedral>();
-  if (p_rows != nullptr && q_rows != nullptr) {
-    const auto [forward, backward] = Screens().run(*p_rows, *q_rows, true, request);
-    if (forward && backward) return distance_bounds(*forward, *backward, r);
+  if (const auto both = both_at_once(p, q, request)) {
+    return distance_bounds(both->first, both->second, r);
   }
   const Method method = request.options.method;
   if (!std::isinf(r) || method == Method::local || method == Method::kelley) {

@@ -20,6 +20,22 @@ constexpr Index kProbesAtOnce = 256;
 /// Keeps a bound below the computed angle that it bounds.
 constexpr double kMargin = 1e-6;
 
+/// out[i][t] = <rows[i], probes[t]>. The `cross` kernel would waste its lanes on a few probes.
+void multiply(const std::vector<const float*>& rows, const float* const* probes, Index width,
+              Index dim, Grid<float>& out) {
+  const auto count = static_cast<Index>(rows.size());
+  if (width > 2) {
+    cross_in_bands(rows.data(), count, probes, width, dim, false, out);
+    return;
+  }
+  out.reshape(count, width);
+  for (Index i = 0; i < count; ++i) {
+    for (Index t = 0; t < width; ++t) {
+      out[i][t] = static_cast<float>(kernels().narrow.dot(rows[i], probes[t], dim));
+    }
+  }
+}
+
 /// Entry (i, j) is at most the angle from the probe of from[i] to to[j]; zero where there is no
 /// cheap way to it. Raising the inner products by their error can only lengthen the projection.
 Matrix probe_angles(const Cones& from, const Cones& to, const Options& options,
@@ -43,8 +59,7 @@ Matrix probe_angles(const Cones& from, const Cones& to, const Options& options,
     std::vector<double> column;
     for (Index first = 0; first < count; first += kProbesAtOnce) {
       const Index width = std::min(kProbesAtOnce, count - first);
-      cross_in_bands(group.rows.data(), static_cast<Index>(group.rows.size()), &probes.rows[first],
-                     width, dim, false, products);
+      multiply(group.rows, &probes.rows[first], width, dim, products);
       for (const auto& [position, first_row, q] : group.members) {
         column.assign(q->gram<double>().stride(), 0);
         for (Index t = 0; t < width; ++t) {

@@ -1,5 +1,6 @@
 #include "cones/subspace.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <stdexcept>
 
@@ -31,9 +32,11 @@ const Polyhedral& Subspace::polyhedral() const {
   return *polyhedral_;
 }
 
+namespace {
+
 // The cosines of the principal angles are the singular values of UV', and the sines those of
 // U - UV'V. Each is used where it is the smaller, and so the more accurate.
-Bracket between_subspaces(const Subspace& p, const Subspace& q, bool witness) {
+Bracket largest_angle(const Subspace& p, const Subspace& q, bool witness) {
   constexpr double kResolved = 1e-4;  // the least cos² and sin² that eigenvalues give to 1e-13
   const Index rank = p.basis().rows();
   Bracket bracket;
@@ -66,6 +69,26 @@ Bracket between_subspaces(const Subspace& p, const Subspace& q, bool witness) {
     bracket.upper = bracket.lower + error;
   }
   bracket.cap(kRightAngle + kEpsilon);
+  return bracket;
+}
+
+}  // namespace
+
+// For equal dimensions the angle is symmetric. It is computed in one order for both directions, so
+// that they have the same bits and a distance needs only one.
+Bracket between_subspaces(const Subspace& p, const Subspace& q, bool witness) {
+  const Matrix& a = p.basis();
+  const Matrix& b = q.basis();
+  if (a.rows() != b.rows() ||
+      !std::lexicographical_compare(b.data(), b.data() + b.size(), a.data(), a.data() + a.size())) {
+    return largest_angle(p, q, witness);
+  }
+  Bracket bracket = largest_angle(q, p, false);
+  if (witness) {
+    Bracket own = largest_angle(p, q, true);
+    bracket.u = std::move(own.u);
+    bracket.v = std::move(own.v);
+  }
   return bracket;
 }
 

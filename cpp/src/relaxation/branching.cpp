@@ -29,10 +29,10 @@ constexpr double kFinest = 1e-9;
 /// The steps that Method::automatic may take. One costs order³, so the time grows like the order.
 Index automatic_steps(Index order) { return std::min<Index>(12'000, 40'000'000 / (order * order)); }
 
-/// 1 - tr U² / (tr U)² for the relaxation's stand-in U for uu'; zero when U has rank one.
-double mixing(const Lifted& lifted, const Matrix& moments) {
+/// Whether the relaxation's stand-in U for uu' is clearly not of rank one, where tr U² = (tr U)².
+bool mixes(const Lifted& lifted, const Matrix& moments) {
   const Matrix u = cross(moments, lifted.sphere().topLeftCorner(moments.rows(), moments.rows()));
-  return 1 - u.cwiseProduct(u.transpose()).sum() / (u.trace() * u.trace());
+  return u.cwiseProduct(u.transpose()).sum() < 0.99 * u.trace() * u.trace();
 }
 
 struct Piece {
@@ -69,7 +69,7 @@ class Search {
       if (parts.empty()) settled_ = std::max(settled_, bound_);
       for (Frame& part : parts) open_.emplace(bound_, Piece{std::move(part), piece.level + 1});
     }
-    bracket_.status = Status::numerical;
+    bracket_.status = steps_left_ <= 0 ? Status::budget : Status::numerical;
   }
 
  private:
@@ -164,11 +164,14 @@ class Search {
       // that mixes no directions is tight and only slow, and splitting would start it all again.
       const double deficit = reference() - 0.6 * allowed_shortfall(lifted) - admm.value();
       const bool settled = deficit > admm.doubt() && std::abs(deficit - last_deficit) < deficit / 5;
-      if ((settled || step >= kPatience) && mixing(lifted, admm.moments()) > 0.01) break;
+      // Lines are the exception: the relaxation cannot tell their two directions apart.
+      if ((settled || step >= kPatience) && (lifted.lines() > 0 || mixes(lifted, admm.moments()))) {
+        break;
+      }
       last_deficit = deficit;
     }
     cap_by(lifted, 1);
-    if (lifted.generators().rows() == 1 && lifted.lines() == 0) return {};
+    if (!mixes(lifted, admm.moments()) && lifted.lines() == 0) return {};
     return admm.moments();
   }
 
