@@ -134,8 +134,8 @@ def test_a_bad_cone_is_found_before_any_pair(sets, monkeypatch, value, message):
 
 def test_a_cone_too_large_for_kelley_is_found_before_any_pair(sets, monkeypatch):
     monkeypatch.delattr(_core, "pairwise")
-    large = np.random.default_rng(0).random((401, 60))
-    with pytest.raises(ValueError, match=r"Y\[11\]: method 'kelley' takes at most 400"):
+    large = np.random.default_rng(0).random((301, 60))
+    with pytest.raises(ValueError, match=r"Y\[11\]: method 'kelley' takes at most 300"):
         cd.pairwise_distances(sets, [*sets, large], method="kelley")
 
 
