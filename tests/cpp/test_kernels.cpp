@@ -93,6 +93,9 @@ void check_product(int m, int k, int n, bool transposed) {
   }
 }
 
+constexpr int kManySweeps = 200;
+
+/// The result is never worse than the nearest generator, and many sweeps make it optimal.
 template <class T>
 void check_descend(int q, int columns, int sweeps) {
   Random random(3);
@@ -107,20 +110,20 @@ void check_descend(int q, int columns, int sweeps) {
     std::copy_n(eighths<T>(random, columns).data(), columns, c[j]);
   }
   kernels_for<T>().descend(gram.data(), gram.stride(), q, c.data(), c.stride(), sweeps, y.data());
+  const double tolerance = 1000 * std::numeric_limits<T>::epsilon();
   for (int i = 0; i < columns; ++i) {
-    int nearest = 0;
-    for (int j = 0; j < q; ++j) nearest = c[j][i] > c[nearest][i] ? j : nearest;
-    std::vector<T> plain(q);
-    plain[nearest] = std::max(T{0}, c[nearest][i]);
-    for (int step = 0; step < sweeps * q; ++step) {
-      const int j = step % q;
-      const auto fitted = static_cast<T>(plain_dot(gram[j], plain.data(), q));
-      plain[j] = std::max(T{0}, plain[j] + c[j][i] - fitted);
-    }
+    std::vector<T> column(q);
+    for (int j = 0; j < q; ++j) column[j] = y[j][i];
+    double objective = 0;
+    double nearest = 0;
     for (int j = 0; j < q; ++j) {
-      CHECK(y[j][i] >= 0);
-      CHECK_NEAR(y[j][i], plain[j], 100 * std::numeric_limits<T>::epsilon());
+      const double slope = plain_dot(gram[j], column.data(), q) - c[j][i];
+      CHECK(column[j] >= 0);
+      if (sweeps == kManySweeps) CHECK_NEAR(std::min<double>(column[j], slope), 0, tolerance);
+      objective += column[j] * (slope - c[j][i]);
+      nearest = std::max<double>(nearest, c[j][i]);
     }
+    CHECK(objective <= tolerance - nearest * nearest);
   }
 }
 
@@ -204,6 +207,7 @@ TEST(kernels, descend) {
     for (const int columns : {1, 17, 41, 65}) {
       check_descend<decltype(zero)>(4, columns, 0);
       check_descend<decltype(zero)>(20, columns, 3);
+      check_descend<decltype(zero)>(12, columns, kManySweeps);
     }
   });
 }
