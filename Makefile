@@ -93,9 +93,9 @@ configure = "$(BIN)/cmake" -S . -B build/$(1) -G Ninja --log-level=WARNING \
 cmake-build = $(call configure,$(1),$(2)) && "$(BIN)/cmake" --build build/$(1)
 
 QUICK := -DCONEDIST_TESTS=ON -DCMAKE_UNITY_BUILD=ON
-# No NDEBUG here, so that Eigen checks its indices and shapes.
+# Without NDEBUG Eigen checks indices and shapes. Sanitizers make GCC warn falsely, hence -w.
 sanitized = $(QUICK) -DCMAKE_BUILD_TYPE=None \
-	-DCMAKE_CXX_FLAGS="-O1 -g1 -fno-omit-frame-pointer -fno-sanitize-recover=all $(1)"
+	-DCMAKE_CXX_FLAGS="-O1 -g1 -w -fno-omit-frame-pointer -fno-sanitize-recover=all $(1)"
 # UBSan's checks of each pointer are left to ASan: they add half to the time of the build.
 ASAN := -fsanitize=address,undefined,float-cast-overflow -D_GLIBCXX_ASSERTIONS \
 	-fno-sanitize=alignment,null,object-size,pointer-overflow,vptr
