@@ -62,23 +62,59 @@ template <class T, int Vectors>
   }
 }
 
+/// Transposes the 4 x 4 block that starts at entry `first` of four rows.
+template <class T>
+[[gnu::always_inline]] inline void transpose_block(const T* const* rows, Index first, T* to,
+                                                   Index stride) {
+  using Four = typename VectorOf<T, 4>::type;
+  const auto a = load_as<Four>(rows[0] + first);
+  const auto b = load_as<Four>(rows[1] + first);
+  const auto c = load_as<Four>(rows[2] + first);
+  const auto d = load_as<Four>(rows[3] + first);
+  const auto low = [](Four x, Four y) { return Four{x[0], y[0], x[1], y[1]}; };
+  const auto high = [](Four x, Four y) { return Four{x[2], y[2], x[3], y[3]}; };
+  store(to, low(low(a, c), low(b, d)));
+  store(to + stride, high(low(a, c), low(b, d)));
+  store(to + 2 * stride, low(high(a, c), high(b, d)));
+  store(to + 3 * stride, high(high(a, c), high(b, d)));
+}
+
 /// panel[l][j] = b[j][first + l], and zero from column `count` on.
 template <class T, Index Columns>
-void pack_panel(const T* const* b, Index count, Index first, Index depth, T* panel) {
-  constexpr Index kGroup = 4;
+[[gnu::noinline]] void pack_panel(const T* const* b, Index count, Index first, Index depth,
+                                  T* panel) {
   Index j = 0;
-  for (; j + kGroup <= count; j += kGroup) {
-    const T* __restrict from[kGroup] = {b[j] + first, b[j + 1] + first, b[j + 2] + first,
-                                        b[j + 3] + first};
-    for (Index l = 0; l < depth; ++l) {
-      const typename VectorOf<T, kGroup>::type group = {from[0][l], from[1][l], from[2][l],
-                                                        from[3][l]};
-      __builtin_memcpy(panel + l * Columns + j, &group, sizeof(group));
+  for (; j + 4 <= count; j += 4) {
+    const T* const rows[4] = {b[j], b[j + 1], b[j + 2], b[j + 3]};
+    Index l = 0;
+    if constexpr (kWidth<T> >= 4) {
+      for (; l + 4 <= depth; l += 4) {
+        transpose_block(rows, first + l, panel + l * Columns + j, Columns);
+      }
+    }
+    for (; l < depth; ++l) {
+      for (Index t = 0; t < 4; ++t) panel[l * Columns + j + t] = rows[t][first + l];
     }
   }
   for (; j < Columns; ++j) {
     for (Index l = 0; l < depth; ++l) panel[l * Columns + j] = j < count ? b[j][first + l] : T{0};
   }
+}
+
+/// Not inlined, so that the pointers to its rows get registers.
+template <class T, int Vectors>
+[[gnu::noinline]] void cross_tile(const T* const* a, Index rows, Index first, Index depth,
+                                  const T* panel, T* c, Index c_stride) {
+  const T* from[kTileRows];
+#pragma GCC unroll 8
+  for (int t = 0; t < kTileRows; ++t) {
+    const Index row = smaller<Index>(t, rows - 1);
+    from[t] = a[row] + first;
+    for (int v = 0; v < Vectors; ++v) __builtin_prefetch(c + row * c_stride + v * kWidth<T>);
+  }
+  Pack<T> sum[kTileRows][Vectors] = {};
+  accumulate(from, 1, panel, Vectors * kWidth<T>, depth, sum);
+  store_tile<T>(sum, rows, first > 0, c, c_stride);
 }
 
 /// A panel of b stays in the first-level cache while the rows of a stream past it.
@@ -94,15 +130,8 @@ void cross(const T* const* a, Index m, const T* const* b, Index n, Index k, T* c
       pack_panel<T, kColumns>(b + j, smaller(kColumns, n - j), first, depth, panel);
       const Index rows = upper ? smaller(m, j + kColumns) : m;
       for (Index i = 0; i < rows; i += kTileRows) {
-        const T* from[kTileRows];
-        for (int t = 0; t < kTileRows; ++t) {
-          from[t] = a[smaller(i + t, rows - 1)] + first;
-          const T* later = c + smaller(i + t, rows - 1) * c_stride + j;
-          for (int v = 0; v < kVectors; ++v) __builtin_prefetch(later + v * kWidth<T>);
-        }
-        Pack<T> sum[kTileRows][kVectors] = {};
-        accumulate(from, 1, panel, kColumns, depth, sum);
-        store_tile<T>(sum, rows - i, first > 0, c + i * c_stride + j, c_stride);
+        cross_tile<T, kVectors>(a + i, rows - i, first, depth, panel, c + i * c_stride + j,
+                                c_stride);
       }
     });
   }

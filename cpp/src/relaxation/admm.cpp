@@ -59,7 +59,8 @@ Matrix unpack(const Vector& packed, Index n) {
 
 void copy(const Matrix& from, Grid<double>& to) {
   to.zeros(from.rows(), from.cols());
-  for (Index i = 0; i < from.rows(); ++i) std::copy_n(&from(i, 0), from.cols(), to[i]);
+  for (Index i = 0; i < from.rows(); ++i)
+    std::copy_n(from.data() + i * from.cols(), from.cols(), to[i]);
 }
 
 /// out = a b.
