@@ -91,12 +91,12 @@ def for_core(rows: NDArray[Any]) -> NDArray[Any]:
         largest = np.abs(rows).max(axis=1, keepdims=True)
         rows = np.ldexp(rows, -np.frexp(largest)[1])
     narrow = np.can_cast(rows.dtype, np.float32)
-    return np.require(rows, np.float32 if narrow else np.float64, "CA")
+    return np.require(rows, np.float32 if narrow else np.float64, ["C", "A"])
 
 
 def finite(array: NDArray[Any], name: str) -> Array:
     """One vector or rows of them, as float64 in C order."""
-    converted: Array = np.require(array, np.float64, "CA")
+    converted: Array = np.require(array, np.float64, ["C", "A"])
     if not np.isfinite(converted).all():
         rows = np.atleast_2d(converted)
         row, column = np.argwhere(~np.isfinite(rows))[0]
