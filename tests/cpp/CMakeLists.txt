@@ -15,6 +15,8 @@ endforeach()
 add_executable(fuzz_core ../fuzz/fuzz_core.cpp)
 target_link_libraries(fuzz_core PRIVATE test_support)
 add_test(NAME fuzz COMMAND fuzz_core 100)
+# A support that nearly cancels, inherited from an earlier projection, once lowered this angle.
+add_test(NAME fuzz_inherited_support COMMAND fuzz_core 1 2898)
 
 get_directory_property(tests TESTS)
 set_tests_properties(${tests} PROPERTIES TIMEOUT 600)

@@ -92,7 +92,8 @@ struct Work {
   std::int64_t nodes = 0;           ///< semidefinite relaxations
 };
 
-/// angle <= Θ(P, Q) <= upper. `angle` is the angle from the unit vector u of P to Q, reached at v.
+/// angle <= Θ(P, Q) <= upper. `angle` is the angle from the unit vector u of P to Q, reached at v;
+/// less an allowance for rounding where generators nearly cancel.
 struct AngleResult {
   double angle = 0;
   double upper = 0;

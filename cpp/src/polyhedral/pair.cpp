@@ -69,6 +69,10 @@ Nearest Pair::evaluate(const Vector& u) {
 Vector Pair::into_p(const Vector& direction) {
   ++bracket.work.projections;
   Nearest found = nearest_in(onto_p, direction.normalized());
+  if (found.doubt > 0) {  // the support was inherited, and may cancel where a fresh one does not
+    onto_p.reset();
+    found = nearest_in(onto_p, direction.normalized());
+  }
   drift_ = found.doubt;
   return std::move(found.v);
 }
