@@ -108,7 +108,7 @@ template <class T, int Vectors>
   const T* from[kTileRows];
 #pragma GCC unroll 8
   for (int t = 0; t < kTileRows; ++t) {
-    const Index row = smaller<Index>(t, rows - 1);
+    const auto row = smaller<Index>(t, rows - 1);
     from[t] = a[row] + first;
     for (int v = 0; v < Vectors; ++v) __builtin_prefetch(c + row * c_stride + v * kWidth<T>);
   }
