@@ -63,6 +63,14 @@ def test_known_values_rotated_and_with_redundant_generators(name, n, into, rng):
     assert_proves(*(rng.permutation(rows) @ turn for rows in padded), expected)
 
 
+def test_the_higher_of_two_maxima_within_the_tolerance_is_found():
+    """The proof can succeed here from a local maximum that is 3e-5 too low."""
+    n = 39
+    P, Q, expected = KNOWN["Schur to dual"](n)
+    turn = np.linalg.qr(np.random.default_rng(n).normal(size=(3 * n + 50, n)))[0].T
+    assert_proves(P @ turn, Q @ turn, expected)
+
+
 @pytest.mark.parametrize("n", [7, 12])
 def test_bounds_hold_where_the_search_stops_before_it_finds_the_angle(n):
     """The ascent from the generators misses this angle, so no lower end can hide a false bound."""

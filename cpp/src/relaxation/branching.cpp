@@ -130,6 +130,24 @@ class Search {
     }
   }
 
+  void advance(Admm& admm) {
+    admm.iterate();
+    --steps_left_;
+    ++bracket_.work.sdp_iterations;
+  }
+
+  /// After a proof, another maximum within the tolerance may still be the higher. Such near ties
+  /// are what makes a proof slow, so a slow one earns as many steps again to tell them apart.
+  void polish(const Lifted& lifted, Admm& admm, Index steps_taken) {
+    constexpr Index kSlow = 1000;
+    ascend_from(lifted, admm.moments());
+    if (steps_taken < kSlow || pair_.request.options.method != Method::global) return;
+    for (Index step = 1; step <= steps_taken; ++step) {
+      advance(admm);
+      if (step % kAscendEvery == 0) ascend_from(lifted, admm.moments());
+    }
+  }
+
   /// Bounds a piece. Returns the moments to split it by, or nothing if that would be of no use.
   std::optional<Matrix> relax(const Frame& piece) {
     ++bracket_.work.nodes;
@@ -146,16 +164,13 @@ class Search {
     Admm admm(lifted, expected, start_in(piece, lifted));
     double last_deficit = 0;
     for (Index step = 1; step <= kMostSteps && steps_left_ > 0; ++step) {
-      admm.iterate();
-      --steps_left_;
-      ++bracket_.work.sdp_iterations;
+      advance(admm);
       if (step % kCheckEvery != 0) continue;
       if (!std::isfinite(admm.doubt())) return {};
       if (step % kAscendEvery == 0) ascend_from(lifted, admm.moments());
       lifted.set_multipliers(admm.multipliers());
       if (proved()) {
-        // A maximum within the tolerance of the best so far may be the higher of the two.
-        ascend_from(lifted, admm.moments());
+        polish(lifted, admm, step);
         return {};
       }
       if (step % (4 * kAscendEvery) == 0) cap_by(lifted, 1);
