@@ -29,8 +29,6 @@ template <class T>
 constexpr Index kWidth = kVectorBytes / sizeof(T);
 template <class T>
 using Pack = typename VectorOf<T, kWidth<T>>::type;
-/// As many floats as a vector holds doubles.
-using HalfPack = VectorOf<float, kWidth<double>>::type;
 
 template <class V, class T>
 V load_as(const T* from) {
