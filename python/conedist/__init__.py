@@ -4,17 +4,19 @@ One generator is one row, and angles are in radians.
 """
 
 import importlib as _importlib
+import inspect as _inspect
+import sys as _sys
 import typing as _typing
 
-from conedist._angles import dis_r, solve, theta, theta_hat
-from conedist._audit import Audit, check
-from conedist._cones import PolyhedralCone, RevolutionCone, Subspace
+from conedist._cones.kinds import PolyhedralCone, RevolutionCone, Subspace
 from conedist._core import __version__
-from conedist._geometry import principal_angles, project, set_distance, support
-from conedist._kernels import set_vector_kernel, vector_kernel, vector_kernels
-from conedist._nearest import nearest_cones
-from conedist._pairwise import pairwise_angles, pairwise_distances
-from conedist._result import AngleResult, UncertifiedWarning
+from conedist._matrix.nearest import nearest_cones
+from conedist._matrix.pairwise import pairwise_angles, pairwise_distances
+from conedist._solve.geometry import principal_angles, project, set_distance, support
+from conedist._solve.pair import dis_r, solve, theta, theta_hat
+from conedist._solve.result import AngleResult, UncertifiedWarning
+from conedist._system.kernels import set_vector_kernel, vector_kernel, vector_kernels
+from conedist._verify.audit import Audit, check
 
 __all__ = [
     "AngleResult",
@@ -51,3 +53,12 @@ else:
         if name in ("learn", "plot"):
             return _importlib.import_module(f"conedist.{name}")
         raise AttributeError(f"module 'conedist' has no attribute {name!r}")
+
+
+# A pickle names a function, such as the metric of an estimator, by its module. New pickles get the
+# public name, and those of release 0.1.0 find the modules that it had.
+for _name in __all__:
+    if _inspect.isfunction(globals()[_name]):
+        globals()[_name].__module__ = __name__
+for _name in ("_angles", "_audit", "_geometry", "_kernels", "_nearest", "_pairwise"):
+    _sys.modules[f"{__name__}.{_name}"] = _sys.modules[__name__]

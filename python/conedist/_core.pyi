@@ -1,10 +1,8 @@
 from collections.abc import Callable, Sequence
-from typing import Any, ClassVar, overload
+from typing import Any, ClassVar, Protocol, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-
-from conedist._settings import Settings
 
 _Array = NDArray[np.float64]
 _Progress = Callable[[int], object] | None
@@ -24,6 +22,22 @@ class Method:
     local: ClassVar[Method]
     kelley: ClassVar[Method]
 
+class _Settings(Protocol):
+    @property
+    def core_method(self) -> Method: ...
+    @property
+    def master(self) -> Callable[..., tuple[list[float], float]] | None: ...
+    @property
+    def tol(self) -> float: ...
+    @property
+    def time_limit(self) -> float: ...
+    @property
+    def kelley_tol(self) -> float: ...
+    @property
+    def kelley_max_iter(self) -> int: ...
+    @property
+    def threads(self) -> int: ...
+
 class Status:
     @property
     def name(self) -> str: ...
@@ -35,13 +49,13 @@ def subspace(rows: _Array, rank_tol: float, /) -> Cone: ...
 def revolution(axis: _Array, half_angle: float, /) -> Cone: ...
 def directed_set_distance(c: _Array, d: _Array, /) -> float: ...
 def solve(
-    p: Cone, q: Cone, settings: Settings, /
+    p: Cone, q: Cone, settings: _Settings, /
 ) -> tuple[float, float, Status, _Array, _Array, int, int, int, int]: ...
 def pairwise(
     x: Sequence[Cone],
     y: Sequence[Cone] | None,
     r: float | None,
-    settings: Settings,
+    settings: _Settings,
     progress: _Progress,
     /,
 ) -> _Array: ...
@@ -50,7 +64,7 @@ def nearest(
     y: Sequence[Cone],
     k: int,
     r: float,
-    settings: Settings,
+    settings: _Settings,
     progress: _Progress,
     /,
 ) -> tuple[_Array, NDArray[np.intp]]: ...

@@ -17,7 +17,7 @@ from pathlib import Path
 
 from conedist._files import read_sets
 from conedist._files.names import protect
-from conedist._files.sets import FileError
+from conedist._system.errors import FileError
 
 NAMES = ["a", "b 2", "007", "1e5", "café", "x,y", "x;y", 'q"', "#1", "=cmd", "nan", "3", "-", "set"]
 SPOILT = ["", "NaN", "inf", "n/a", "#DIV/0!", "1.2.3", "1e999", "1_0", "--1", "3kg", "one", "٣"]

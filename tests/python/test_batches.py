@@ -67,7 +67,7 @@ def test_a_rectangle_is_part_of_the_square(cones):
 @pytest.mark.parametrize(("limit", "value"), [("CONES", 1), ("CONES", 4), ("ENTRIES", 60)])
 def test_the_same_bits_across_blocks(cones, limit, value, monkeypatch):
     expected = matrices(cones)
-    monkeypatch.setattr(f"conedist._collection.BLOCK_{limit}", value)
+    monkeypatch.setattr(f"conedist._cones.collection.BLOCK_{limit}", value)
     assert np.array_equal(matrices(cones), expected)
     assert np.array_equal(matrices(cones[:5], cones[2:]), expected[..., :5, 2:])
 
@@ -79,7 +79,7 @@ def test_prepared_cones_give_the_bits_of_arrays(rng):
 
 
 def test_a_bad_cone_in_a_later_block_is_named(rng, monkeypatch):
-    monkeypatch.setattr("conedist._collection.BLOCK_CONES", 2)
+    monkeypatch.setattr("conedist._cones.collection.BLOCK_CONES", 2)
     X = rng.random((7, 3, 4))
     X[5, 1, 2] = np.nan
     with pytest.raises(ValueError, match=r"X\[5\]: row 1 holds NaN"):
@@ -96,7 +96,7 @@ def test_empty_collections():
 
 @pytest.mark.parametrize("call", [cd.pairwise_angles, cd.pairwise_distances, cd.nearest_cones])
 def test_progress_is_shown_on_request_and_reaches_the_end(call, rng, capsys, monkeypatch):
-    monkeypatch.setattr("conedist._collection.BLOCK_CONES", 3)
+    monkeypatch.setattr("conedist._cones.collection.BLOCK_CONES", 3)
     X = image_like(rng, 7)
     for Y in (X, X[:4]):
         quiet = call(X, Y)

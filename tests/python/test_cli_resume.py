@@ -14,8 +14,9 @@ import numpy as np
 import pytest
 
 import conedist as cd
-from conedist import _collection, _core
+from conedist import _core
 from conedist._cli import main
+from conedist._cones import collection
 from conedist._matrix import checkpoint
 from conedist._matrix.lock import locked_folder
 from conedist._matrix.store import Store
@@ -29,7 +30,7 @@ STATE = FOLDER / "state.json"
 @pytest.fixture
 def run(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(_collection, "BLOCK_CONES", 5)
+    monkeypatch.setattr(collection, "BLOCK_CONES", 5)
     monkeypatch.setattr(checkpoint, "SAVE_SECONDS", 0)
     monkeypatch.setattr(checkpoint, "WORK_A_SAVE", 0)
     np.save("s.npy", SETS)
@@ -135,7 +136,7 @@ def test_another_job_is_refused_and_the_checkpoint_kept(run, interrupted, line, 
 def test_another_kernel_is_refused(run, interrupted, monkeypatch):
     interrupted("s.npy -o d.npy")
     kernel = cd.vector_kernel()
-    monkeypatch.setattr(cd, "vector_kernel", lambda: "other")
+    monkeypatch.setattr("conedist._cli.pairwise.vector_kernel", lambda: "other")
     assert f"CONEDIST_KERNEL was {kernel}" in run("s.npy -o d.npy --resume", 1).err
 
 
@@ -163,7 +164,7 @@ def test_values_that_were_cut_short_are_refused(run, interrupted):
 def test_a_checkpoint_of_format_1_resumes(run, monkeypatch):
     """Six rays in the plane. A later release may warn, but carries on."""
     shutil.copytree(STORED / "checkpoint-v1", ".", dirs_exist_ok=True)
-    monkeypatch.setattr(cd, "vector_kernel", lambda: "baseline")
+    monkeypatch.setattr("conedist._cli.pairwise.vector_kernel", lambda: "baseline")
     monkeypatch.setattr(_core, "__version__", "99.0")
     captured = run("rays.npy -o d.npy --resume")
     assert "% of the matrix is done" in captured.err

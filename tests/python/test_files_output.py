@@ -6,7 +6,8 @@ import errno
 import numpy as np
 import pytest
 
-from conedist._files import MATRIX_SUFFIXES, atomic_path, check_target, read_sets, write_matrix
+from conedist._files import MATRIX_SUFFIXES, read_sets, write_matrix
+from conedist._system.atomic import atomic_path, check_target
 
 NAMES = ["007", "1e5", "1-2", "=cmd", "TRUE", "SEPT2", " x", 'a"b;c,d', "# 1", "id", "Total", "é/1"]
 

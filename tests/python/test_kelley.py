@@ -29,9 +29,9 @@ def test_it_converges_with_nlopt_as_built(shared):
 def test_it_converges_with_nlopt_from_its_package(shared):
     code = """
         import pathlib, sys
-        import conedist._nlopt, test_kelley
+        import conedist._solve.nlopt, test_kelley
 
-        conedist._nlopt.load_from_package()
+        conedist._solve.nlopt.load_from_package()
         test_kelley.assert_converges_on_the_shared_cases(pathlib.Path(sys.argv[1]))
         print("nlopt._nlopt" in sys.modules)
     """
@@ -41,11 +41,11 @@ def test_it_converges_with_nlopt_from_its_package(shared):
 def test_a_missing_nlopt_package_is_explained():
     code = """
         import json, sys
-        import conedist._nlopt
+        import conedist._solve.nlopt
 
         sys.modules["nlopt"] = None
         try:
-            conedist._nlopt.load_from_package()
+            conedist._solve.nlopt.load_from_package()
         except ImportError as error:
             print(json.dumps(str(error)))
     """

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import conedist as cd
-from conedist import _collection
 from conedist._cli import main
+from conedist._cones import collection
 from conedist._matrix.store import Store
 
 distributed = pytest.importorskip("distributed")
@@ -30,7 +30,7 @@ def cluster():
 
 @pytest.fixture
 def client(cluster, monkeypatch):
-    monkeypatch.setattr(_collection, "BLOCK_CONES", 8)
+    monkeypatch.setattr(collection, "BLOCK_CONES", 8)
     with distributed.Client(cluster, set_as_default=False) as client:
         client.wait_for_workers(2, timeout=60)
         yield client

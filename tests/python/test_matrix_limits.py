@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import conedist as cd
-from conedist import _memory
 from conedist._matrix.mapped import reserve
+from conedist._system import memory
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limits")
 RAYS = np.broadcast_to(1.0, (10_000, 1, 2))
@@ -23,7 +23,7 @@ def system(tmp_path, monkeypatch):
         for name, text in files.items():
             (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
             (tmp_path / name).write_text(text)
-        monkeypatch.setattr(_memory, "_ROOT", tmp_path)
+        monkeypatch.setattr(memory, "_ROOT", tmp_path)
 
     return write
 
@@ -94,7 +94,7 @@ def test_threads_are_cut_to_the_address_space(monkeypatch):
         cd._core, "pairwise", lambda *a: threads.append(a[3].threads) or pairwise(*a)
     )
     for room in -1, 300_000_000, 10**10:
-        monkeypatch.setattr(_memory, "_process", lambda _, room=room: [(room, "")])
+        monkeypatch.setattr(memory, "_process", lambda _, room=room: [(room, "")])
         cd.pairwise_distances(RAYS[:5], n_jobs=16)
     assert threads == [1, 3, 16]
 

@@ -8,17 +8,18 @@ import numpy as np
 import pytest
 
 import conedist as cd
-from conedist import _collection, _core
+from conedist import _core
+from conedist._cones import collection
 from conedist._matrix import tiles
 from conedist._matrix.job import Job
 from conedist._matrix.local import compute_here
 from conedist._matrix.tiles import Agenda, Pace, Tile
-from conedist._settings import settings_from
+from conedist._solve.settings import settings_from
 
 
 @pytest.fixture(autouse=True)
 def small_blocks(monkeypatch):
-    monkeypatch.setattr(_collection, "BLOCK_CONES", 4)
+    monkeypatch.setattr(collection, "BLOCK_CONES", 4)
 
 
 @pytest.fixture
@@ -43,7 +44,7 @@ def test_tiles_give_the_values_of_single_pairs(sets, other):
 @pytest.mark.parametrize("function", [cd.pairwise_angles, cd.pairwise_distances])
 def test_the_bits_do_not_depend_on_the_blocks(sets, monkeypatch, function):
     tiled = function(sets, return_bounds=True, n_jobs=2)
-    monkeypatch.setattr(_collection, "BLOCK_CONES", 100)
+    monkeypatch.setattr(collection, "BLOCK_CONES", 100)
     np.testing.assert_array_equal(tiled, function(sets, return_bounds=True, n_jobs=1))
 
 
@@ -153,7 +154,7 @@ def test_one_triangle_is_computed_and_few_blocks_prepared(sets, monkeypatch):
 
 
 def test_working_memory_does_not_grow_with_the_cones(monkeypatch):
-    monkeypatch.setattr(_collection, "BLOCK_CONES", 32)
+    monkeypatch.setattr(collection, "BLOCK_CONES", 32)
     peaks = []
     for count in 64, 64, 320:
         X = np.random.default_rng(0).integers(1, 255, (count, 1, 200), dtype=np.uint8)

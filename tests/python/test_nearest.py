@@ -59,7 +59,7 @@ def test_with_methods_that_prove_little(cones, method):
 
 @pytest.mark.parametrize("k", [1, 5])
 def test_across_blocks_smaller_and_larger_than_k(cones, k, monkeypatch):
-    monkeypatch.setattr("conedist._collection.BLOCK_CONES", 3)
+    monkeypatch.setattr("conedist._cones.collection.BLOCK_CONES", 3)
     assert_sorted_matrix(*cones, k, 2)
 
 

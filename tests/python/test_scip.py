@@ -12,7 +12,7 @@ import conedist as cd
 
 pytest.importorskip("pyscipopt")
 
-from conedist._scip import solve_master
+from conedist._solve.scip import solve_master
 
 NONE = np.empty((0, 3))
 ORTHANT = np.eye(3)
@@ -97,7 +97,7 @@ def test_more_calling_threads_than_scip_can_count():
 
 
 ENDLESS = """
-import signal, numpy as np, conedist as cd, conedist._scip
+import signal, numpy as np, conedist as cd, conedist._solve.scip
 signal.signal(signal.SIGINT, signal.default_int_handler)
 print(flush=True)
 try:
@@ -122,6 +122,6 @@ def test_ctrl_c_ends_a_master_in_silence():
 
 def test_a_missing_extra_gives_the_install_command(monkeypatch):
     monkeypatch.setitem(sys.modules, "pyscipopt", None)
-    monkeypatch.delitem(sys.modules, "conedist._scip")
+    monkeypatch.delitem(sys.modules, "conedist._solve.scip")
     with pytest.raises(ImportError, match=r'pip install "\.\[scip\]"'):
         cd.theta(ORTHANT, -ORTHANT, method="kelley-global")

@@ -7,10 +7,9 @@ from collections.abc import Sequence
 
 from tqdm import tqdm
 
-import conedist as cd
-
-from . import classify, demo, distance, embed, nearest, pairwise
-from .options import Parser
+from conedist._cli import classify, demo, distance, embed, nearest, pairwise
+from conedist._cli.options import Parser
+from conedist._core import __version__
 
 _EXAMPLES = """\
 examples:
@@ -56,7 +55,7 @@ def _run(argv: Sequence[str] | None) -> int:
         description="Proved max-min angles and distances between convex cones.",
         epilog=_EXAMPLES,
     )
-    parser.add_argument("--version", action="version", version=f"conedist {cd.__version__}")
+    parser.add_argument("--version", action="version", version=f"conedist {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for module in (demo, distance, pairwise, nearest, classify, embed):
         module.register(commands)

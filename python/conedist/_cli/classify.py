@@ -17,8 +17,8 @@ from pathlib import Path
 import numpy as np
 from tqdm import tqdm
 
-from .._files import TABLE_SUFFIXES, Sets, write_table
-from . import options, output
+from conedist._cli import options, output
+from conedist._files import TABLE_SUFFIXES, Sets, write_table
 
 _SETS_A_STEP = 16  # Test sets between two updates of the progress bar.
 
@@ -76,7 +76,7 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _predict(args: argparse.Namespace, train: Sets, test: Sets) -> list[str]:
-    from ..learn import ConeClassifier
+    from conedist.learn import ConeClassifier
 
     classifier = ConeClassifier(
         r=args.r,
@@ -95,7 +95,7 @@ def _predict(args: argparse.Namespace, train: Sets, test: Sets) -> list[str]:
 
 
 def _plot_confusion(path: Path, labels: list[str], predicted: list[str]) -> None:
-    from ..plot import heatmap
+    from conedist.plot import heatmap
 
     classes, codes = np.unique([*labels, *predicted], return_inverse=True)
     counts = np.zeros((len(classes), len(classes)), dtype=int)

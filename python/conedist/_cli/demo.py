@@ -14,13 +14,13 @@ from pathlib import Path
 
 import numpy as np
 
-import conedist as cd
-
-from .._files.sets import Array
-from .._metric import combine
-from .._settings import TOL
-from . import options, output
-from .pairwise import summarise
+from conedist._cli import options, output
+from conedist._cli.pairwise import summarise
+from conedist._core import combine
+from conedist._files.sets import Array
+from conedist._matrix.pairwise import pairwise_angles
+from conedist._solve.settings import TOL
+from conedist._system.kernels import vector_kernel
 
 _CLASSES, _SETS_A_CLASS, _VIEWS, _FEATURES = "ABCDE", 8, 30, 512
 
@@ -45,7 +45,7 @@ def run(args: argparse.Namespace) -> None:
     output.check_outputs([], plot=args.plot)
     sets = _draw_sets()
     start = time.perf_counter()
-    angles, upper = cd.pairwise_angles(sets, n_jobs=args.jobs, return_bounds=True)
+    angles, upper = pairwise_angles(sets, n_jobs=args.jobs, return_bounds=True)
     matrix = combine(angles, angles.T, 2)
     seconds = time.perf_counter() - start
     gaps = np.maximum(upper - angles, (upper - angles).T)
@@ -55,7 +55,7 @@ def run(args: argparse.Namespace) -> None:
     to_others = np.where(np.eye(len(sets), dtype=bool), np.nan, matrix)
     agree = int((labels[np.nanargmin(to_others, axis=1)] == labels).sum())
     if args.plot:
-        from ..plot import heatmap
+        from conedist.plot import heatmap
 
         names = [f"{label}{i % _SETS_A_CLASS + 1}" for i, label in enumerate(labels)]
         with output.saved_figure(args.plot) as figure:
@@ -66,9 +66,7 @@ def run(args: argparse.Namespace) -> None:
 
     print(f"{len(sets)} random sets of {_VIEWS} vectors in R^{_FEATURES}; each generates a cone.")
     print(summarise("Dis_2", matrix, proof, seconds))
-    print(
-        f"(widest gap to an upper bound: {proof['widest_gap']:.1e}; kernel: {cd.vector_kernel()})"
-    )
+    print(f"(widest gap to an upper bound: {proof['widest_gap']:.1e}; kernel: {vector_kernel()})")
     print("\nMean distance between two sets, by their classes:")
     means = np.nanmean(to_others.reshape(2 * (len(_CLASSES), _SETS_A_CLASS)), axis=(1, 3))
     rows = ([name, *row] for name, row in zip(_CLASSES, means.tolist(), strict=True))

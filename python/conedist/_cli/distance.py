@@ -14,10 +14,10 @@ import math
 import warnings
 from pathlib import Path
 
-import conedist as cd
-
-from .._metric import combine
-from . import options, output
+from conedist._cli import options, output
+from conedist._cones.kinds import PolyhedralCone
+from conedist._core import combine
+from conedist._solve.pair import solve
 
 
 def register(commands: options.Commands) -> None:
@@ -39,15 +39,15 @@ def run(args: argparse.Namespace) -> None:
     if args.plot and inputs[0].dimension not in (2, 3):
         raise ValueError(f"--plot draws cones in R^2 or R^3, not in R^{inputs[0].dimension}")
 
-    P, Q = (cd.PolyhedralCone(sets.arrays[0]) for sets in inputs)
+    P, Q = (PolyhedralCone(sets.arrays[0]) for sets in inputs)
     keywords = options.solver_keywords(args)
-    pq, qp = cd.solve(P, Q, **keywords), cd.solve(Q, P, **keywords)
+    pq, qp = solve(P, Q, **keywords), solve(Q, P, **keywords)
     distance = float(combine(pq.angle, qp.angle, args.r))
     upper = float(combine(pq.upper, qp.upper, args.r))
     certified = bool(pq.certified and qp.certified)
 
     if args.plot:
-        from .._drawing import draw_pair
+        from conedist.plot._drawing import draw_pair
 
         with output.saved_figure(args.plot) as figure:
             axes = figure.add_subplot(projection="3d" if P.ambient_dim == 3 else None)

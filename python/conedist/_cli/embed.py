@@ -11,11 +11,11 @@ examples:
 import argparse
 from pathlib import Path
 
-from .._embed import Backbone, GreyPixels, embed_folder
-from .._embed.features import IMAGENET_MEAN, IMAGENET_STD
-from .._files import write_sets
-from .._settings import thread_count
-from . import options, output
+from conedist._cli import options, output
+from conedist._embed import Backbone, GreyPixels, embed_folder
+from conedist._embed.features import IMAGENET_MEAN, IMAGENET_STD
+from conedist._files import write_sets
+from conedist._solve.settings import thread_count
 
 
 def register(commands: options.Commands) -> None:

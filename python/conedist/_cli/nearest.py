@@ -11,10 +11,9 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-import conedist as cd
-
-from .._files import TABLE_SUFFIXES, write_table
-from . import options, output
+from conedist._cli import options, output
+from conedist._files import TABLE_SUFFIXES, write_table
+from conedist._matrix.nearest import nearest_cones
 
 
 def register(commands: options.Commands) -> None:
@@ -35,7 +34,7 @@ def run(args: argparse.Namespace) -> None:
     if args.k > len(gallery):
         raise ValueError(f"-k is {args.k}, but {args.gallery} holds only {len(gallery)} sets")
     keywords = {**options.solver_keywords(args), "progress": options.show_progress()}
-    distances, indices = cd.nearest_cones(
+    distances, indices = nearest_cones(
         queries.arrays, gallery.arrays, k=args.k, r=args.r, **keywords
     )
     header = ["set", "rank", "neighbour", "distance", *(["label"] if gallery.labels else [])]

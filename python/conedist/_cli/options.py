@@ -8,9 +8,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NoReturn, TypeAlias, get_args
 
-from .._files import ReadOptions, Sets, read_sets
-from .._files.sets import check_same_order
-from .._settings import TOL, Method
+from conedist._files import ReadOptions, Sets, read_sets
+from conedist._files.sets import check_same_order
+from conedist._solve.settings import TOL, Method
 
 Commands: TypeAlias = "argparse._SubParsersAction[Parser]"
 

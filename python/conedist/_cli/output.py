@@ -7,8 +7,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .._extras import needs_extra
-from .._files import MATRIX_SUFFIXES, atomic_path, check_target, stamp
+from conedist._files import MATRIX_SUFFIXES, stamp
+from conedist._system.atomic import atomic_path, check_target
+from conedist._system.extras import needs_extra
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

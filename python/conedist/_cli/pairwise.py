@@ -23,20 +23,20 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-import conedist as cd
-
-from .._files import write_matrix
-from .._files.sets import Array, FileError
-from .._matrix.checkpoint import open_checkpoint
-from .._matrix.job import Job
-from .._matrix.run import run_job
-from .._matrix.store import new_store, stored_shape
-from .._memory import require_memory, size_text
-from .._settings import KELLEY_MAX_ITER, KELLEY_TOL, settings_from
-from . import options, output
+from conedist._cli import options, output
+from conedist._files import write_matrix
+from conedist._files.sets import Array
+from conedist._matrix.checkpoint import open_checkpoint
+from conedist._matrix.job import Job
+from conedist._matrix.run import run_job
+from conedist._matrix.store import new_store, stored_shape
+from conedist._solve.settings import KELLEY_MAX_ITER, KELLEY_TOL, settings_from
+from conedist._system.errors import FileError
+from conedist._system.kernels import vector_kernel
+from conedist._system.memory import require_memory, size_text
 
 if TYPE_CHECKING:
-    from .._matrix.cluster import Cluster
+    from conedist._matrix.cluster import Cluster
 
 #: The formats that hold the upper bounds too.
 _WITH_BOUNDS = (".npz", ".mat")
@@ -90,7 +90,7 @@ def run(args: argparse.Namespace) -> None:
     seconds = time.perf_counter() - start
 
     if args.plot:
-        from ..plot import heatmap
+        from conedist.plot import heatmap
 
         with output.saved_figure(args.plot) as figure:
             heatmap(planes[0], inputs[0].names, inputs[-1].names, figure.add_subplot()).set_title(
@@ -130,7 +130,7 @@ def _connected(address: str | None) -> Iterator["Cluster | None"]:
     if address is None:
         yield None
         return
-    from .._matrix.cluster import connect
+    from conedist._matrix.cluster import connect
 
     with connect(address) as cluster:
         yield cluster
@@ -144,7 +144,7 @@ def _compute_to_file(
     details: dict[str, Any],
 ) -> list[Array]:
     """Write the output, and return the matrix if it is to be drawn."""
-    kernel = cluster.build.kernel if cluster else cd.vector_kernel()
+    kernel = cluster.build.kernel if cluster else vector_kernel()
     with open_checkpoint(args.output, job, args.condensed, kernel, args.resume) as checkpoint:
         if args.resume:
             done = f"{job.unproved.total / math.prod(job.shape):.1%} of the matrix is done"

@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 from tqdm import tqdm
 
-from .._files import Sets
-from .._files.folders import list_files
-from .._files.sets import Array
-from .features import Backbone, GreyPixels
-from .images import IMAGE_SUFFIXES, load_image
+from conedist._embed.features import Backbone, GreyPixels
+from conedist._embed.images import IMAGE_SUFFIXES, load_image
+from conedist._files import Sets
+from conedist._files.folders import list_files
+from conedist._files.sets import Array
 
 __all__ = ["Backbone", "GreyPixels", "embed_folder"]
 

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._extras import needs_extra
-from .._files.sets import Array, FileError, parsing
+from conedist._files.sets import Array
+from conedist._system.errors import FileError, parsing
+from conedist._system.extras import needs_extra
 
 if TYPE_CHECKING:
     from PIL.Image import Image

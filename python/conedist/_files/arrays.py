@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .sets import FORMAT_VERSION, Array, FileError, ReadOptions, Sets, parsing
+from conedist._files.sets import FORMAT_VERSION, Array, ReadOptions, Sets
+from conedist._system.errors import FileError, parsing
 
 _ABOUT_SETS = ("labels", "names", "sizes", "format", "version")
 _NO_PICKLES = (

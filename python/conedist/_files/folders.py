@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Collection, Iterator
 from pathlib import Path
 
-from .sets import FileError
+from conedist._system.errors import FileError
 
 _CLUTTER = re.compile(r"\..*|~\$.*|__macosx|thumbs\.db|desktop\.ini", re.IGNORECASE)
 _NOTES = re.compile(r"(readme|licen[cs]e)(\..*)?", re.IGNORECASE)

@@ -4,10 +4,17 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from .names import DOUBTFUL_HEADING, INDEX_HEADING, LABEL_HEADINGS, SET_HEADINGS, unprotect
-from .numbers import is_number
-from .sets import FileError, ReadOptions
-from .text import Row, usual_width
+from conedist._files.names import (
+    DOUBTFUL_HEADING,
+    INDEX_HEADING,
+    LABEL_HEADINGS,
+    SET_HEADINGS,
+    unprotect,
+)
+from conedist._files.numbers import is_number
+from conedist._files.sets import ReadOptions
+from conedist._files.text import Row, usual_width
+from conedist._system.errors import FileError
 
 _MISSING = re.compile(r"[-+]?(nan|inf(inity)?)|n/?a|null|none|#.+[!?]|#n/a|[-?]", re.IGNORECASE)
 _SETTLE_HEADER = "pass --header yes or --header no"

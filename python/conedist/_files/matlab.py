@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from .._extras import needs_extra
-from .arrays import collect
-from .sets import ReadOptions, Sets, parsing
+from conedist._files.arrays import collect
+from conedist._files.sets import ReadOptions, Sets
+from conedist._system.errors import parsing
+from conedist._system.extras import needs_extra
 
 #: Stands for a structure or an object, and is refused if the variable is used.
 _UNSUPPORTED = np.zeros((), dtype=[("unsupported", "u1")])

@@ -5,7 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from .sets import Array, FileError
+from conedist._files.sets import Array
+from conedist._system.errors import FileError
 
 _GROUP_MARKS = " '’\u00a0\u202f"
 

@@ -7,11 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from .arrays import read_numpy
-from .folders import list_files
-from .matlab import read_matlab
-from .sets import Array, FileError, ReadOptions, Sets, check_same_order
-from .table import read_table
+from conedist._files.arrays import read_numpy
+from conedist._files.folders import list_files
+from conedist._files.matlab import read_matlab
+from conedist._files.sets import Array, ReadOptions, Sets, check_same_order
+from conedist._files.table import read_table
+from conedist._system.errors import FileError
 
 _READERS: dict[str, Callable[[Path, ReadOptions], Sets]] = {
     ".npy": read_numpy,

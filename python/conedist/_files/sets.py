@@ -1,12 +1,12 @@
 """What every reader takes and returns."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from numpy.typing import NDArray
+
+from conedist._system.errors import FileError
 
 Array = NDArray[Any]
 
@@ -50,27 +50,9 @@ class ReadOptions:
     encoding: str | None = None
 
 
-class FileError(ValueError):
-    """A file that cannot be used as it is. The message gives the place and the cause."""
-
-    def __init__(self, path: Path, cause: str, line: int | None = None) -> None:
-        super().__init__(f"{path}: {cause}" if line is None else f"{path}, line {line}: {cause}")
-
-
 def check_same_order(path: Path, sets: Sets, other_path: Path, other: Sets) -> None:
     """Coordinates are matched by position, so the same headings must come in the same order."""
     if sets.headings != other.headings and sorted(sets.headings or ()) == sorted(
         other.headings or ()
     ):
         raise FileError(path, f"has the columns of {other_path} in another order; reorder them")
-
-
-@contextmanager
-def parsing(path: Path, kind: str) -> Iterator[None]:
-    """Name the file when another library's parser fails, whichever exception it raises."""
-    try:
-        yield
-    except (FileError, ImportError, MemoryError):
-        raise
-    except Exception as error:
-        raise FileError(path, f"cannot be read as {kind}: {error}") from error

@@ -4,11 +4,12 @@ import re
 import unicodedata
 from pathlib import Path
 
-from .layout import Roles, Table, find_roles, find_table
-from .names import SUMMARIES, unprotect
-from .numbers import CellError, is_number, parse_grid
-from .sets import Array, FileError, ReadOptions, Sets
-from .text import read_rows
+from conedist._files.layout import Roles, Table, find_roles, find_table
+from conedist._files.names import SUMMARIES, unprotect
+from conedist._files.numbers import CellError, is_number, parse_grid
+from conedist._files.sets import Array, ReadOptions, Sets
+from conedist._files.text import read_rows
+from conedist._system.errors import FileError
 
 _UNDECODED = re.compile("[\udc80-\udcff]")
 _ASK_ENCODING = "is not UTF-8; pass the file's code page, such as --encoding cp1252"

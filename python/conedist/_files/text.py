@@ -7,8 +7,9 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
-from .numbers import is_number
-from .sets import FileError, ReadOptions
+from conedist._files.numbers import is_number
+from conedist._files.sets import ReadOptions
+from conedist._system.errors import FileError
 
 #: Cells are held as strings while a table is read, which takes about ten times the file's size.
 MAX_BYTES = 512 * 2**20

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from .._extras import needs_extra
-from .atomic import atomic_path
-from .names import protect
-from .sets import FORMAT_VERSION, Array, Sets
+from conedist._files.names import protect
+from conedist._files.sets import FORMAT_VERSION, Array, Sets
+from conedist._system.atomic import atomic_path
+from conedist._system.extras import needs_extra
 
 TABLE_SUFFIXES = (".csv", ".tsv")
 MATRIX_SUFFIXES = (".npy", ".npz", ".mat", *TABLE_SUFFIXES)

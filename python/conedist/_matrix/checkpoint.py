@@ -16,15 +16,15 @@ from pathlib import Path
 
 import numpy as np
 
-from conedist._files.atomic import sync
-from conedist._files.sets import FileError
-from conedist._inputs import Array
+from conedist._input.arrays import Array
 from conedist._matrix.job import Job
 from conedist._matrix.lock import locked_folder
 from conedist._matrix.mapped import reserve
 from conedist._matrix.state import fingerprint, restore_state, write_state
 from conedist._matrix.store import Store, stored_shape
-from conedist._memory import require_address_space
+from conedist._system.atomic import sync
+from conedist._system.errors import FileError
+from conedist._system.memory import require_address_space
 
 #: The least time between two saves: in seconds, and as a multiple of what the last one took.
 SAVE_SECONDS = 1.0

@@ -14,11 +14,11 @@ from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
 from conedist import _core
-from conedist._collection import Collection
-from conedist._extras import needs_extra
+from conedist._cones.collection import Collection
 from conedist._matrix.job import Finished, Job
 from conedist._matrix.tiles import Pace, Tile, block_of
 from conedist._matrix.worker import Build, Order, Parcel, conedist_tile, require_build, this_build
+from conedist._system.extras import needs_extra
 
 with needs_extra("dask", "Computing on a Dask cluster"):
     import distributed

@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from conedist import _core
-from conedist._collection import Collection, ConesLike, shape_of
-from conedist._inputs import Array
+from conedist._cones.collection import Collection, ConesLike, shape_of
+from conedist._input.arrays import Array
 from conedist._matrix.tiles import Agenda, Tile
-from conedist._memory import SMALLER_CONES, explaining_memory, require_memory
-from conedist._result import Unproved
-from conedist._settings import Settings
+from conedist._solve.result import Unproved
+from conedist._solve.settings import Settings
+from conedist._system.memory import SMALLER_CONES, explaining_memory, require_memory
 
 #: Kelley's method takes any cone of this many rows, even a subspace, whose rows count twice.
 _FEW_ROWS = 150

@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable, Generator
 
 from conedist import _core
-from conedist._collection import Collection
+from conedist._cones.collection import Collection
 from conedist._matrix.job import Finished, Job
 from conedist._matrix.tiles import Pace, Tile, block_of
-from conedist._memory import affordable_threads
+from conedist._system.memory import affordable_threads
 
 
 class _PreparedBlocks:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from conedist._files.sets import FileError
+from conedist._system.errors import FileError
 
 
 @contextmanager

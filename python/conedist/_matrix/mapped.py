@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from conedist._memory import size_text
+from conedist._system.memory import size_text
 
 _CHUNK = 1 << 22
 

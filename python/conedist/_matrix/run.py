@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from conedist._matrix.job import Job
 from conedist._matrix.local import compute_here
 from conedist._matrix.store import Store
-from conedist._progress import progress_bar
+from conedist._system.progress import progress_bar
 
 if TYPE_CHECKING:
     from conedist._matrix.cluster import Cluster

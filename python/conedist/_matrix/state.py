@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 
 from conedist import _core
-from conedist._collection import Collection
-from conedist._files import atomic_path
-from conedist._files.sets import FileError, parsing
+from conedist._cones.collection import Collection
 from conedist._matrix.job import Job
 from conedist._matrix.tiles import Tile
-from conedist._result import Unproved
+from conedist._solve.result import Unproved
+from conedist._system.atomic import atomic_path
+from conedist._system.errors import FileError, parsing
 
 FORMAT = "conedist-checkpoint"
 VERSION = 1

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from conedist._inputs import Array, require_output
+from conedist._input.arrays import Array, require_output
 from conedist._matrix.job import Finished, Job
 from conedist._matrix.mapped import overlap, reserve_mapped
-from conedist._memory import explaining_memory, require_memory, size_text
+from conedist._system.memory import explaining_memory, require_memory, size_text
 
 
 @dataclass

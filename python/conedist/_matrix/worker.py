@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from conedist import _core
-from conedist._collection import Collection
-from conedist._cones import Cone
+from conedist._cones.collection import Collection
+from conedist._cones.kinds import Cone
 from conedist._matrix.job import Finished, Recipe
 from conedist._matrix.tiles import Tile
 

@@ -1,6 +1,6 @@
 """scikit-learn estimators whose samples are whole sets of vectors."""
 
-from conedist._extras import needs_extra
+from conedist._system.extras import needs_extra
 
 with needs_extra("learn", "conedist.learn"):
     from conedist.learn._classifier import ConeClassifier

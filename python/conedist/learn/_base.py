@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike, NDArray
 from sklearn.base import BaseEstimator  # type: ignore[import-untyped]
 from sklearn.utils.validation import check_is_fitted, column_or_1d  # type: ignore[import-untyped]
 
-from conedist._collection import Collection, ConesLike
-from conedist._cones import require_known_format
+from conedist._cones.collection import Collection, ConesLike
+from conedist._system.formats import require_known_format
 
 #: The version of a pickled estimator's state, a dict of this number and the attributes.
 PICKLE_FORMAT = 1

@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.base import ClassifierMixin  # type: ignore[import-untyped]
 
-from conedist._collection import Collection, ConesLike
-from conedist._cones import Cone, ConeLike, PolyhedralCone, RevolutionCone, Subspace, as_cone
-from conedist._inputs import Array, exponent, whole_number
-from conedist._nearest import nearest_cones
-from conedist._pairwise import pairwise_angles, pairwise_distances
-from conedist._settings import KELLEY_MAX_ITER, KELLEY_TOL, TOL, Method, settings_from
+from conedist._cones.collection import Collection, ConesLike
+from conedist._cones.kinds import Cone, ConeLike, PolyhedralCone, RevolutionCone, Subspace, as_cone
+from conedist._input.arrays import Array
+from conedist._input.scalars import exponent, whole_number
+from conedist._matrix.nearest import nearest_cones
+from conedist._matrix.pairwise import pairwise_angles, pairwise_distances
+from conedist._solve.settings import KELLEY_MAX_ITER, KELLEY_TOL, TOL, Method, settings_from
 from conedist.learn._base import SetEstimator, encode_labels
 
 

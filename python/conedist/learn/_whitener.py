@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import TransformerMixin  # type: ignore[import-untyped]
 
-from conedist._collection import Collection, ConesLike
-from conedist._cones import Cone, PolyhedralCone
-from conedist._inputs import Array, finite, real_number
+from conedist._cones.collection import Collection, ConesLike
+from conedist._cones.kinds import Cone, PolyhedralCone
+from conedist._input.arrays import Array, finite
+from conedist._input.scalars import real_number
 from conedist.learn._base import SetEstimator
 
 #: Unit vectors whose total variance is below this differ by rounding only.

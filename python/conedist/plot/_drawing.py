@@ -9,7 +9,9 @@ from matplotlib.patches import Patch
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 from numpy.typing import NDArray
 
-import conedist as cd
+from conedist._cones.kinds import RevolutionCone, Subspace
+from conedist._solve.geometry import project
+from conedist._solve.result import AngleResult
 
 Points = NDArray[Any]
 
@@ -17,7 +19,7 @@ _CONE_COLOURS = "#0072b2", "#e69f00"
 _ANGLE_COLOURS = "#003a5c", "#b33c00"
 
 
-def draw_pair(ax: Any, P: Any, Q: Any, pq: "cd.AngleResult", qp: "cd.AngleResult") -> None:
+def draw_pair(ax: Any, P: Any, Q: Any, pq: AngleResult, qp: AngleResult) -> None:
     """Draw P and Q, and the results for Θ(P, Q) and Θ(Q, P)."""
     handles = []
     for cone, name, colour in zip((P, Q), "PQ", _CONE_COLOURS, strict=True):
@@ -36,7 +38,7 @@ def draw_pair(ax: Any, P: Any, Q: Any, pq: "cd.AngleResult", qp: "cd.AngleResult
         _face(ax, [pq, qp])
 
 
-def _face(ax: Any, results: "list[cd.AngleResult]") -> None:
+def _face(ax: Any, results: list[AngleResult]) -> None:
     """Choose a view from which neither arc is seen edge-on, and the witnesses are in front."""
     elevation, azimuth = np.radians(np.mgrid[15:46:5, 5:360:10]).reshape(2, -1)
     ring = np.cos(elevation)
@@ -66,7 +68,7 @@ def _sphere() -> Points:
 
 def _directions(cone: Any, points: Points) -> Points:
     """The unit vector of the cone nearest to each point; NaN where the projection vanishes."""
-    projected = cd.project(cone, points.reshape(-1, points.shape[-1])).reshape(points.shape)
+    projected = project(cone, points.reshape(-1, points.shape[-1])).reshape(points.shape)
     lengths = np.linalg.norm(projected, axis=-1, keepdims=True)
     unit: Points = projected / np.where(lengths > 1e-6, lengths, np.nan)
     return unit
@@ -101,11 +103,11 @@ def _fan(starts: Points, ends: Points) -> Points:
 
 def _sides(cone: Any) -> Points:
     """The cone's boundary in R^3, as thin triangles from the origin."""
-    if isinstance(cone, cd.RevolutionCone):
+    if isinstance(cone, RevolutionCone):
         plane = np.linalg.svd(cone.axis[None])[2][1:]
         rim = math.cos(cone.half_angle) * cone.axis + math.sin(cone.half_angle) * _circle(plane)
         arcs = [rim]
-    elif isinstance(cone, cd.Subspace):
+    elif isinstance(cone, Subspace):
         arcs = [_circle(cone.basis)] if len(cone.basis) == 2 else []
     else:
         arcs = [_arc(a, b) for a, b in _faces(cone.generators)]
@@ -129,9 +131,9 @@ def _faces(rays: Points) -> list[tuple[Points, Points]]:
 
 def _rays(cone: Any) -> Points:
     """The rays drawn as lines, which keep a cone visible even if it has no area."""
-    if isinstance(cone, cd.RevolutionCone):
+    if isinstance(cone, RevolutionCone):
         return np.array([cone.axis])
-    if isinstance(cone, cd.Subspace):
+    if isinstance(cone, Subspace):
         return np.concatenate([cone.basis, -cone.basis])
     return np.asarray(cone.generators)
 
@@ -149,7 +151,7 @@ def _arc(u: Points, v: Points) -> Points:
     return _turned(u, normal, turns)
 
 
-def _draw_angle(ax: Any, result: "cd.AngleResult", name: str, colour: str, radius: float) -> Any:
+def _draw_angle(ax: Any, result: AngleResult, name: str, colour: str, radius: float) -> Any:
     """Draw the rays to u and v and the arc between them, and return the arc's line."""
     style = {"color": colour, "zorder": 10}
     for end, fill in (result.u, colour), (result.v, "white"):

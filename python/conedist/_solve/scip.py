@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from conedist._extras import needs_extra
-from conedist._inputs import Array
+from conedist._input.arrays import Array
+from conedist._system.extras import needs_extra
 
 with needs_extra("scip", 'method="kelley-global"'):
     import pyscipopt

@@ -10,28 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from conedist import _core
-from conedist._inputs import (
-    Array,
-    finite,
-    for_core,
-    real_array,
-    real_number,
-    require_same_space,
-    rows_of,
-    whole_number,
-)
-from conedist._memory import SMALLER_CONES, explaining_memory, require_memory
+from conedist._cones.containment import lies_within
+from conedist._input.arrays import Array, finite, for_core, real_array, require_same_space, rows_of
+from conedist._input.scalars import real_number, tolerance, whole_number
+from conedist._system.formats import require_known_format
+from conedist._system.memory import SMALLER_CONES, explaining_memory, require_memory
 
 #: The version of a pickled cone's state, a dict of this number and the constructor's arguments.
 PICKLE_FORMAT = 1
-
-
-def require_known_format(state: dict[str, Any], what: str, newest: int) -> None:
-    if state["format"] > newest:
-        raise ValueError(
-            f"this {what} was stored in format {state['format']}, by a newer conedist;"
-            f" this one reads formats up to {newest}"
-        )
 
 
 class Cone:
@@ -52,9 +38,15 @@ class Cone:
         A 1-D array is a vector; a 2-D array is the cone of its rows. Raises ArithmeticError if
         the answer cannot be proved either way.
         """
-        from conedist._geometry import contains
-
-        return contains(self, other, tol)
+        tol = tolerance(tol, "tol")
+        if not isinstance(other, Cone):
+            rows = rows_of(np.atleast_2d(real_array(other, "u")), "u")
+            require_same_space("the cone", self._shape, "the other", rows.shape)
+            if not rows.any():
+                return True
+            other = as_cone(rows, "u")
+        require_same_space("the cone", self._shape, "the other", other._shape)
+        return lies_within(other._prepared, self._prepared, tol)
 
     def __contains__(self, other: ConeLike) -> bool:
         return self.contains(other)

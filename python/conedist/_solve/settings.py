@@ -8,9 +8,11 @@ from functools import cache
 from pathlib import Path
 from typing import Literal, TypeAlias
 
-from conedist import _core, _nlopt
-from conedist._inputs import Array, real_number, whole_number
-from conedist._memory import affordable_threads
+from conedist import _core
+from conedist._input.arrays import Array
+from conedist._input.scalars import real_number, tolerance, whole_number
+from conedist._solve import nlopt
+from conedist._system.memory import affordable_threads
 
 Method: TypeAlias = Literal["auto", "global", "local", "kelley", "kelley-global"]
 MasterSolver: TypeAlias = Callable[[Array, Array, float, Array, float], tuple[list[float], float]]
@@ -43,14 +45,14 @@ class Settings:
     @property
     def core_method(self) -> _core.Method:
         if self.method == "kelley":
-            _nlopt.load()
+            nlopt.load()
         return _CORE_METHODS[self.method]
 
     @property
     def master(self) -> MasterSolver | None:
         if self.method != "kelley-global":
             return None
-        from conedist._scip import solve_master
+        from conedist._solve.scip import solve_master
 
         return solve_master
 
@@ -79,13 +81,6 @@ def settings_from(
         min(whole_number(kelley_max_iter, "kelley_max_iter", least=1), 2**31 - 1),
         1 if method == "kelley-global" else threads,  # SCIP is called under the GIL
     )
-
-
-def tolerance(value: float, name: str) -> float:
-    number = real_number(value, name)
-    if not number >= 0:
-        raise ValueError(f"{name} must be at least 0, but is {value}")
-    return number
 
 
 def thread_count(n_jobs: int | None) -> int:

@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from conedist._cones import ConeLike, require_known_format
-from conedist._inputs import Array, real_array, require_same_space
-from conedist._result import AngleResult
-from conedist._settings import tolerance
+from conedist._cones.kinds import ConeLike
+from conedist._input.arrays import Array, real_array, require_same_space
+from conedist._input.scalars import tolerance
+from conedist._solve.result import AngleResult
+from conedist._system.formats import require_known_format
 
 if TYPE_CHECKING:
-    from conedist._audit_cones import Geometry
+    from conedist._verify.geometry import Geometry
 
 #: The version of a pickled audit's state, a dict of this number and the fields.
 PICKLE_FORMAT = 1
@@ -76,7 +77,7 @@ def check(P: ConeLike, Q: ConeLike, result: AngleResult, *, tol: float = 1e-8) -
     Where a cone comes within d radians of holding a line but does not, rounding its generators
     moves angles by 1e-15 / d or more. Below about d = 1e-6, raise `tol` to match.
     """
-    from conedist._audit_cones import between, geometry_of, length
+    from conedist._verify.geometry import between, geometry_of, length
 
     if not isinstance(result, AngleResult):
         raise TypeError(f"result must be what solve() returns, but got {type(result).__name__}")
@@ -119,7 +120,7 @@ def _witness(result: AngleResult, name: str, dim: int) -> Array:
 
 
 def _stationarity(p: Geometry, u: Array, subgradients: Array) -> float:
-    from conedist._audit_cones import flattest_mix, length
+    from conedist._verify.geometry import flattest_mix, length
 
     slopes = subgradients - np.outer(subgradients @ u, u)
     return length(p.project(-flattest_mix(slopes, p.moves(u, slopes))))

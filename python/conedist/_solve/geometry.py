@@ -7,10 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from conedist import _core
-from conedist._angles import solve
-from conedist._cones import Cone, ConeLike, PolyhedralCone, Subspace, as_cone
-from conedist._inputs import Array, exponent, finite, real_array, require_same_space, rows_of
-from conedist._settings import tolerance
+from conedist._cones.kinds import Cone, ConeLike, Subspace, as_cone
+from conedist._input.arrays import Array, finite, real_array, require_same_space, rows_of
+from conedist._input.scalars import exponent
 
 
 def _vectors_for(cone: Cone, u: ArrayLike) -> Array:
@@ -38,26 +37,6 @@ def support(Q: ConeLike, u: ArrayLike) -> tuple[Any, Array]:
     vectors = _vectors_for(cone, u)
     values, subgradients = cone._prepared.support(np.atleast_2d(vectors))
     return (float(values[0]), subgradients[0]) if vectors.ndim == 1 else (values, subgradients)
-
-
-def contains(cone: Cone, other: ConeLike, tol: float) -> bool:
-    tol = tolerance(tol, "tol")
-    if not isinstance(other, Cone):
-        rows = np.atleast_2d(_vectors_for(cone, other))
-        if not rows.any():
-            return True
-        other = PolyhedralCone(rows)
-    require_same_space("the cone", cone._shape, "the other", other._shape)
-    found = solve(other, cone, method="local", tol=tol)
-    if found.angle <= tol < found.upper:
-        found = solve(other, cone, tol=tol - found.angle)
-    # A closed form's upper end differs from its angle by rounding alone, which tol=0 must survive.
-    if found.angle > tol or found.upper <= max(tol, found.angle + 1e-10):
-        return found.angle <= tol
-    raise ArithmeticError(
-        f"containment to within tol={tol:g} could not be decided: the angle lies between"
-        f" {found.angle:.3g} and {found.upper:.3g}"
-    )
 
 
 def principal_angles(P: Subspace | ArrayLike, Q: Subspace | ArrayLike) -> Array:

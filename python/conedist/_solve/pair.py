@@ -3,11 +3,18 @@
 import math
 
 from conedist import _core
-from conedist._cones import ConeLike, as_pair
-from conedist._inputs import exponent
-from conedist._memory import SMALLER_CONES, explaining_memory
-from conedist._result import AngleResult, Unproved
-from conedist._settings import KELLEY_MAX_ITER, KELLEY_TOL, TOL, Method, Settings, settings_from
+from conedist._cones.kinds import ConeLike, as_pair
+from conedist._input.scalars import exponent
+from conedist._solve.result import AngleResult, Unproved
+from conedist._solve.settings import (
+    KELLEY_MAX_ITER,
+    KELLEY_TOL,
+    TOL,
+    Method,
+    Settings,
+    settings_from,
+)
+from conedist._system.memory import SMALLER_CONES, explaining_memory
 
 
 def solve(

@@ -6,11 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from conedist import _core
-from conedist._collection import Collection, ConesLike
-from conedist._inputs import Array, exponent, require_output, whole_number
-from conedist._progress import progress_bar
-from conedist._result import Unproved
-from conedist._settings import KELLEY_MAX_ITER, KELLEY_TOL, TOL, Method, settings_from
+from conedist._cones.collection import Collection, ConesLike
+from conedist._input.arrays import Array, require_output
+from conedist._input.scalars import exponent, whole_number
+from conedist._solve.result import Unproved
+from conedist._solve.settings import KELLEY_MAX_ITER, KELLEY_TOL, TOL, Method, settings_from
+from conedist._system.progress import progress_bar
 
 
 def nearest_cones(

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from conedist._cones import ConeLike, PolyhedralCone, RevolutionCone, Subspace
-from conedist._extras import needs_extra
-from conedist._inputs import Array, finite, for_core, rows_of
+from conedist._cones.kinds import ConeLike, PolyhedralCone, RevolutionCone, Subspace
+from conedist._input.arrays import Array, finite, for_core, rows_of
+from conedist._system.extras import needs_extra
 
 with needs_extra("check", "check()"):
     import osqp  # type: ignore[import-untyped]

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from .sets import FileError
+from conedist._system.errors import FileError
 
 
 def check_target(path: Path, suffixes: Collection[str], inputs: Collection[Path] = ()) -> None:

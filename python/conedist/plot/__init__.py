@@ -7,15 +7,26 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-import conedist as cd
-
-from ._cones import ConeLike, as_pair
-from ._extras import needs_extra
+from conedist._cones.kinds import ConeLike, as_pair
+from conedist._solve.pair import solve
+from conedist._system.extras import needs_extra
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["cones", "heatmap"]
+__all__ = [
+    "AngleResult",
+    "PolyhedralCone",
+    "RevolutionCone",
+    "Subspace",
+    "__version__",
+    "cones",
+    "heatmap",
+    "nearest_cones",
+    "pairwise_angles",
+    "project",
+    "vector_kernel",
+]
 
 _MOST_TICKS = 50
 _MOST_ANNOTATED = 12
@@ -40,10 +51,10 @@ def cones(P: ConeLike, Q: ConeLike, ax: "Axes | None" = None) -> "Axes":
     if ax is not None and (ax.name == "3d") != (dimension == 3):
         needed = "with" if dimension == 3 else "without"
         raise ValueError(f'cones in R^{dimension} need axes {needed} projection="3d"')
-    pq, qp = cd.solve(P, Q), cd.solve(Q, P)
+    pq, qp = solve(P, Q), solve(Q, P)
     ax = ax or _new_axes("3d" if dimension == 3 else None)
 
-    from ._drawing import draw_pair
+    from conedist.plot._drawing import draw_pair
 
     draw_pair(ax, P, Q, pq, qp)
     return ax

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from conedist import _core
-from conedist._cones import Cone, ConeLike
-from conedist._inputs import for_core, real_array, require_same_space, rows_of
-from conedist._memory import SMALLER_CONES, explaining_memory, require_memory
+from conedist._cones.kinds import Cone, ConeLike
+from conedist._input.arrays import for_core, real_array, require_same_space, rows_of
+from conedist._system.memory import SMALLER_CONES, explaining_memory, require_memory
 
 ConesLike: TypeAlias = Iterable[ConeLike] | ArrayLike
 

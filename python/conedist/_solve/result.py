@@ -1,16 +1,14 @@
 """What a computation returns, and how it says that a value is not proved."""
 
-import sys
-import warnings
 from dataclasses import dataclass, fields
-from types import FrameType
 from typing import Any
 
 import numpy as np
 
-from conedist._cones import require_known_format
-from conedist._inputs import Array
-from conedist._settings import Settings
+from conedist._input.arrays import Array
+from conedist._solve.settings import Settings
+from conedist._system.errors import warn_at_caller
+from conedist._system.formats import require_known_format
 
 #: The version of a pickled result's state, a dict of this number and the fields.
 PICKLE_FORMAT = 1
@@ -82,19 +80,9 @@ class Unproved:
         if self.count == 0 or settings.method not in ("auto", "global"):
             return
         harder = 'use method="global"' if settings.method == "auto" else "raise time_limit"
-        warnings.warn(
+        warn_at_caller(
             f"{self.count} of {self.total} values are not proved to within"
             f" tol={self.tol:g}; the widest gap is {self.widest:.3g} rad. To prove them, {harder}"
             f" or raise tol; to see the brackets, use {bounds_from}",
             UncertifiedWarning,
-            stacklevel=_caller_level(),
         )
-
-
-def _caller_level() -> int:
-    """The stack level of the first frame outside this package."""
-    level = 1
-    frame: FrameType | None = sys._getframe(1)
-    while frame is not None and frame.f_globals.get("__name__", "").startswith("conedist."):
-        frame, level = frame.f_back, level + 1
-    return level

@@ -2,12 +2,13 @@
 
 from typing import TYPE_CHECKING, Literal, TypeAlias, TypedDict, overload
 
-from conedist._collection import ConesLike
-from conedist._inputs import Array, exponent
+from conedist._cones.collection import ConesLike
+from conedist._input.arrays import Array
+from conedist._input.scalars import exponent
 from conedist._matrix.job import Job
 from conedist._matrix.run import run_job
 from conedist._matrix.store import given_store, new_store
-from conedist._settings import KELLEY_MAX_ITER, KELLEY_TOL, TOL, Method, settings_from
+from conedist._solve.settings import KELLEY_MAX_ITER, KELLEY_TOL, TOL, Method, settings_from
 
 if TYPE_CHECKING:
     from distributed import Client

@@ -1,0 +1,1 @@
+"""The kinds of cone, and pairs and collections of them in one space."""

@@ -1,0 +1,32 @@
+"""Whether one prepared cone lies in another."""
+
+import math
+from typing import NamedTuple
+
+from conedist import _core
+
+
+class _Settings(NamedTuple):
+    """What the core reads. Containment has no time limit, and never runs Kelley's loop."""
+
+    core_method: _core.Method
+    tol: float
+    time_limit: float = math.inf
+    master: None = None
+    kelley_tol: float = 0.0
+    kelley_max_iter: int = 1
+    threads: int = 1
+
+
+def lies_within(inner: _core.Cone, outer: _core.Cone, tol: float) -> bool:
+    """Whether Θ(inner, outer) <= tol; ArithmeticError if that cannot be proved either way."""
+    angle, upper = _core.solve(inner, outer, _Settings(_core.Method.local, tol))[:2]
+    if angle <= tol < upper:
+        angle, upper = _core.solve(inner, outer, _Settings(_core.Method.automatic, tol - angle))[:2]
+    # A closed form's upper end differs from its angle by rounding alone, which tol=0 must survive.
+    if angle > tol or upper <= max(tol, angle + 1e-10):
+        return angle <= tol
+    raise ArithmeticError(
+        f"containment to within tol={tol:g} could not be decided: the angle lies between"
+        f" {angle:.3g} and {upper:.3g}"
+    )

@@ -1,0 +1,1 @@
+"""From what users pass to numbers, rows and names. Nothing here knows of cones."""

@@ -1,0 +1,37 @@
+"""Arguments that are single numbers."""
+
+import math
+import numbers
+
+import numpy as np
+
+
+def real_number(value: object, name: str) -> float:
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a real number, but is {value!r}")
+    return float(value)
+
+
+def whole_number(value: object, name: str, least: int | None = None) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise TypeError(f"{name} must be an integer, but is {value!r}")
+    if least is not None and int(value) < least:
+        raise ValueError(f"{name} must be at least {least}, but is {value}")
+    return int(value)
+
+
+def exponent(r: object) -> float:
+    """The r of Dis_r."""
+    value = real_number(r, "r")
+    if not 1 <= value <= math.inf:
+        raise ValueError(f"r must lie in [1, inf], but is {r}")
+    return value
+
+
+def tolerance(value: float, name: str) -> float:
+    number = real_number(value, name)
+    if not number >= 0:
+        raise ValueError(f"{name} must be at least 0, but is {value}")
+    return number

@@ -1,0 +1,1 @@
+"""The machine and the installation: memory, processors, files, extras and stored formats."""

@@ -1,0 +1,1 @@
+"""Checking results with no numerical code of the core."""
