@@ -75,28 +75,28 @@ def test_the_same_bits_as_a_local_run(client, sets):
 
 def test_traffic_and_tiles_in_flight(client, sets, monkeypatch):
     expected = cd.pairwise_distances(sets, condensed=True)
-    sent, orders, flying = [], [], []
+    sent, tasks, flying = [], [], []
     scatter, submit = client.scatter, client.submit
     monkeypatch.setattr(client, "scatter", lambda *a, **k: sent.append(a) or scatter(*a, **k))
-    monkeypatch.setattr(client, "submit", lambda *a, **k: orders.extend(a[3:]) or submit(*a, **k))
-    written = before_each_write(monkeypatch, lambda count: flying.append(len(orders) - count + 1))
+    monkeypatch.setattr(client, "submit", lambda *a, **k: tasks.extend(a[3:]) or submit(*a, **k))
+    written = before_each_write(monkeypatch, lambda count: flying.append(len(tasks) - count + 1))
     found = cd.pairwise_distances(sets, client=client, condensed=True, n_jobs=8)
     np.testing.assert_array_equal(found, expected)
     assert len(sent) == 5
     assert sum(tile.pairs for tile in written) == len(expected)
     assert max(flying) == 2 * 4
-    assert {order.recipe.settings.threads for order in orders} == {1}
+    assert {task.spec.settings.threads for task in tasks} == {1}
 
 
 def test_an_interrupt_stops_the_workers(client, cluster, monkeypatch):
     def running():
         return sum(client.run(lambda dask_worker: len(dask_worker.state.executing)).values())
 
-    def interrupt(flight):
+    def interrupt(dispatcher):
         wait_until(lambda: running() == 4)
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("conedist._matrix.cluster._Flight.collect", interrupt)
+    monkeypatch.setattr("conedist._matrix.cluster._Dispatcher.collect", interrupt)
     endless = np.abs(np.random.default_rng(0).normal(size=(8, 300, 40))) - 0.2
     with pytest.raises(KeyboardInterrupt):
         cd.pairwise_distances(

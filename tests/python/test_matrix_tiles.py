@@ -13,7 +13,7 @@ from conedist._cones import collection
 from conedist._matrix import tiles
 from conedist._matrix.job import Job
 from conedist._matrix.local import compute_here
-from conedist._matrix.tiles import Agenda, Pace, Tile
+from conedist._matrix.tiles import Tile, TileQueue, TileSizer
 from conedist._solve.settings import settings_from
 
 
@@ -168,22 +168,22 @@ def test_working_memory_does_not_grow_with_the_cones(monkeypatch):
 
 @pytest.mark.parametrize("symmetric", [False, True])
 @pytest.mark.parametrize("seed", range(10))
-def test_an_agenda_hands_out_each_pair_once(symmetric, seed):
+def test_a_queue_hands_out_each_pair_once(symmetric, seed):
     rng = np.random.default_rng(seed)
     starts, size = [0, 1, 7, 8, 20, 31], 37
-    agenda = Agenda([Tile(0, size, 0, size, symmetric)], starts, starts)
+    queue = TileQueue([Tile(0, size, 0, size, symmetric)], starts, starts)
     covered = np.zeros((size, size), int)
-    while agenda.unfinished():
-        most, taker = rng.integers(1, 60), str(rng.choice(["", "a", "b"]))
-        tile = agenda.take(most, taker)
+    while queue.unfinished():
+        most, worker = rng.integers(1, 60), str(rng.choice(["", "a", "b"]))
+        tile = queue.take(most, worker)
         assert tile.pairs <= most
         assert not any(tile.top < at < tile.bottom or tile.left < at < tile.right for at in starts)
         if rng.random() < 0.2:
-            agenda.put_back(tile, taker, halved=tile.pairs > 1)
+            queue.put_back(tile, worker, halved=tile.pairs > 1)
         elif rng.random() < 0.1:
-            agenda = Agenda(agenda.unfinished(), starts, starts)
+            queue = TileQueue(queue.unfinished(), starts, starts)
         else:
-            agenda.finish(tile)
+            queue.finish(tile)
             covered[tile.rows, tile.columns] += 1
             if symmetric and not tile.diagonal:
                 covered[tile.columns, tile.rows] += 1
@@ -191,13 +191,13 @@ def test_an_agenda_hands_out_each_pair_once(symmetric, seed):
 
 
 def test_tiles_grow_and_shrink_with_the_time_that_a_pair_takes():
-    pace = Pace(threads=1)
+    sizer = TileSizer(threads=1)
     for seconds in 1e-4, 0.1, 100:
         for _ in range(10):
-            tile = Tile(0, 1, 0, int(pace.pairs))
-            pace.finished(tile, tile.pairs * seconds)
-        assert pace.pairs == pytest.approx(max(1, tiles.TILE_SECONDS / seconds))
-    assert pace.patience(Tile(0, 1, 0, 1)) == math.inf
+            tile = Tile(0, 1, 0, int(sizer.pairs))
+            sizer.finished(tile, tile.pairs * seconds)
+        assert sizer.pairs == pytest.approx(max(1, tiles.TILE_SECONDS / seconds))
+    assert sizer.timeout(Tile(0, 1, 0, 1)) == math.inf
 
 
 def test_a_tile_that_turns_slow_is_cut_up(sets, monkeypatch):

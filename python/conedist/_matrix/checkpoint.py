@@ -40,7 +40,7 @@ class Checkpoint:
         self._output = output.resolve()
         self.folder = self._output.with_name(f"{self._output.name}.checkpoint")
         self._state = self.folder / "state.json"
-        self._files = [self.folder / name for name in _PLANES[: job.recipe.planes]]
+        self._files = [self.folder / name for name in _PLANES[: job.spec.planes]]
         self._job, self._condensed, self._kernel = job, condensed, kernel
         self._shape = stored_shape(job, condensed)
         self._size = _HEADER_BYTES + 8 * math.prod(self._shape)
@@ -76,7 +76,7 @@ class Checkpoint:
 
     def _was_renamed(self) -> bool:
         """Whether a kill came between the renaming of the values and the deletion of the record."""
-        if self._job.agenda.unfinished() or len(self._files) > 1 or self._files[0].exists():
+        if self._job.queue.unfinished() or len(self._files) > 1 or self._files[0].exists():
             return False
         return self._output.is_file() and self._output.stat().st_size == self._size
 
@@ -88,7 +88,7 @@ class Checkpoint:
     def after_tile(self) -> None:
         """Save if it is time, or if the job is at its end and has been saved before."""
         due = time.monotonic() >= self._next_save
-        if due or (not self._job.agenda.unfinished() and self._state.exists()):
+        if due or (not self._job.queue.unfinished() and self._state.exists()):
             identity = self._fingerprint
             start = time.monotonic()
             self.store.flush()

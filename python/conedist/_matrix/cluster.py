@@ -15,9 +15,16 @@ from typing import Any, NamedTuple
 
 from conedist import _core
 from conedist._cones.collection import Collection
-from conedist._matrix.job import Finished, Job
-from conedist._matrix.tiles import Pace, Tile, block_of
-from conedist._matrix.worker import Build, Order, Parcel, conedist_tile, require_build, this_build
+from conedist._matrix.job import Job, TileResult
+from conedist._matrix.tiles import Tile, TileSizer, block_of
+from conedist._matrix.worker import (
+    Build,
+    ConeBlock,
+    TileTask,
+    conedist_tile,
+    require_build,
+    this_build,
+)
 from conedist._system.extras import needs_extra
 
 with needs_extra("dask", "Computing on a Dask cluster"):
@@ -51,15 +58,15 @@ class Cluster:
         for found in (first, *self._client.run(this_build, on_error="ignore").values()):
             require_build(found, self.build)
 
-    def compute(self, job: Job) -> Generator[Finished, None, None]:
-        """Yield the tiles of the agenda as they finish. Closing this cancels the rest."""
-        flight = _Flight(self._client, job, self.build)
+    def compute(self, job: Job) -> Generator[TileResult, None, None]:
+        """Yield the tiles of the queue as they finish. Closing this cancels the rest."""
+        dispatcher = _Dispatcher(self._client, job, self.build)
         try:
-            while job.agenda.unfinished():
-                flight.fill()
-                yield from flight.collect()
+            while job.queue.unfinished():
+                dispatcher.fill()
+                yield from dispatcher.collect()
         finally:
-            flight.cancel()
+            dispatcher.cancel()
 
 
 @contextmanager
@@ -86,33 +93,33 @@ def _first_build(client: Any) -> Build:
         future.release()
 
 
-class _Task(NamedTuple):
+class _Submitted(NamedTuple):
     tile: Tile
     worker: str
     blocks: list[Any]
 
 
-class _Flight:
+class _Dispatcher:
     """The tiles that are with the workers. Each is one task on one thread."""
 
     def __init__(self, client: Any, job: Job, build: Build) -> None:
         self._client, self._job, self._build = client, job, build
-        self._recipe = job.recipe.with_threads(1)
-        self._pairs = sum(tile.pairs for tile in job.agenda.unfinished())
-        self._pace = Pace(1)
-        self._tasks: dict[Any, _Task] = {}
+        self._spec = job.spec.with_threads(1)
+        self._pairs = sum(tile.pairs for tile in job.queue.unfinished())
+        self._sizer = TileSizer(1)
+        self._tasks: dict[Any, _Submitted] = {}
         self._sent: dict[tuple[Collection, int], Any] = {}
         self._losses: Counter[Tile] = Counter()
-        self._news = threading.Event()
+        self._task_ended = threading.Event()
         self._threads: dict[str, int] = {}
-        self._looked = -math.inf
+        self._refreshed = -math.inf
 
     def fill(self) -> None:
         """Give each worker its share of tiles."""
         if self._client.status != "running":
             raise ConnectionError(_NO_SCHEDULER)
-        if time.monotonic() - self._looked > _REFRESH_SECONDS:
-            self._threads, self._looked = self._client.nthreads(), time.monotonic()
+        if time.monotonic() - self._refreshed > _REFRESH_SECONDS:
+            self._threads, self._refreshed = self._client.nthreads(), time.monotonic()
         if not self._threads and not self._tasks:
             _first_build(self._client)
             return
@@ -120,7 +127,7 @@ class _Flight:
         load = Counter(task.worker for task in self._tasks.values())
         for worker, threads in self._threads.items():
             for _ in range(TILES_A_THREAD * threads - load[worker]):
-                tile = self._job.agenda.take(min(self._pace.pairs, share), worker)
+                tile = self._job.queue.take(min(self._sizer.pairs, share), worker)
                 if tile is None:
                     return
                 try:
@@ -132,28 +139,28 @@ class _Flight:
     def _submit(self, tile: Tile, worker: str) -> None:
         job = self._job
         blocks = [
-            self._block(job.x, block_of(job.agenda.row_starts, tile.top), worker),
-            self._block(job.y, block_of(job.agenda.column_starts, tile.left), worker),
+            self._block(job.x, block_of(job.queue.row_starts, tile.top), worker),
+            self._block(job.y, block_of(job.queue.column_starts, tile.left), worker),
         ]
-        order = Order(tile, self._recipe, self._pace.patience(tile), self._build)
+        task = TileTask(tile, self._spec, self._sizer.timeout(tile), self._build)
         future = self._client.submit(
-            conedist_tile, *blocks, order, pure=False, workers=[worker], allow_other_workers=True
+            conedist_tile, *blocks, task, pure=False, workers=[worker], allow_other_workers=True
         )
-        self._tasks[future] = _Task(tile, worker, blocks)
-        future.add_done_callback(lambda _: self._news.set())
+        self._tasks[future] = _Submitted(tile, worker, blocks)
+        future.add_done_callback(lambda _: self._task_ended.set())
 
     def _block(self, cones: Collection, number: int, worker: str) -> Any:
         sent = self._sent.get((cones, number))
         if sent is None or sent.status != "finished":
-            parcel = Parcel(cones, cones.blocks[number])
-            sent = self._client.scatter(parcel, workers=[worker], hash=False, timeout=2)
+            block = ConeBlock(cones, cones.blocks[number])
+            sent = self._client.scatter(block, workers=[worker], hash=False, timeout=2)
             self._sent[cones, number] = sent
         return sent
 
-    def collect(self) -> Iterator[Finished]:
-        """Wait a moment for tiles to end. Those that gave no values go back on the agenda."""
-        self._news.wait(_REFRESH_SECONDS)
-        self._news.clear()
+    def collect(self) -> Iterator[TileResult]:
+        """Wait a moment for tiles to end. Those that gave no values go back on the queue."""
+        self._task_ended.wait(_REFRESH_SECONDS)
+        self._task_ended.clear()
         ready = []
         for future, task in list(self._tasks.items()):
             if future.status == "error":
@@ -172,10 +179,10 @@ class _Flight:
             tile, worker, _ = self._tasks.pop(future)
             future.release()
             if finished is None:
-                self._pace.given_up()
-                self._job.agenda.put_back(tile, worker, halved=True)
+                self._sizer.timed_out()
+                self._job.queue.put_back(tile, worker, halved=True)
             else:
-                self._pace.finished(tile, finished.seconds)
+                self._sizer.finished(tile, finished.seconds)
                 yield finished
 
     def _drop(self, future: Any, error: BaseException | None) -> None:
@@ -190,8 +197,8 @@ class _Flight:
                 f"the Dask cluster lost the tile of rows {tile.top}:{tile.bottom} and columns"
                 f" {tile.left}:{tile.right} {_MOST_LOSSES} times; {_LOOK_AT_WORKERS}"
             ) from error
-        self._job.agenda.put_back(tile, worker)
-        self._looked = -math.inf
+        self._job.queue.put_back(tile, worker)
+        self._refreshed = -math.inf
 
     def cancel(self) -> None:
         """Dask cancels a task, and frees a block, once no client holds its future."""

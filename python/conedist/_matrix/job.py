@@ -10,7 +10,7 @@ from typing import NamedTuple
 from conedist import _core
 from conedist._cones.collection import Collection, ConesLike, shape_of
 from conedist._input.arrays import Array
-from conedist._matrix.tiles import Agenda, Tile
+from conedist._matrix.tiles import Tile, TileQueue
 from conedist._solve.result import Unproved
 from conedist._solve.settings import Settings
 from conedist._system.memory import SMALLER_CONES, explaining_memory, require_memory
@@ -21,7 +21,7 @@ _FEW_ROWS = 150
 _BYTES_A_PAIR = 48
 
 
-class Finished(NamedTuple):
+class TileResult(NamedTuple):
     """A tile's lower bounds, and upper ones if wanted, as (1 or 2, rows, columns).
 
     `mirrored` holds the tile across the diagonal, where that is not the transpose.
@@ -34,12 +34,12 @@ class Finished(NamedTuple):
     seconds: float
 
 
-class _OutOfPatience(Exception):
+class _TimedOut(Exception):
     pass
 
 
 @dataclass(frozen=True)
-class Recipe:
+class MatrixSpec:
     """All that computing a tile needs, but for its cones. `r` is None for angles."""
 
     r: float | None
@@ -47,7 +47,7 @@ class Recipe:
     symmetric: bool
     planes: int
 
-    def with_threads(self, threads: int) -> "Recipe":
+    def with_threads(self, threads: int) -> "MatrixSpec":
         if threads == self.settings.threads:
             return self
         return replace(self, settings=replace(self.settings, threads=threads))
@@ -58,9 +58,9 @@ class Recipe:
         left: Sequence[_core.Cone],
         right: Sequence[_core.Cone],
         report: Callable[[int], None],
-        patience: float = math.inf,
-    ) -> Finished | None:
-        """None after `patience` seconds. `report` is told the entries done, and may raise."""
+        timeout: float = math.inf,
+    ) -> TileResult | None:
+        """None after `timeout` seconds. `report` is told the entries done, and may raise."""
         start = time.perf_counter()
         unproved = Unproved(self.settings.tol)
         mirror = self.symmetric and not tile.diagonal
@@ -68,18 +68,18 @@ class Recipe:
 
         def poll(done: int) -> None:
             report(unproved.total + copies * done)
-            if time.perf_counter() - start > patience:
-                raise _OutOfPatience
+            if time.perf_counter() - start > timeout:
+                raise _TimedOut
 
         def one_way(x: Sequence[_core.Cone], y: Sequence[_core.Cone] | None) -> Array:
             found = _core.pairwise(x, y, self.r, self.settings, poll)
             unproved.add(found[2], copies)
             return found[: self.planes]
 
-        with suppress(_OutOfPatience), explaining_memory("comparing cones", SMALLER_CONES):
+        with suppress(_TimedOut), explaining_memory("comparing cones", SMALLER_CONES):
             values = one_way(left, None if tile.diagonal else right)
             mirrored = one_way(right, left) if mirror and self.r is None else None
-            return Finished(tile, values, mirrored, unproved, time.perf_counter() - start)
+            return TileResult(tile, values, mirrored, unproved, time.perf_counter() - start)
         return None
 
 
@@ -87,7 +87,7 @@ class Job:
     """A matrix to compute, and how far it has got.
 
     Attributes:
-        agenda: The tiles that are left.
+        queue: The tiles that are left.
         unproved: The count of the finished entries, and of the open brackets among them.
     """
 
@@ -98,24 +98,24 @@ class Job:
         self.y = self.x if Y is None or Y is X else Collection(Y, "Y")
         self.x.require_same_space(self.y)
         self.shape = len(self.x), len(self.y)
-        self.recipe = Recipe(r, settings, self.x is self.y, 2 if bounds else 1)
-        whole = Tile(0, len(self.x), 0, len(self.y), self.recipe.symmetric)
+        self.spec = MatrixSpec(r, settings, self.x is self.y, 2 if bounds else 1)
+        whole = Tile(0, len(self.x), 0, len(self.y), self.spec.symmetric)
         self.start_from([whole] if all(self.shape) else [], Unproved(settings.tol))
 
     def start_from(self, tiles: list[Tile], unproved: Unproved) -> None:
         starts = ([block.start for block in cones.blocks] for cones in (self.x, self.y))
-        self.agenda = Agenda(tiles, *starts)
+        self.queue = TileQueue(tiles, *starts)
         self.unproved = unproved
 
-    def finish(self, finished: Finished) -> None:
-        self.agenda.finish(finished.tile)
+    def finish(self, finished: TileResult) -> None:
+        self.queue.finish(finished.tile)
         self.unproved.count += finished.unproved.count
         self.unproved.total += finished.unproved.total
         self.unproved.widest = max(self.unproved.widest, finished.unproved.widest)
 
     @property
     def collections(self) -> list[Collection]:
-        return [self.x] if self.recipe.symmetric else [self.x, self.y]
+        return [self.x] if self.spec.symmetric else [self.x, self.y]
 
     def tally(self, condensed: bool) -> Unproved:
         """The counts of a finished job, over the entries that are stored."""
@@ -140,20 +140,20 @@ class Job:
     def check(self, remote: bool) -> None:
         """Raise now for a cone that would stop the job later."""
         for cones in self.collections:
-            cones.check(self.recipe.settings.threads, always=remote or not all(self.shape))
-        if self.recipe.settings.method == "kelley" and all(self.shape):
+            cones.check(self.spec.settings.threads, always=remote or not all(self.shape))
+        if self.spec.settings.method == "kelley" and all(self.shape):
             self._check_kelley(self.x, self.y)
-            if self.recipe.r is not None and not self.recipe.symmetric:
+            if self.spec.r is not None and not self.spec.symmetric:
                 self._check_kelley(self.y, self.x)
 
     def _check_kelley(self, cones: Collection, others: Collection) -> None:
         """Begin one angle from each large cone, for the core to refuse if it is too large."""
-        hurried = replace(self.recipe.settings, time_limit=1e-9)
+        no_time = replace(self.spec.settings, time_limit=1e-9)
         for i in range(len(cones)):
             if shape_of(cones.item(i))[0] > _FEW_ROWS:
                 j = (i + 1) % len(others)
                 p, q = cones.prepare(slice(i, i + 1), 1), others.prepare(slice(j, j + 1), 1)
                 try:
-                    _core.solve(p[0], q[0], hurried)
+                    _core.solve(p[0], q[0], no_time)
                 except ValueError as error:
                     raise ValueError(f"{cones.name}[{i}]: {error}") from None

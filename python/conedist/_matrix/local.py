@@ -5,8 +5,8 @@ from collections.abc import Callable, Generator
 
 from conedist import _core
 from conedist._cones.collection import Collection
-from conedist._matrix.job import Finished, Job
-from conedist._matrix.tiles import Pace, Tile, block_of
+from conedist._matrix.job import Job, TileResult
+from conedist._matrix.tiles import Tile, TileSizer, block_of
 from conedist._system.memory import affordable_threads
 
 
@@ -20,8 +20,8 @@ class _PreparedBlocks:
     def cones_of(self, tile: Tile) -> list[list[_core.Cone]]:
         job = self._job
         keys = [
-            (job.x, block_of(job.agenda.row_starts, tile.top)),
-            (job.y, block_of(job.agenda.column_starts, tile.left)),
+            (job.x, block_of(job.queue.row_starts, tile.top)),
+            (job.y, block_of(job.queue.column_starts, tile.left)),
         ]
         self._kept = {key: self._kept[key] for key in keys if key in self._kept}
         sides = []
@@ -36,23 +36,23 @@ class _PreparedBlocks:
 
 def compute_here(
     job: Job, report: Callable[[int], None], timed: bool
-) -> Generator[Finished, None, None]:
-    """Yield the tiles of the agenda: short ones if `timed`, or else whole pairs of blocks."""
+) -> Generator[TileResult, None, None]:
+    """Yield the tiles of the queue: short ones if `timed`, or else whole pairs of blocks."""
     # Two blocks, at up to three times their least size.
-    threads = affordable_threads(job.recipe.settings.threads, 6 * job.working_bytes)
-    recipe = job.recipe.with_threads(threads)
+    threads = affordable_threads(job.spec.settings.threads, 6 * job.working_bytes)
+    spec = job.spec.with_threads(threads)
     blocks = _PreparedBlocks(job, threads)
-    pace = Pace(threads)
+    sizer = TileSizer(threads)
 
-    def compute(tile: Tile) -> Finished | None:
+    def compute(tile: Tile) -> TileResult | None:
         left, right = blocks.cones_of(tile)
-        patience = pace.patience(tile) if timed else math.inf
-        return recipe.compute(tile, left, right, report, patience)
+        timeout = sizer.timeout(tile) if timed else math.inf
+        return spec.compute(tile, left, right, report, timeout)
 
-    while tile := job.agenda.take(pace.pairs if timed else math.inf):
+    while tile := job.queue.take(sizer.pairs if timed else math.inf):
         if finished := compute(tile):
-            pace.finished(tile, finished.seconds)
+            sizer.finished(tile, finished.seconds)
             yield finished
         else:
-            pace.given_up()
-            job.agenda.put_back(tile, halved=True)
+            sizer.timed_out()
+            job.queue.put_back(tile, halved=True)

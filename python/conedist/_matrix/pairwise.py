@@ -36,7 +36,7 @@ def _matrix(
     working = job.require_working_memory() if client is None else 0
     if out is None:
         advice = "pass a memory-mapped array as out="
-        if job.recipe.symmetric and job.recipe.r is not None and not condensed:
+        if job.spec.symmetric and job.spec.r is not None and not condensed:
             advice += ", or halve the result with condensed=True"
         store = new_store(job, condensed, working, advice)
     else:
@@ -51,7 +51,7 @@ def _matrix(
     store.flush()
     if len(store.planes) == 2:
         return store.planes[0], store.planes[1]
-    job.tally(condensed).warn(job.recipe.settings, "return_bounds=True")
+    job.tally(condensed).warn(job.spec.settings, "return_bounds=True")
     return store.planes[0]
 
 

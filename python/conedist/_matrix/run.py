@@ -20,7 +20,7 @@ def run_job(
     cluster: "Cluster | None" = None,
     after_tile: Callable[[], None] | None = None,
 ) -> None:
-    """Fill `store`. When `after_tile` is called, it holds all that is not on the job's agenda."""
+    """Fill `store`. When `after_tile` is called, it holds all that is not on the job's queue."""
     with progress_bar(job.shape[0] * job.shape[1], progress, job.unproved.total) as advance:
 
         def report(done: int) -> None:
@@ -29,7 +29,7 @@ def run_job(
         tiles = cluster.compute(job) if cluster else compute_here(job, report, bool(after_tile))
         with closing(tiles):
             for finished in tiles:
-                store.write(finished, job.recipe.symmetric)
+                store.write(finished, job.spec.symmetric)
                 job.finish(finished)
                 report(0)
                 if after_tile:

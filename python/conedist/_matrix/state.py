@@ -27,18 +27,18 @@ _MASTERS = {"kelley": "nlopt", "kelley-global": "pyscipopt"}
 
 def fingerprint(job: Job, condensed: bool, kernel: str) -> dict[str, str]:
     """All that decides the stored values, under the names that a refusal gives."""
-    recipe, settings = job.recipe, job.recipe.settings
+    spec, settings = job.spec, job.spec.settings
     entries = {
         "SETS": _digest(job.x),
-        "OTHER": None if recipe.symmetric else _digest(job.y),
-        "--angles": recipe.r is None,
-        "-r": recipe.r,
+        "OTHER": None if spec.symmetric else _digest(job.y),
+        "--angles": spec.r is None,
+        "-r": spec.r,
         "--condensed": condensed,
         "--method": settings.method,
         "--tol": settings.tol,
         "--time-limit": settings.time_limit,
         "CONEDIST_KERNEL": kernel,
-        "upper bounds kept": recipe.planes == 2,
+        "upper bounds kept": spec.planes == 2,
     }
     if settings.method in _MASTERS:
         entries.update(kelley_tol=settings.kelley_tol, kelley_max_iter=settings.kelley_max_iter)
@@ -56,7 +56,7 @@ def _digest(cones: Collection) -> str:
 
 def software(job: Job) -> str:
     text = f"conedist {_core.__version__} on {sys.platform} {platform.machine()}"
-    package = _MASTERS.get(job.recipe.settings.method)
+    package = _MASTERS.get(job.spec.settings.method)
     if package == "nlopt" and _core.nlopt_is_linked():
         return f"{text} with a linked NLopt"
     return f"{text} with {package} {metadata.version(package)}" if package else text
@@ -71,7 +71,7 @@ def write_state(path: Path, job: Job, identity: dict[str, str]) -> None:
         "finished": job.unproved.total,
         "unproved": job.unproved.count,
         "widest_gap": job.unproved.widest,
-        "tiles": sorted(tile[:4] for tile in job.agenda.unfinished()),
+        "tiles": sorted(tile[:4] for tile in job.queue.unfinished()),
     }
     with atomic_path(path) as temporary:
         temporary.write_text(json.dumps(state) + "\n", encoding="utf-8")
@@ -88,7 +88,7 @@ def restore_state(path: Path, job: Job, identity: dict[str, str]) -> None:
             raise FileError(path, f"{cause}; upgrade conedist")
         _require_same_job(path.parent, state["fingerprint"], identity)
         counts = int(state["unproved"]), int(state["finished"]), float(state["widest_gap"])
-        unproved = Unproved(job.recipe.settings.tol, *counts)
+        unproved = Unproved(job.spec.settings.tol, *counts)
         job.start_from(_tiles(state["tiles"], job, unproved.total), unproved)
         begun_with = state["software"]
     if begun_with != software(job):
@@ -113,7 +113,7 @@ def _require_same_job(folder: Path, stored: dict[str, str], identity: dict[str, 
 
 
 def _tiles(corners: list[list[Any]], job: Job, finished: int) -> list[Tile]:
-    symmetric = job.recipe.symmetric
+    symmetric = job.spec.symmetric
     tiles = []
     for top, bottom, left, right in (map(int, entry) for entry in corners):
         tile = Tile(top, bottom, left, right, symmetric and (top, bottom) == (left, right))

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from conedist._input.arrays import Array, require_output
-from conedist._matrix.job import Finished, Job
+from conedist._matrix.job import Job, TileResult
 from conedist._matrix.mapped import overlap, reserve_mapped
 from conedist._system.memory import explaining_memory, require_memory, size_text
 
@@ -20,7 +20,7 @@ class Store:
     planes: list[Array]
     columns: int
 
-    def write(self, finished: Finished, symmetric: bool) -> None:
+    def write(self, finished: TileResult, symmetric: bool) -> None:
         tile = finished.tile
         for k, (plane, values) in enumerate(zip(self.planes, finished.values, strict=True)):
             plane = np.asarray(plane)
@@ -49,21 +49,21 @@ def stored_shape(job: Job, condensed: bool) -> tuple[int, ...]:
 def new_store(job: Job, condensed: bool, working: int, advice: str) -> Store:
     """Arrays in memory, if they leave `working` bytes for the work."""
     shape = stored_shape(job, condensed)
-    size = 8 * math.prod(shape) * job.recipe.planes
+    size = 8 * math.prod(shape) * job.spec.planes
     what = f"the result for {job.shape[0]:,} x {job.shape[1]:,} cones ({size_text(size)})"
     require_memory(size + working, f"computing {what}", advice)
     with explaining_memory(f"allocating {what}", advice):
-        return Store([np.empty(shape) for _ in range(job.recipe.planes)], job.shape[1])
+        return Store([np.empty(shape) for _ in range(job.spec.planes)], job.shape[1])
 
 
 def given_store(job: Job, condensed: bool, out: Any) -> Store:
     """The caller's `out`, checked."""
     names: Sequence[str] = ("out",)
-    if job.recipe.planes == 2:
+    if job.spec.planes == 2:
         if not isinstance(out, (tuple, list)) or len(out) != 2:
             raise TypeError("with return_bounds=True, out must be two arrays, (lower, upper)")
         names = "out[0]", "out[1]"
-    planes = list(out) if job.recipe.planes == 2 else [out]
+    planes = list(out) if job.spec.planes == 2 else [out]
     for name, plane in zip(names, planes, strict=True):
         require_output(plane, name, stored_shape(job, condensed), np.float64)
         for cones in job.collections:

@@ -5,9 +5,9 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-#: A timed tile should take about TILE_SECONDS. After PATIENCE_SECONDS it is cut up and begun again.
+#: A timed tile should take about TILE_SECONDS. After TIMEOUT_SECONDS it is cut up and begun again.
 TILE_SECONDS = 2.0
-PATIENCE_SECONDS = 30.0
+TIMEOUT_SECONDS = 30.0
 
 
 class Tile(NamedTuple):
@@ -63,11 +63,11 @@ def block_of(starts: Sequence[int], position: int) -> int:
     return bisect_right(starts, position) - 1
 
 
-class Agenda:
+class TileQueue:
     """The unfinished tiles: a few large ones, which are cut only as they are taken.
 
-    Each taker has a stack of its own, and takes the largest tile at the bottom of another's when
-    that is empty. So a taker stays among the same few blocks of cones for as long as it can.
+    Each worker has a stack of its own, and takes the largest tile at the bottom of another's when
+    that is empty. So a worker stays among the same few blocks of cones for as long as it can.
     """
 
     def __init__(
@@ -80,19 +80,19 @@ class Agenda:
     def unfinished(self) -> list[Tile]:
         return [*self._taken, *(tile for stack in self._stacks.values() for tile in stack)]
 
-    def take(self, most_pairs: float, taker: str = "") -> Tile | None:
+    def take(self, most_pairs: float, worker: str = "") -> Tile | None:
         """A tile within one block of rows and one of columns, or None if all are taken.
 
-        The nameless taker goes along one block of rows after another, which suits keeping just two
+        The nameless worker goes along one block of rows after another, which suits keeping just two
         blocks. The others halve the matrix again and again, so that tiles in a row form a square.
         """
-        stack = self._stacks.setdefault(taker, [])
+        stack = self._stacks.setdefault(worker, [])
         if not stack:
-            richest = max(self._stacks.values(), key=lambda other: other[0].pairs if other else -1)
-            if not richest:
+            fullest = max(self._stacks.values(), key=lambda other: other[0].pairs if other else -1)
+            if not fullest:
                 return None
-            stack.append(richest.pop(0))
-        while parts := self._cut(stack[-1], most_pairs, by_rows=not taker):
+            stack.append(fullest.pop(0))
+        while parts := self._cut(stack[-1], most_pairs, by_rows=not worker):
             stack[-1:] = reversed(parts)
         self._taken.add(stack[-1])
         return stack.pop()
@@ -100,8 +100,8 @@ class Agenda:
     def finish(self, tile: Tile) -> None:
         self._taken.remove(tile)
 
-    def put_back(self, tile: Tile, taker: str = "", halved: bool = False) -> None:
-        self._stacks[taker].extend(reversed(tile.halves()) if halved else [tile])
+    def put_back(self, tile: Tile, worker: str = "", halved: bool = False) -> None:
+        self._stacks[worker].extend(reversed(tile.halves()) if halved else [tile])
         self._taken.remove(tile)
 
     def _cut(self, tile: Tile, most_pairs: float, by_rows: bool) -> list[Tile]:
@@ -118,7 +118,7 @@ def _between(starts: Sequence[int], low: int, high: int) -> Sequence[int]:
     return starts[bisect_right(starts, low) : bisect_left(starts, high)]
 
 
-class Pace:
+class TileSizer:
     """How many pairs make a tile of TILE_SECONDS, judged by the tiles so far.
 
     One pair takes anything from microseconds to hours, so tiles start small and grow.
@@ -129,11 +129,11 @@ class Pace:
         self._longest = 0.0
         self.pairs: float = self._least
 
-    def patience(self, tile: Tile) -> float:
+    def timeout(self, tile: Tile) -> float:
         """The seconds after which a tile should be given up. The smallest ones never are."""
         if tile.pairs <= self._least:
             return math.inf
-        return max(PATIENCE_SECONDS, 2 * self._longest)
+        return max(TIMEOUT_SECONDS, 2 * self._longest)
 
     def finished(self, tile: Tile, seconds: float) -> None:
         self._longest = max(self._longest, seconds)
@@ -141,5 +141,5 @@ class Pace:
             fitting = tile.pairs * TILE_SECONDS / max(seconds, 1e-6)
             self.pairs = max(self._least, min(fitting, 4 * self.pairs))
 
-    def given_up(self) -> None:
+    def timed_out(self) -> None:
         self.pairs = self._least

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from conedist import _core
 from conedist._cones.collection import Collection
 from conedist._cones.kinds import Cone
-from conedist._matrix.job import Finished, Recipe
+from conedist._matrix.job import MatrixSpec, TileResult
 from conedist._matrix.tiles import Tile
 
 
@@ -34,7 +34,7 @@ def require_build(found: Build, wanted: Build) -> None:
         )
 
 
-class Parcel:
+class ConeBlock:
     """A block of cones, in the caller's own number types."""
 
     def __init__(self, cones: Collection, block: slice) -> None:
@@ -55,29 +55,29 @@ class Parcel:
 
 
 @dataclass
-class Order:
+class TileTask:
     """One task's instructions."""
 
     tile: Tile
-    recipe: Recipe
-    patience: float
+    spec: MatrixSpec
+    timeout: float
     build: Build
 
 
-def conedist_tile(rows: Parcel, columns: Parcel, order: Order) -> Finished | None:
+def conedist_tile(rows: ConeBlock, columns: ConeBlock, task: TileTask) -> TileResult | None:
     """The task. Dask's dashboard shows its name."""
     import distributed
 
-    require_build(this_build(), order.build)
+    require_build(this_build(), task.build)
     worker: Any = distributed.get_worker()
     key = worker.get_current_task()
 
     def stop_if_cancelled(_done: int) -> None:
         # Dask cannot interrupt a thread; it only marks the task.
-        task = worker.state.tasks.get(key)
-        if task is None or task.state == "cancelled":
+        record = worker.state.tasks.get(key)
+        if record is None or record.state == "cancelled":
             raise distributed.Reschedule
 
-    left = rows.prepare(order.tile.rows)
-    right = left if order.tile.diagonal else columns.prepare(order.tile.columns)
-    return order.recipe.compute(order.tile, left, right, stop_if_cancelled, order.patience)
+    left = rows.prepare(task.tile.rows)
+    right = left if task.tile.diagonal else columns.prepare(task.tile.columns)
+    return task.spec.compute(task.tile, left, right, stop_if_cancelled, task.timeout)
