@@ -1,5 +1,7 @@
 """From images to sets."""
 
+import struct
+
 import numpy as np
 import pytest
 
@@ -99,3 +101,40 @@ def test_unsuitable_models(tmp_path):
     path.write_text("not a model")
     with pytest.raises(ValueError, match=r"m\.onnx: cannot be read as an ONNX model"):
         Backbone(path)
+
+
+def tiff(path, pixels, width, height, bits=8, **tags):
+    """An uncompressed grey TIFF; Pillow does not write all of these."""
+    entries = {256: width, 257: height, 258: bits, 259: 1, 262: tags.get("photometric", 1), 273: 8}
+    entries |= {274: tags.get("orientation", 1), 277: 1, 278: height, 279: len(pixels)}
+    entries[339] = tags.get("sample_format", 1)
+    fields = [struct.pack("<HHIHH", tag, 3, 1, value, 0) for tag, value in entries.items()]
+    head = b"II*\0" + struct.pack("<I", 8 + len(pixels))
+    path.write_bytes(head + pixels + struct.pack("<H", len(fields)) + b"".join(fields) + bytes(4))
+    return np.asarray(load_image(path))[..., 0].tolist()
+
+
+UPRIGHT = [GREY, GREY[:, ::-1], GREY[::-1, ::-1], GREY[::-1]]
+UPRIGHT += [GREY.T, GREY.T[:, ::-1], GREY.T[::-1, ::-1], GREY.T[::-1]]
+
+
+@pytest.mark.parametrize("bits", [8, 16])
+@pytest.mark.parametrize("orientation", range(1, 9))
+def test_every_orientation_of_an_uncompressed_tiff(tmp_path, orientation, bits):
+    pixels = (GREY if bits == 8 else GREY.astype("<u2") * 257).tobytes()
+    found = tiff(tmp_path / "a.tif", pixels, 3, 2, bits, orientation=orientation)
+    assert found == UPRIGHT[orientation - 1].tolist()
+
+
+def test_twelve_bits_reach_white(tmp_path):
+    assert tiff(tmp_path / "a.tif", b"\x00\x0f\xff", 2, 1, 12) == [[0, 255]]
+    (tmp_path / "a.pgm").write_bytes(b"P5 2 1 4095\n\x00\x00\x0f\xff")
+    assert np.asarray(load_image(tmp_path / "a.pgm"))[..., 0].tolist() == [[0, 255]]
+
+
+@pytest.mark.parametrize(("dtype", "most"), [("u1", 255), ("<u2", 65535), ("<f4", 1)])
+def test_white_may_be_zero(tmp_path, dtype, most):
+    pixels = np.array([0, most], dtype)
+    tags = {"photometric": 0, "sample_format": 3 if most == 1 else 1}
+    found = tiff(tmp_path / "a.tif", pixels.tobytes(), 2, 1, 8 * pixels.itemsize, **tags)
+    assert found == [[255, 0]]
