@@ -139,6 +139,36 @@ def test_only_a_running_client_is_taken(client, sets):
         cd.pairwise_distances(sets, client=client)
 
 
+def set_paused(client, cluster, address, paused):
+    """As the worker's memory monitor does, which must then not undo it."""
+
+    def change(dask_worker):
+        dask_worker.memory_manager.memory_pause_fraction = False
+        dask_worker.status = distributed.Status.paused if paused else distributed.Status.running
+
+    client.run(change, workers=[address])
+    wait_until(lambda: len(cluster.scheduler.running) == 2 - paused)
+
+
+@pytest.mark.parametrize("after_tiles", [0, 3])
+def test_a_paused_worker_changes_no_bit(client, cluster, sets, monkeypatch, after_tiles):
+    expected = cd.pairwise_distances(sets, return_bounds=True)
+    worker = min(client.nthreads())
+
+    def pause(count):
+        if count == after_tiles:
+            set_paused(client, cluster, worker, True)
+
+    pause(0)
+    before_each_write(monkeypatch, pause)
+    try:
+        found = cd.pairwise_distances(sets, client=client, return_bounds=True)
+        assert len(cluster.scheduler.running) == 1
+    finally:
+        set_paused(client, cluster, worker, False)
+    np.testing.assert_array_equal(found, expected)
+
+
 def test_a_killed_worker_changes_no_bit(client, sets, monkeypatch):
     expected = cd.pairwise_distances(sets, return_bounds=True)
     victim = min(client.run(os.getpid).values())

@@ -119,7 +119,7 @@ class _Dispatcher:
         if self._client.status != "running":
             raise ConnectionError(_NO_SCHEDULER)
         if time.monotonic() - self._refreshed > _REFRESH_SECONDS:
-            self._threads, self._refreshed = self._client.nthreads(), time.monotonic()
+            self._refresh()
         if not self._threads and not self._tasks:
             _first_build(self._client)
             return
@@ -133,8 +133,32 @@ class _Dispatcher:
                 try:
                     self._submit(tile, worker)
                 except _LOST as error:
-                    self._lost(tile, worker, error)
-                    break
+                    self._refresh()
+                    if worker in self._threads:
+                        self._lost(tile, worker, error)
+                    else:  # It has paused or left, which is not the tile's fault.
+                        self._job.queue.put_back(tile, worker)
+                    return
+
+    def _refresh(self) -> None:
+        """List the running workers, and take back the tiles that wait on paused ones.
+
+        A worker pauses when it is short of memory. It then takes no block and starts no task.
+        """
+        client = self._client
+        self._threads = client.sync(client.scheduler.ncores_running)
+        self._refreshed = time.monotonic()
+        paused = list(client.nthreads().keys() - self._threads.keys())
+        if not (paused and self._threads and self._tasks):
+            return
+        try:
+            assigned = set().union(*client.processing(paused).values())
+        except KeyError:  # One of them has just left.
+            return
+        for future in [future for future in self._tasks if future.key in assigned]:
+            tile, worker, _ = self._tasks.pop(future)
+            future.release()
+            self._job.queue.put_back(tile, worker)
 
     def _submit(self, tile: Tile, worker: str) -> None:
         job = self._job
