@@ -125,3 +125,16 @@ def test_a_missing_extra_gives_the_install_command(monkeypatch):
     monkeypatch.delitem(sys.modules, "conedist._solve.scip")
     with pytest.raises(ImportError, match=r'pip install "\.\[scip\]"'):
         cd.theta(ORTHANT, -ORTHANT, method="kelley-global")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="its loader does not find SCIP's functions")
+def test_errors_are_hidden_while_a_master_is_solved_and_only_then(monkeypatch, capfd):
+    def fail(model):
+        with pytest.raises(KeyError):
+            model.setIntParam("no/such/parameter", 1)
+
+    monkeypatch.setattr("conedist._solve.scip._optimize", fail)
+    assert solve_master(NONE, ORTHANT, DEPTH, -ORTHANT, 30) == ([], -np.inf)
+    assert capfd.readouterr() == ("", "")
+    fail(sys.modules["pyscipopt"].Model())
+    assert "ERROR" in capfd.readouterr().err

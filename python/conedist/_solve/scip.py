@@ -1,9 +1,12 @@
 """The master program of Kelley's loop, solved globally by SCIP."""
 
+import ctypes
 import math
 import os
 import time
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
@@ -36,6 +39,7 @@ _SETTINGS = {
 }
 #: Every other status, "infeasible" for one, means numerical trouble: a cone has unit vectors.
 _SOUND_STATUSES = ("optimal", "gaplimit", "timelimit")
+_solving: set[object] = set()
 
 
 def solve_master(
@@ -60,8 +64,9 @@ def solve_master(
     most_weight = 1 / max(depth, LEAST_DEPTH)
     model, coordinates = _model(len(lines), rays @ span.T, most_weight, cuts @ basis.T)
     model.setParam("limits/time", max(0.0, deadline - time.monotonic()))
-    if not _optimize(model):
-        return [], -math.inf
+    with _errors_hidden():
+        if not _optimize(model):
+            return [], -math.inf
 
     u = []
     if model.getNSols() > 0:
@@ -100,6 +105,31 @@ def _model(lines: int, rays: Array, most_weight: float, cuts: Array) -> tuple[An
 
 def _dot(numbers: Array, variables: list[Any]) -> Any:
     return pyscipopt.quicksum(a * x for a, x in zip(numbers.tolist(), variables, strict=True) if a)
+
+
+@cache
+def _library() -> ctypes.CDLL | None:
+    """SCIP's C functions, where the loader finds them through the extension."""
+    library = ctypes.CDLL(pyscipopt.scip.__file__)
+    return library if hasattr(library, "SCIPmessageSetErrorPrinting") else None
+
+
+@contextmanager
+def _errors_hidden() -> Iterator[None]:
+    """Keep SCIP from printing errors while any master is solved; its status reports them too.
+
+    They bypass `hideOutput`, through one printer for the whole process.
+    """
+    library, token = _library(), object()
+    _solving.add(token)
+    try:
+        if library:
+            library.SCIPmessageSetErrorPrinting(None, None)
+        yield
+    finally:
+        _solving.discard(token)
+        if library and not _solving:
+            library.SCIPmessageSetErrorPrintingDefault()
 
 
 @cache
