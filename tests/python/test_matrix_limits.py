@@ -10,7 +10,7 @@ import pytest
 
 import conedist as cd
 from conedist._matrix.mapped import reserve
-from conedist._system import memory
+from conedist._system import cgroups, memory
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limits")
 RAYS = np.broadcast_to(1.0, (10_000, 1, 2))
@@ -23,7 +23,7 @@ def system(tmp_path, monkeypatch):
         for name, text in files.items():
             (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
             (tmp_path / name).write_text(text)
-        monkeypatch.setattr(memory, "_ROOT", tmp_path)
+        monkeypatch.setattr(cgroups, "ROOT", tmp_path)
 
     return write
 

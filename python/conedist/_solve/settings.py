@@ -1,11 +1,8 @@
 """The keywords that all functions share, checked once."""
 
 import math
-import os
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
-from pathlib import Path
 from typing import Literal, TypeAlias
 
 from conedist import _core
@@ -13,6 +10,7 @@ from conedist._input.arrays import Array
 from conedist._input.scalars import real_number, tolerance, whole_number
 from conedist._solve import nlopt
 from conedist._system.memory import affordable_threads
+from conedist._system.processors import usable_processors
 
 Method: TypeAlias = Literal["auto", "global", "local", "kelley", "kelley-global"]
 MasterSolver: TypeAlias = Callable[[Array, Array, float, Array, float], tuple[list[float], float]]
@@ -89,25 +87,3 @@ def thread_count(n_jobs: int | None) -> int:
     if jobs == 0:
         raise ValueError("n_jobs must be a number of threads, or -1 for all processors, but is 0")
     return min(jobs, _MOST_THREADS) if jobs > 0 else max(1, usable_processors() + 1 + jobs)
-
-
-def usable_processors() -> int:
-    """Within the affinity mask, the container's quota, and OMP_NUM_THREADS.
-
-    Process pools such as joblib's and Dask's set that variable to each worker's share.
-    """
-    affinity = getattr(os, "sched_getaffinity", None)
-    limits = [len(affinity(0)) if affinity else os.cpu_count() or 1, _container_quota()]
-    share = os.environ.get("OMP_NUM_THREADS", "")
-    if share.isdecimal() and int(share) > 0:
-        limits.append(int(share))
-    return min(limits)
-
-
-@cache
-def _container_quota() -> int:
-    try:
-        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
-        return math.ceil(int(quota) / int(period))
-    except (OSError, ValueError):  # no such file, or a quota of "max"
-        return _MOST_THREADS

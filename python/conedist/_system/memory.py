@@ -10,18 +10,21 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from conedist._system import cgroups
+
 SMALLER_CONES = "use fewer generators or dimensions, float32, fewer threads, or more memory"
 
 #: Smaller needs are not worth reading the limits for.
-_TRIFLE = 32_000_000
+_LEAST_CHECKED = 32_000_000
 #: The addresses that a new thread takes with glibc: a stack, and twice a heap in order to align it.
 _THREAD_BYTES = (8 + 2 * 64) << 20
-_ROOT = Path("/")
 
-#: For each version of control groups: the mount point, the files of the limit and of the use, and
-#: the prefix of the statistics that take in the groups below.
-_CGROUP_V1 = "sys/fs/cgroup/memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_"
-_CGROUP_V2 = "sys/fs/cgroup", "memory.max", "memory.current", ""
+#: For each version of control groups: the files of the limit and of the use, and the prefix of the
+#: statistics that take in the groups below.
+_CGROUP_FILES = {
+    1: ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_"),
+    2: ("memory.max", "memory.current", ""),
+}
 
 
 def size_text(size: float) -> str:
@@ -34,7 +37,7 @@ def size_text(size: float) -> str:
 
 def require_memory(size: int, what: str, advice: str) -> None:
     """Raise MemoryError if `size` more bytes are past one of the limits that can be read."""
-    if size >= _TRIFLE:
+    if size >= _LEAST_CHECKED:
         rooms = [*_machine(), *_control_groups(), *_process("-v"), *_process("-d")]
         _require(size, rooms, what, advice)
 
@@ -84,7 +87,7 @@ def _table(path: Path) -> dict[str, int]:
 
 
 def _machine() -> Iterator[tuple[int, str]]:
-    table = _table(_ROOT / "proc/meminfo")
+    table = _table(cgroups.ROOT / "proc/meminfo")
     if "MemAvailable" in table:
         yield table["MemAvailable"] + table.get("SwapFree", 0), "on this machine"
     elif sys.platform != "win32":  # Windows refuses an allocation that it cannot back.
@@ -94,22 +97,13 @@ def _machine() -> Iterator[tuple[int, str]]:
 
 def _control_groups() -> Iterator[tuple[int, str]]:
     """The room in this process's group and in each one above it. Cached files can be dropped."""
-    try:
-        lines = (_ROOT / "proc/self/cgroup").read_text(errors="replace").splitlines()
-    except OSError:
-        return
-    for line in lines:
-        _, controllers, name = line.split(":", 2)
-        if controllers and "memory" not in controllers.split(","):
-            continue
-        mount, limit, use, prefix = _CGROUP_V1 if controllers else _CGROUP_V2
-        group = Path(name.lstrip("/"))
-        for folder in (_ROOT / mount / part for part in (group, *group.parents)):
-            with suppress(OSError, ValueError):  # no such group here, or a limit of "max"
-                room = int((folder / limit).read_text()) - int((folder / use).read_text())
-                statistics = _table(folder / "memory.stat")
-                room += sum(statistics.get(f"{prefix}{k}_file", 0) for k in ("active", "inactive"))
-                yield room, "under the memory limit of this container or job (cgroup)"
+    for version, folder in cgroups.folders("memory"):
+        limit, use, prefix = _CGROUP_FILES[version]
+        with suppress(OSError, ValueError):  # no such group here, or a limit of "max"
+            room = int((folder / limit).read_text()) - int((folder / use).read_text())
+            statistics = _table(folder / "memory.stat")
+            room += sum(statistics.get(f"{prefix}{k}_file", 0) for k in ("active", "inactive"))
+            yield room, "under the memory limit of this container or job (cgroup)"
 
 
 def _process(flag: str) -> Iterator[tuple[int, str]]:
@@ -120,5 +114,5 @@ def _process(flag: str) -> Iterator[tuple[int, str]]:
         kind, key = kinds[flag]
         limit = resource.getrlimit(kind)[0]
         if limit != resource.RLIM_INFINITY:
-            used = _table(_ROOT / "proc/self/status").get(key, 0)
+            used = _table(cgroups.ROOT / "proc/self/status").get(key, 0)
             yield limit - used, f"under this process's limit (ulimit {flag})"
