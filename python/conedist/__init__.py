@@ -9,6 +9,7 @@ import sys as _sys
 import typing as _typing
 
 from conedist._cones.kinds import PolyhedralCone, RevolutionCone, Subspace
+from conedist._cones.precision import PrecisionWarning
 from conedist._core import __version__
 from conedist._matrix.nearest import nearest_cones
 from conedist._matrix.pairwise import pairwise_angles, pairwise_distances
@@ -22,6 +23,7 @@ __all__ = [
     "AngleResult",
     "Audit",
     "PolyhedralCone",
+    "PrecisionWarning",
     "RevolutionCone",
     "Subspace",
     "UncertifiedWarning",

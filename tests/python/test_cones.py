@@ -141,7 +141,7 @@ def test_stored_pickles_of_format_1_open():
 def test_a_newer_format_is_refused(rng, monkeypatch):
     things = [*mixed_cones(rng, 3), cd.solve([[1, 0]], [[0, 1]])]
     with monkeypatch.context() as newer:
-        newer.setattr("conedist._cones.kinds.PICKLE_FORMAT", 99)
+        newer.setattr("conedist._cones.base.PICKLE_FORMAT", 99)
         newer.setattr("conedist._solve.result.PICKLE_FORMAT", 99)
         stored = [pickle.dumps(thing) for thing in things]
     for data in stored:

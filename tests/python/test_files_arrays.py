@@ -1,5 +1,6 @@
 """NumPy and MATLAB files, and folders."""
 
+import struct
 from pathlib import Path
 
 import numpy as np
@@ -189,3 +190,42 @@ def test_bad_folders(tmp_path, files, message):
         (tmp_path / file).write_text("3,4\n")
     with pytest.raises(ValueError, match=message):
         read_sets(tmp_path)
+
+
+def test_only_the_variable_that_is_asked_for_is_read(tmp_path):
+    h5py = pytest.importorskip("h5py")
+    path = tmp_path / "s.mat"
+    save_v73(path, {"G": STACK[0]})
+    with h5py.File(path, "r+") as root:
+        for name, data in ("z", np.ones(1, [("real", "f8"), ("imag", "f8")])), ("damaged", []):
+            group = root.create_group(name)
+            group.attrs["MATLAB_sparse"] = 2
+            group.update(data=data, ir=[1], jc=[0, 1])
+    assert holds(read_sets(path, ReadOptions(key="G")), STACK[:1])
+    with pytest.raises(ValueError, match="'z' holds complex numbers"):
+        read_sets(path, ReadOptions(key="z"))
+
+
+def matlab_string(name):
+    """The element by which a version 7 file refers to an object of the class `string`."""
+
+    def element(kind, data):
+        return struct.pack("<II", kind, len(data)) + data + bytes(-len(data) % 8)
+
+    def flags(matlab_class):
+        return element(6, struct.pack("<II", matlab_class, 0))
+
+    numbers = element(5, struct.pack("<ii", 1, 1)) + element(1, b"") + element(6, bytes(4))
+    texts = b"".join(element(1, text) for text in (name.encode(), b"MCOS", b"string"))
+    return element(14, flags(17) + texts + element(14, flags(13) + numbers))
+
+
+@pytest.mark.parametrize("name", ["labels", "names"])
+def test_a_matlab_string_is_not_passed_over(tmp_path, name):
+    path = tmp_path / "s.mat"
+    pytest.importorskip("scipy.io").savemat(path, {"sets": cells(RAGGED)})
+    path.write_bytes(path.read_bytes() + matlab_string("note"))
+    assert holds(read_sets(path), RAGGED)
+    path.write_bytes(path.read_bytes() + matlab_string(name) + matlab_string("format"))
+    with pytest.raises(ValueError, match=rf"use cellstr\({name}\)"):
+        read_sets(path)

@@ -137,11 +137,76 @@ def test_columns_transposes_after_the_header_is_taken(read):
     assert read("g1,g2,g3\n" + CSV, columns=True).arrays[0].T.tolist() == ROWS
 
 
-def test_reordered_columns_are_not_matched_by_position(tmp_path):
+def test_the_files_of_a_folder_are_matched_by_name(tmp_path):
     (tmp_path / "a.csv").write_text("x,y\n1,2\n")
-    (tmp_path / "b.csv").write_text("y,x\n2,1\n")
-    with pytest.raises(ValueError, match=r"b\.csv: has the columns of .*a\.csv in another order"):
-        read_sets(tmp_path)
+    (tmp_path / "b.csv").write_text("Y,X\n4,3\n")
+    assert [array.tolist() for array in read_sets(tmp_path).arrays] == [[[1, 2]], [[3, 4]]]
+
+
+def vectors(form, separator=", "):
+    return "".join(form.format(separator.join(map(str, row))) + "\n" for row in ROWS)
+
+
+IN_ONE_CELL = {
+    "JSON": "embedding\n" + vectors('"[{}]"'),
+    "without a header or quotes": vectors("[{}]"),
+    "unquoted beside a set": "set,v\n" + vectors("t,[{}]"),
+    "tabs": "set\tv\n" + vectors("t\t[{}]"),
+    "NumPy's, over several lines": "set,v\n" + vectors('t,"[ {}]"', "\n  "),
+    "NumPy's scalars": "v\n" + vectors('"[np.float32({})]"', "), np.float32("),
+    "array": "v\n" + vectors('"array([{}], dtype=float32)"'),
+    "tensor": "v\n" + vectors('"tensor([[{}]])"'),
+    "tuples": "set,v\n" + vectors('t,"({})"'),
+    "PostgreSQL": "set,v\n" + vectors('t,"{{{}}}"', ","),
+    "bare, with blanks": "set,v\n" + vectors("t,{}", " "),
+    "bare, with commas": "set;v\n" + vectors("t;{}", ","),
+    "decimal commas": "set,v\n" + vectors('t,"[{}]"', "; ").replace(".", ","),
+    "after an index and texts": ",text,v\n"
+    + "".join(f'{i},"item {i}, 2 kg","{row}"\n' for i, row in enumerate(ROWS)),
+}
+
+
+@pytest.mark.parametrize("content", IN_ONE_CELL.values(), ids=IN_ONE_CELL)
+def test_vectors_in_one_column(read, content):
+    assert [array.tolist() for array in read(content).arrays] == [ROWS]
+
+
+def test_a_vector_may_be_long(read):
+    row = [1 / 3] * 10_000
+    assert read(f'v\n"{row}"\n').arrays[0].tolist() == [row]
+
+
+@pytest.mark.parametrize(
+    ("cell", "message"),
+    [
+        ("[1, 2]", "has 2 entries, and 3 above"),
+        ("[1 ... 3]", "cut short"),
+        ("[1, nan, 3]", "entry 2, 'nan', is not a finite"),
+        ("lost", "'lost' is not a vector"),
+    ],
+)
+def test_a_bad_vector_is_refused_with_its_line(read, cell, message):
+    with pytest.raises(ValueError, match=f"line 4: .*{message}"):
+        read(f'set,v\na,"[1 2\n 3]"\na,"{cell}"\n')
+
+
+@pytest.mark.parametrize("delimiter", " ,;\t")
+def test_fractions(read, delimiter):
+    table = f"1/2 -1/3 0\n{10**400}/{3 * 10**400} 2/5 7\n".replace(" ", delimiter)
+    assert read(table).arrays[0].tolist() == [[0.5, -1 / 3, 0], [1 / 3, 0.4, 7]]
+
+
+def test_mixed_fractions_and_what_only_looks_like_a_fraction(read):
+    assert read("x,y\n1 1/2,-2 1/4\n0.5,3\n").arrays[0].tolist() == [[1.5, -2.25], [0.5, 3]]
+    for cell in "1/0", "1/2/2024", "01/02":
+        with pytest.raises(ValueError, match=f"line 2: column 1: '{cell}' is not a finite"):
+            read(f"5,2\n{cell},4\n7,1\n")
+
+
+@pytest.mark.parametrize("column", ["$5 $6 $7", "1mm 2mm 3mm", "NA n/a ?", "a 2 c"])
+def test_spoilt_numbers_do_not_pass_for_names(read, column):
+    with pytest.raises(ValueError, match="line 2: column 1"):
+        read("size,y,z\n" + "".join(f"{cell},1,2\n" for cell in column.split()))
 
 
 def test_an_oversized_table_is_refused(read, monkeypatch):

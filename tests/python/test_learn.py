@@ -200,8 +200,8 @@ def test_a_classifier_stored_in_format_1_opens():
 
 
 def test_a_newer_format_is_refused():
-    state = ConeClassifier().__getstate__() | {"format": 2}
-    with pytest.raises(ValueError, match="ConeClassifier was stored in format 2, by a newer"):
+    state = ConeClassifier().__getstate__() | {"format": 3}
+    with pytest.raises(ValueError, match="ConeClassifier was stored in format 3, by a newer"):
         ConeClassifier().__setstate__(state)
 
 

@@ -17,7 +17,7 @@ from pathlib import Path
 import numpy as np
 from tqdm import tqdm
 
-from conedist._cli import options, output
+from conedist._cli import inputs, options, output
 from conedist._files import TABLE_SUFFIXES, Sets, write_table
 
 _SETS_A_STEP = 16  # Test sets between two updates of the progress bar.
@@ -34,13 +34,13 @@ def register(commands: options.Commands) -> None:
     add("--directed", action="store_true", help="use the angle from the set to the class")
     add("--subspace-dim", type=options.COUNT, metavar="K", help="compare subspaces, not cones")
     options.add_solver_options(parser)
-    options.add_input_options(parser)
+    inputs.add_options(parser)
 
 
 def run(args: argparse.Namespace) -> None:
     paths = args.train, args.test
     output.check_outputs(paths, args.output, TABLE_SUFFIXES, args.plot)
-    train, test = options.read_inputs(args, *paths)
+    train, test = inputs.read(args, *paths)
     if train.labels is None:
         ways = "class/set folders, a 'labels' array, or --label-column"
         raise ValueError(f"{args.train} has no labels; give them by {ways}")

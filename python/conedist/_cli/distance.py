@@ -6,6 +6,7 @@ A and B each hold one set of generators.
 examples:
   conedist distance a.csv b.csv
   conedist distance a.mat b.mat --columns -r inf --json
+  conedist distance data.mat data.mat --key train --key test
   conedist distance a.txt b.txt --plot cones.png
 """
 
@@ -14,9 +15,10 @@ import math
 import warnings
 from pathlib import Path
 
-from conedist._cli import options, output
-from conedist._cones.kinds import PolyhedralCone
+from conedist._cli import inputs, options, output
+from conedist._cones.kinds import as_cone
 from conedist._core import combine
+from conedist._input.names import listing
 from conedist._solve.pair import solve
 
 
@@ -25,22 +27,26 @@ def register(commands: options.Commands) -> None:
     parser.add_argument("a", type=Path, metavar="A", help="the generators of P")
     parser.add_argument("b", type=Path, metavar="B", help="the generators of Q")
     parser.add_argument("--plot", type=Path, metavar="FILE", help="draw cones in R^2 or R^3")
-    options.add_solver_options(parser, batch=False)
-    options.add_input_options(parser)
+    options.add_solver_options(parser)
+    inputs.add_options(parser)
 
 
 def run(args: argparse.Namespace) -> None:
     paths = args.a, args.b
     output.check_outputs(paths, plot=args.plot)
-    inputs = options.read_inputs(args, *paths)
-    for path, sets in zip(paths, inputs, strict=True):
+    found = inputs.read(args, *paths)
+    for path, sets in zip(paths, found, strict=True):
         if len(sets) != 1:
-            raise ValueError(f"{path} holds {len(sets)} sets, not one; use conedist pairwise")
-    if args.plot and inputs[0].dimension not in (2, 3):
-        raise ValueError(f"--plot draws cones in R^2 or R^3, not in R^{inputs[0].dimension}")
+            advice = "use conedist pairwise"
+            if sets.keyed:
+                advice += f", or choose among {listing(sets.names)} with --key, once for each input"
+            raise ValueError(f"{path} holds {len(sets)} sets, not one; {advice}")
+    if args.plot and found[0].dimension not in (2, 3):
+        raise ValueError(f"--plot draws cones in R^2 or R^3, not in R^{found[0].dimension}")
 
-    P, Q = (PolyhedralCone(sets.arrays[0]) for sets in inputs)
+    P, Q = (as_cone(sets.rows(0), str(path)) for path, sets in zip(paths, found, strict=True))
     keywords = options.solver_keywords(args)
+    del keywords["n_jobs"]  # One pair takes one thread.
     pq, qp = solve(P, Q, **keywords), solve(Q, P, **keywords)
     distance = float(combine(pq.angle, qp.angle, args.r))
     upper = float(combine(pq.upper, qp.upper, args.r))

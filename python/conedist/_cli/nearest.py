@@ -11,7 +11,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from conedist._cli import options, output
+from conedist._cli import inputs, options, output
 from conedist._files import TABLE_SUFFIXES, write_table
 from conedist._matrix.nearest import nearest_cones
 
@@ -24,13 +24,13 @@ def register(commands: options.Commands) -> None:
     add("-k", type=options.COUNT, default=1, help="neighbours for each query (default: 1)")
     add("-o", "--output", type=Path, metavar="FILE", help="write the table: .csv or .tsv")
     options.add_solver_options(parser)
-    options.add_input_options(parser)
+    inputs.add_options(parser)
 
 
 def run(args: argparse.Namespace) -> None:
     paths = args.queries, args.gallery
     output.check_outputs(paths, args.output, TABLE_SUFFIXES)
-    queries, gallery = options.read_inputs(args, *paths)
+    queries, gallery = inputs.read(args, *paths)
     if args.k > len(gallery):
         raise ValueError(f"-k is {args.k}, but {args.gallery} holds only {len(gallery)} sets")
     keywords = {**options.solver_keywords(args), "progress": options.show_progress()}

@@ -23,7 +23,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from conedist._cli import options, output
+from conedist._cli import inputs, options, output
 from conedist._files import write_matrix
 from conedist._files.sets import Array
 from conedist._matrix.checkpoint import open_checkpoint
@@ -58,16 +58,18 @@ def register(commands: options.Commands) -> None:
     add("--condensed", action="store_true", help="write the upper triangle as SciPy's vector")
     add("--scheduler", metavar="ADDRESS", help="compute on the Dask cluster at tcp://HOST:PORT")
     options.add_solver_options(parser)
-    options.add_input_options(parser)
+    inputs.add_options(parser)
 
 
 def run(args: argparse.Namespace) -> None:
     suffix = args.output.suffix.lower() if args.output else ""
+    if args.other is None and inputs.count_keys(args) == 2:
+        args.other = args.sets  # two arrays of one file
     _check_flags(args, suffix)
     paths = [path for path in (args.sets, args.other) if path is not None]
     output.check_outputs(paths, args.output, plot=args.plot)
-    inputs = options.read_inputs(args, *paths)
-    sets = {"names": inputs[0].names, "column_names": inputs[-1].names}
+    found = inputs.read(args, *paths)
+    sets = {"names": found[0].names, "column_names": found[-1].names}
     quantity = "Theta" if args.angles else f"Dis_{args.r:g}"
     details = {"quantity": quantity, "method": args.method, "tol": args.tol}
 
@@ -75,7 +77,7 @@ def run(args: argparse.Namespace) -> None:
     settings = settings_from(
         kelley_tol=KELLEY_TOL, kelley_max_iter=KELLEY_MAX_ITER, **options.solver_keywords(args)
     )
-    X, Y = inputs[0].arrays, inputs[1].arrays if args.other else None
+    X, Y = found[0].arrays, found[1].arrays if args.other else None
     bounds = not args.output or suffix in _WITH_BOUNDS
     job = Job(X, Y, None if args.angles else args.r, settings, bounds)
     _check_sizes(args, job, suffix)
@@ -93,7 +95,7 @@ def run(args: argparse.Namespace) -> None:
         from conedist.plot import heatmap
 
         with output.saved_figure(args.plot) as figure:
-            heatmap(planes[0], inputs[0].names, inputs[-1].names, figure.add_subplot()).set_title(
+            heatmap(planes[0], found[0].names, found[-1].names, figure.add_subplot()).set_title(
                 quantity
             )
     _report(args, job, planes, seconds, sets, details)

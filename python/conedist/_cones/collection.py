@@ -1,15 +1,20 @@
 """Many cones, prepared a block at a time, so that memory does not grow with their number."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from conedist import _core
-from conedist._cones.kinds import Cone, ConeLike
-from conedist._input.arrays import for_core, real_array, require_same_space, rows_of
+from conedist._cones.base import Cone, ConeLike, moved, read_cone, side_of
+from conedist._cones.precision import nearly_holds_line, warn_of_near_lines
+from conedist._input.alignment import Missing, Move, Side, align
+from conedist._input.arrays import DOUBLE, Rows, for_core, require_same_space
+from conedist._input.names import Names
+from conedist._input.rows import read_array
+from conedist._input.sets import count_of, part_of, sets_of
 from conedist._system.memory import SMALLER_CONES, explaining_memory, require_memory
 
 ConesLike: TypeAlias = Iterable[ConeLike] | ArrayLike
@@ -19,57 +24,131 @@ BLOCK_CONES = 1024
 BLOCK_ENTRIES = 8_000_000
 
 
-class Collection:
-    """A sequence of cones and arrays, or a 3-D array, whose shapes are known to agree.
+def collect(
+    given: Mapping[str, Any], missing: Missing, reference: Side | None = None
+) -> list["Collection"]:
+    """One collection for each named argument, all in one space.
+
+    Its coordinates begin with those of `reference`, or else of the first cone that names them.
+    """
+    surveys = [_Survey(cones, name) for name, cones in given.items()]
+    sides = [side for survey in surveys for side in survey.named.values()]
+    moves = align([reference, *sides] if reference else sides, missing)
+    collections = [Collection(survey, moves) for survey in surveys]
+    filled = [cones for cones in collections if len(cones)]
+    for other in filled[1:]:
+        first = filled[0]
+        require_same_space(
+            f"{first.name}[0]", first.first_shape, f"{other.name}[0]", other.first_shape
+        )
+    return collections
+
+
+class _Survey:
+    """A first look at an argument: its sets, and what their alignment and their blocks need.
 
     Attributes:
+        outlines: The shape and the names of each set, and whether it is prepared. The first stands
+            for all in a 3-D array.
+        named: The first set with each order of names.
+    """
+
+    def __init__(self, cones: Any, name: str) -> None:
+        if isinstance(cones, Cone):
+            wanted = f"{name} must be a sequence of cones, or a 3-D array"
+            raise TypeError(f"{wanted}, but is one cone; write it as [cone]")
+        self.name, self.sets = name, sets_of(cones, name)
+        self.outlines: list[tuple[tuple[int, ...], Names | None, bool]] = []
+        self.named: dict[Names, Side] = {}
+        self.narrow = False
+        count = count_of(self.sets)
+        for i in range(count if isinstance(self.sets, list) else min(count, 1)):
+            item = self._read(i)
+            side = side_of(item, f"{name}[{i}]")
+            if side.coordinates:
+                side = side._replace(
+                    coordinates=self.named.setdefault(side.coordinates, side).coordinates
+                )
+            self.outlines.append((side.shape, side.coordinates, isinstance(item, Cone)))
+            self.narrow |= isinstance(item, Rows) and item.epsilon > DOUBLE
+
+    def _read(self, i: int) -> Cone | Rows:
+        item, name = self.sets[i], f"{self.name}[{i}]"
+        if isinstance(item, Cone):
+            return item
+        rows = read_array(item, name)
+        if rows.values.ndim == 1 and rows.values.size:
+            raise ValueError(
+                f"{name} must be 2-D, with one vector a row, but its shape is {rows.values.shape};"
+                f" if {self.name} is one cone, write it as [cone], and a single row as [row]"
+            )
+        return read_cone(rows, name)
+
+
+class Collection:
+    """A sequence of cones and arrays, or a 3-D array, in one space. Made by `collect`.
+
+    Attributes:
+        coordinates: The names of the first cone that has any, once it is aligned.
         blocks: The runs of cones that are prepared together.
         block_bytes: The least memory that preparing the largest block takes.
     """
 
-    def __init__(self, cones: ConesLike, name: str) -> None:
-        self.name = name
-        self._items = _items_of(cones, name)
+    def __init__(self, survey: _Survey, moves: dict[Names | None, Move]) -> None:
+        self.name, self._sets, self._narrow = survey.name, survey.sets, survey.narrow
+        self._moves = moves
+        names = next(iter(survey.named), None)
+        self.coordinates = moves[names].names if names in moves else names
         self.blocks: list[slice] = []
         self.block_bytes = 0
         self.first_shape: tuple[int, ...] = ()
         start = entries = kept = 0
-        for i in range(len(self)):
-            if i == 0 or isinstance(self._items, list):  # A 3-D array's sets are all alike.
-                item = self.item(i)
-                shape = shape_of(item)
+        count = len(self)
+        for i in range(count):
+            if i < len(survey.outlines):
+                shape, names, prepared = survey.outlines[i]
+                if names in moves:
+                    shape = *shape[:-1], len(moves[names].names)
+                    if prepared and len(shape) == 1:  # A revolution cone may refuse to move.
+                        self.item(i)
+                    prepared = False
                 self.first_shape = self.first_shape or shape
                 if shape[-1] != self.first_shape[-1]:
+                    name = self.name
                     require_same_space(f"{name}[0]", self.first_shape, f"{name}[{i}]", shape)
                 size = math.prod(shape) + min(shape[0], 2048) ** 2 * (len(shape) - 1)
-                lasting, passing = _bytes_to_prepare(item)
+                lasting, passing = (0, 0) if prepared else _bytes_to_prepare(shape)
             entries += size
             kept += lasting
             self.block_bytes = max(self.block_bytes, kept + passing)
-            if entries >= BLOCK_ENTRIES or i + 1 - start == BLOCK_CONES or i + 1 == len(self):
+            if entries >= BLOCK_ENTRIES or i + 1 - start == BLOCK_CONES or i + 1 == count:
                 self.blocks.append(slice(start, i + 1))
                 start, entries, kept = i + 1, 0, 0
 
     def __len__(self) -> int:
-        return len(self._items)
+        return count_of(self._sets)
 
-    def item(self, i: int) -> Cone | NDArray[Any]:
-        """A cone object, or a 2-D array of generators."""
-        item = self._items[i]
-        return item if isinstance(item, Cone) else rows_of(item, f"{self.name}[{i}]")
+    def __iter__(self) -> Iterator[Cone | Rows]:
+        for block in self.blocks:
+            yield from self.items(block)
+
+    def items(self, block: slice) -> Iterator[Cone | Rows]:
+        """Cone objects, or the rows of arrays."""
+        for i, given in enumerate(part_of(self._sets, block), block.start):
+            name = f"{self.name}[{i}]"
+            yield moved(read_cone(given, name), name, self._moves)
+
+    def item(self, i: int) -> Cone | Rows:
+        return next(self.items(slice(i, i + 1)))
 
     def arrays(self) -> list[NDArray[Any]]:
         """The caller's NumPy arrays, which are read again throughout a job."""
-        items = self._items if isinstance(self._items, list) else [self._items]
+        items = self._sets if isinstance(self._sets, list) else [self._sets]
         return [item for item in items if isinstance(item, np.ndarray)]
 
     def prepare(self, block: slice, threads: int) -> list[_core.Cone]:
         with explaining_memory(f"preparing {self._name_of(block)}", SMALLER_CONES):
-            items = {i: self.item(i) for i in range(block.start, block.stop)}
-            raw = {i: for_core(item) for i, item in items.items() if not isinstance(item, Cone)}
-            names = [f"{self.name}[{i}]" for i in raw]
-            made = iter(_core.prepare(list(raw.values()), names, threads))
-        return [item._prepared if isinstance(item, Cone) else next(made) for item in items.values()]
+            return prepare_all(list(self.items(block)), self.name, block.start, threads)
 
     def check(self, threads: int, always: bool = False) -> None:
         """Raise now what preparing a later block would raise in the middle of a long job.
@@ -79,59 +158,43 @@ class Collection:
         require_memory(self.block_bytes, f"preparing the cones of {self.name}", SMALLER_CONES)
         if len(self.blocks) == 1 and not always:
             return
-        for i in range(len(self)):
-            if _is_doubtful(self.item(i)):
+        for i, item in enumerate(self):
+            if isinstance(item, Rows) and _may_be_refused(item.values):
                 self.prepare(slice(i, i + 1), threads)
+
+    def check_precision(self) -> None:
+        """Warn once of the arrays that are within their rounding of holding a line."""
+        if self._narrow:
+            arrays = ((i, item) for i, item in enumerate(self) if isinstance(item, Rows))
+            warn_of_near_lines([f"{self.name}[{i}]" for i, a in arrays if nearly_holds_line(a)])
 
     def _name_of(self, block: slice) -> str:
         if block.stop - block.start == 1:
             return f"{self.name}[{block.start}]"
         return f"{self.name}[{block.start}:{block.stop}]"
 
-    def require_same_space(self, other: "Collection") -> None:
-        if len(self) and len(other):
-            require_same_space(
-                f"{self.name}[0]", self.first_shape, f"{other.name}[0]", other.first_shape
-            )
+
+def prepare_all(items: list[Cone | Rows], name: str, start: int, threads: int) -> list[_core.Cone]:
+    """The core's cones for the items of the collection `name` from number `start` on."""
+    raw = {
+        i: for_core(item.values) for i, item in enumerate(items, start) if isinstance(item, Rows)
+    }
+    made = iter(_core.prepare(list(raw.values()), [f"{name}[{i}]" for i in raw], threads))
+    return [item._prepared if isinstance(item, Cone) else next(made) for item in items]
 
 
-def shape_of(item: Cone | NDArray[Any]) -> tuple[int, ...]:
-    return item._shape if isinstance(item, Cone) else item.shape
-
-
-def _bytes_to_prepare(item: Cone | NDArray[Any]) -> tuple[int, int]:
+def _bytes_to_prepare(shape: tuple[int, ...]) -> tuple[int, int]:
     """The memory that the core keeps, and what it takes besides for a moment.
 
     It keeps the rows in single precision, padded to 16 entries, and works on a copy in double
     precision, which it keeps too unless single precision holds the numbers exactly.
     """
-    if isinstance(item, Cone):
-        return 0, 0
-    return 4 * len(item) * 16 * math.ceil(item.shape[1] / 16), 8 * item.size
+    return 4 * math.prod(shape[:-1]) * 16 * math.ceil(shape[-1] / 16), 8 * math.prod(shape)
 
 
-def _is_doubtful(item: Cone | NDArray[Any]) -> bool:
+def _may_be_refused(rows: NDArray[Any]) -> bool:
     """Whether the core may refuse a cone. This costs a fraction of preparing it."""
-    if isinstance(item, Cone):
-        return False
-    if item.size > BLOCK_ENTRIES:
+    if rows.size > BLOCK_ENTRIES:
         return True
-    least, most = float(item.min()), float(item.max())
+    least, most = float(rows.min()), float(rows.max())
     return not (math.isfinite(least) and math.isfinite(most)) or least == most == 0
-
-
-def _items_of(cones: Any, name: str) -> Any:
-    """Something with a length that can be indexed by position."""
-    wanted = f"{name} must be a sequence of cones, or a 3-D array"
-    if getattr(cones, "ndim", None) == 3:
-        return real_array(cones, name) if hasattr(cones, "toarray") else cones
-    if getattr(cones, "ndim", None) == 2:
-        raise ValueError(f"{wanted}, but its shape is {cones.shape}; write one cone as [cone]")
-    if isinstance(cones, Cone):
-        raise TypeError(f"{wanted}, but is one cone; write it as [cone]")
-    if not isinstance(cones, (str, bytes, Mapping, set, frozenset)):
-        if isinstance(cones, Iterable) and getattr(cones, "ndim", 1) != 0:
-            return list(cones)
-        if hasattr(cones, "__array__") and (array := real_array(cones, name)).ndim == 3:
-            return array
-    raise TypeError(f"{wanted}, but got {type(cones).__name__}")

@@ -4,69 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from conedist import _core
-from conedist._cones.containment import lies_within
-from conedist._input.arrays import Array, finite, for_core, real_array, require_same_space, rows_of
-from conedist._input.scalars import real_number, tolerance, whole_number
-from conedist._system.formats import require_known_format
+from conedist._cones import precision
+from conedist._cones.base import Cone, ConeLike, aligned, prepare_rows, read_cone
+from conedist._input.alignment import Missing, Move
+from conedist._input.arrays import DOUBLE, Array, Rows, finite, for_core
+from conedist._input.names import AXIS_HEADING, Names
+from conedist._input.rows import read_array, rows_of
+from conedist._input.scalars import real_number, whole_number
+from conedist._system.errors import warn_at_caller
 from conedist._system.memory import SMALLER_CONES, explaining_memory, require_memory
-
-#: The version of a pickled cone's state, a dict of this number and the constructor's arguments.
-PICKLE_FORMAT = 1
-
-
-class Cone:
-    """What all kinds of cone share."""
-
-    __slots__ = ("_prepared", "_shape")
-    _prepared: _core.Cone
-    _shape: tuple[int, ...]  # of the array that it was built from, for messages
-
-    @property
-    def ambient_dim(self) -> int:
-        """The dimension of the space that the cone lies in."""
-        return self._prepared.dim
-
-    def contains(self, other: ConeLike, tol: float = 1e-9) -> bool:
-        """Whether a vector, or a whole cone, lies within `tol` radians of this cone.
-
-        A 1-D array is a vector; a 2-D array is the cone of its rows. Raises ArithmeticError if
-        the answer cannot be proved either way.
-        """
-        tol = tolerance(tol, "tol")
-        if not isinstance(other, Cone):
-            rows = rows_of(np.atleast_2d(real_array(other, "u")), "u")
-            require_same_space("the cone", self._shape, "the other", rows.shape)
-            if not rows.any():
-                return True
-            other = as_cone(rows, "u")
-        require_same_space("the cone", self._shape, "the other", other._shape)
-        return lies_within(other._prepared, self._prepared, tol)
-
-    def __contains__(self, other: ConeLike) -> bool:
-        return self.contains(other)
-
-    def __neg__(self) -> Cone:
-        raise NotImplementedError
-
-    def _arguments(self) -> dict[str, Any]:
-        """What builds this cone again, with the same bits."""
-        raise NotImplementedError
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {"format": PICKLE_FORMAT, **self._arguments()}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        require_known_format(state, "cone", PICKLE_FORMAT)
-        type(self).__init__(self, **{key: state[key] for key in state if key != "format"})
-
-
-ConeLike: TypeAlias = Cone | ArrayLike
 
 
 def _read_only(array: Array) -> Array:
@@ -86,25 +38,48 @@ class PolyhedralCone(Cone):
     """The non-negative combinations of some generators, one a row.
 
     The generators are copied, checked and prepared once, so build a cone where it is used more
-    than once. Their lengths do not matter, and zero rows are ignored.
+    than once. Their lengths do not matter, and zero rows are ignored. A data frame's names of
+    columns and rows are kept.
     """
 
     __module__ = "conedist"
-    __slots__ = ()
+    __slots__ = ("_nonzero", "_row_names")
+    _ARRAY = "generators"
+    _row_names: Names | None  # of the rows as they were given, the zero ones too
+    _nonzero: list[int]  # the rows that the core kept; only set if they have names
 
     def __init__(self, generators: ArrayLike) -> None:
-        self._prepare(rows_of(generators, "generators"), "generators")
+        rows = rows_of(generators, "generators")
+        self._build(rows)
+        precision.warn_if_near_line(rows, "generators")
 
-    def _prepare(self, rows: NDArray[Any], name: str) -> None:
-        require_memory(12 * rows.size, f"preparing {name}", SMALLER_CONES)
-        with explaining_memory(f"preparing {name}", SMALLER_CONES):
-            (self._prepared,) = _core.prepare([for_core(rows)], [name], 1)
-        self._shape = rows.shape
+    def _build(self, rows: Rows, name: str = "generators") -> None:
+        self._keep(prepare_rows(rows, name), rows)
+        self._row_names = rows.generators
+        if rows.generators is not None:
+            self._nonzero = np.flatnonzero(rows.values.any(axis=1)).tolist()
+
+    def _rows(self) -> Rows:
+        rows = super()._rows()
+        if self._row_names is None:
+            return rows
+        values = np.zeros(self._shape)
+        values[self._nonzero] = rows.values
+        return rows._replace(values=values, generators=self._row_names)
 
     @classmethod
     def from_columns(cls, generators: ArrayLike) -> PolyhedralCone:
-        """The cone of a matrix with one generator a column, as in the paper."""
-        return cls(rows_of(generators, "generators").T)
+        """The cone of a matrix with one generator a column, as in the paper.
+
+        A data frame's index, or its leading column of text, names the coordinates.
+        """
+        rows: Any = rows_of(generators, "generators").transposed()
+        if rows.generators and not rows.coordinates and AXIS_HEADING.fullmatch(rows.generators[0]):
+            warn_at_caller(
+                f"the column {rows.generators[0]!r} is taken as a generator; if it names the"
+                " coordinates, make it the index"
+            )
+        return cls(rows)
 
     @property
     def generators(self) -> Array:
@@ -112,13 +87,11 @@ class PolyhedralCone(Cone):
         rows = self._prepared.definition()
         return _read_only(rows / np.linalg.norm(rows, axis=1, keepdims=True))
 
-    def __neg__(self) -> PolyhedralCone:
-        return PolyhedralCone(-self._prepared.definition())
-
-    def _arguments(self) -> dict[str, Any]:
-        rows = self._prepared.definition()
-        narrow = rows.astype(np.float32)
-        return {"generators": narrow if np.array_equal(narrow, rows) else rows}
+    @property
+    def generator_names(self) -> Names | None:
+        """The names that the input gave to the rows of `generators`, as text, or None."""
+        names = self._row_names
+        return None if names is None else tuple(names[i] for i in self._nonzero)
 
     def __repr__(self) -> str:
         return f"<PolyhedralCone of {self._shape[0]} rows in R^{self.ambient_dim}>"
@@ -128,34 +101,58 @@ class Subspace(Cone):
     """The span of some rows.
 
     The rows are scaled to unit length, and one that lies within `rank_tol` of the span of the
-    others adds no dimension.
+    others adds no dimension. By default that is 1e-10; for a type narrower than float64, the
+    dimensions that its rounding could have made are left out as well.
     """
 
     __module__ = "conedist"
     __slots__ = ("_dim",)
+    _ARRAY = "basis"
 
-    def __init__(self, basis: ArrayLike, rank_tol: float = 1e-10) -> None:
-        rows = for_core(rows_of(basis, "basis"))
-        rank_tol = real_number(rank_tol, "rank_tol")
-        with _naming("Subspace"):
-            self._prepared = _core.subspace(rows, rank_tol)
-        self._shape = rows.shape
+    def __init__(self, basis: ArrayLike, rank_tol: float | None = None) -> None:
+        self._span(rows_of(basis, "basis"), "basis", rank_tol)
+
+    def _span(self, rows: Rows, name: str, rank_tol: float | None) -> None:
+        narrow = rank_tol is None and rows.epsilon > DOUBLE
+        rank_tol = precision.RANK_TOL if rank_tol is None else real_number(rank_tol, "rank_tol")
+        # The core makes two copies in double precision, besides the one that it may be given.
+        copies = 2 if rows.values.dtype == np.float64 else 3
+        require_memory(8 * copies * rows.values.size, f"preparing {name}", SMALLER_CONES)
+        with explaining_memory(f"preparing {name}", SMALLER_CONES):
+            values = finite(for_core(rows.values), name)
+            if narrow:
+                values = np.ascontiguousarray(precision.without_noise(values, rows.epsilon))
+            with _naming("Subspace"):
+                self._keep(_core.subspace(values, rank_tol), rows)
         self._dim = len(self._prepared.definition())
 
+    def _build(self, rows: Rows) -> None:
+        self._span(rows, "basis", precision.RANK_TOL)
+
     @classmethod
-    def from_data(cls, data: ArrayLike, k: int, rank_tol: float = 1e-10) -> Subspace:
+    def from_data(cls, data: ArrayLike, k: int, rank_tol: float | None = None) -> Subspace:
         """The span of the `k` leading right singular vectors of the rows, which are not centred.
 
-        It has fewer dimensions if singular values fall below `rank_tol` times the largest.
+        It has fewer dimensions if singular values fall below `rank_tol` times the largest. By
+        default that is 1e-10, or what the rounding of a type narrower than float64 could make.
         """
-        rows = finite(rows_of(data, "data"), "data")
+        given = rows_of(data, "data")
         k = whole_number(k, "k", least=1)
-        if not 0 <= real_number(rank_tol, "rank_tol") < 1:
+        if rank_tol is not None and not 0 <= real_number(rank_tol, "rank_tol") < 1:
             raise ValueError(f"rank_tol must lie in [0, 1), but is {rank_tol}")
+        require_memory(32 * given.values.size, "decomposing data", SMALLER_CONES)
+        rows = finite(given.values, "data")
         if not rows.any():
             raise ValueError("data: every row is zero, so they span no direction")
-        _, values, directions = np.linalg.svd(rows / np.abs(rows).max(), full_matrices=False)
-        return cls(directions[:k][values[:k] > rank_tol * values[0]])
+        with explaining_memory("decomposing data", SMALLER_CONES):
+            rows = rows / np.abs(rows).max()
+            _, values, directions = np.linalg.svd(rows, full_matrices=False)
+        if rank_tol is None:
+            noise = precision.noise_level(rows, given.epsilon) / values[0]
+            rank_tol = min(max(precision.RANK_TOL, noise), 0.5)
+        basis = directions[:k][values[:k] > rank_tol * values[0]]
+        leading: Any = Rows(basis, given.coordinates, None, given.epsilon)
+        return cls(leading, precision.RANK_TOL)
 
     @property
     def basis(self) -> Array:
@@ -170,9 +167,6 @@ class Subspace(Cone):
     def __neg__(self) -> Subspace:
         return self
 
-    def _arguments(self) -> dict[str, Any]:
-        return {"basis": self._prepared.definition()}
-
     def __repr__(self) -> str:
         return f"<Subspace of dimension {self.dim} in R^{self.ambient_dim}>"
 
@@ -182,15 +176,35 @@ class RevolutionCone(Cone):
 
     __module__ = "conedist"
     __slots__ = ("_half_angle",)
+    _ARRAY = "axis"
 
     def __init__(self, axis: ArrayLike, half_angle: float) -> None:
-        vector = real_array(axis, "axis")
-        if vector.ndim != 1 or vector.size == 0:
-            raise ValueError(f"axis must be one vector, but its shape is {vector.shape}")
+        vector = read_array(axis, "axis")
+        if vector.values.ndim != 1 or vector.values.size == 0:
+            raise ValueError(f"axis must be one vector, but its shape is {vector.values.shape}")
         self._half_angle = real_number(half_angle, "half_angle")
+        self._build(vector)
+
+    def _build(self, rows: Rows) -> None:
+        axis = for_core(rows.values[None])[0].astype(np.float64, copy=False)
         with _naming("RevolutionCone"):
-            self._prepared = _core.revolution(for_core(vector[None])[0], self._half_angle)
-        self._shape = vector.shape
+            self._keep(_core.revolution(axis, self._half_angle), rows)
+
+    def _rows(self) -> Rows:
+        rows = super()._rows()
+        return rows._replace(values=rows.values[0])
+
+    def _rebuilt(self, rows: Rows) -> RevolutionCone:
+        axis: Any = rows
+        return RevolutionCone(axis, self._half_angle)
+
+    def _moved(self, move: Move, name: str) -> RevolutionCone:
+        if len(move.names) > self.ambient_dim and self._half_angle > 0:
+            raise ValueError(
+                f"{name} is a RevolutionCone, which is no longer round once coordinates of zeros"
+                " are added; build it on an axis that has all the coordinates"
+            )
+        return super()._moved(move, name)
 
     @property
     def axis(self) -> Array:
@@ -202,26 +216,48 @@ class RevolutionCone(Cone):
         """The largest angle between the axis and a vector of the cone."""
         return self._half_angle
 
-    def __neg__(self) -> RevolutionCone:
-        return RevolutionCone(-self.axis, self.half_angle)
+    def __getstate__(self) -> dict[str, Any]:
+        return {**super().__getstate__(), "half_angle": self._half_angle}
 
-    def _arguments(self) -> dict[str, Any]:
-        return {"axis": self._prepared.definition()[0], "half_angle": self.half_angle}
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._half_angle = state.get("half_angle", 0.0)
+        super().__setstate__(state)
 
     def __repr__(self) -> str:
         return f"<RevolutionCone of half-angle {self.half_angle:g} in R^{self.ambient_dim}>"
 
 
-def as_cone(value: ConeLike, name: str) -> Cone:
+def as_cone(value: ConeLike | Rows, name: str, warn: bool = True) -> Cone:
     """A cone as it is, or the polyhedral cone of an array; errors carry `name`."""
     if isinstance(value, Cone):
         return value
-    cone = PolyhedralCone.__new__(PolyhedralCone)
-    cone._prepare(rows_of(value, name), name)
+    cone, rows = object.__new__(PolyhedralCone), rows_of(value, name)
+    cone._build(rows, name)
+    if warn:
+        precision.warn_if_near_line(rows, name)
     return cone
 
 
-def as_pair(P: ConeLike, Q: ConeLike) -> tuple[Cone, Cone]:
-    p, q = as_cone(P, "P"), as_cone(Q, "Q")
-    require_same_space("P", p._shape, "Q", q._shape)
-    return p, q
+def as_subspace(value: Subspace | ArrayLike, name: str) -> Subspace:
+    """The same, with an array standing for its span."""
+    if isinstance(value, Subspace):
+        return value
+    if isinstance(value, Cone):
+        raise TypeError(f"{name} must be a Subspace or an array, but is {value!r}")
+    span = object.__new__(Subspace)
+    span._span(rows_of(value, name), name, None)
+    return span
+
+
+def as_pair(P: ConeLike, Q: ConeLike, missing: Missing) -> tuple[Cone, Cone]:
+    """Two cones in one space. Two that are so already pass at next to no cost."""
+    if (
+        isinstance(P, Cone)
+        and isinstance(Q, Cone)
+        and P._coordinates == Q._coordinates
+        and P._shape[-1] == Q._shape[-1]
+        and missing in ("error", "zero")
+    ):
+        return P, Q
+    p, q = aligned(read_cone(P, "P"), "P", read_cone(Q, "Q"), "Q", missing)
+    return as_cone(p, "P"), as_cone(q, "Q")

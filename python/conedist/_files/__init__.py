@@ -1,7 +1,7 @@
 """Reading sets of generators from files, and writing results. See docs/formats.md."""
 
-from conedist._files.read import read_sets
 from conedist._files.sets import ReadOptions, Sets
+from conedist._files.space import read_sets
 from conedist._files.write import (
     MATRIX_SUFFIXES,
     TABLE_SUFFIXES,

@@ -37,11 +37,12 @@ def read_numpy(path: Path, options: ReadOptions) -> Sets:
 def collect(path: Path, variables: Mapping[str, Any], options: ReadOptions, matlab: bool) -> Sets:
     """Take the sets from `sets` or the chosen key, or else one from each variable."""
     _check_format(path, variables)
+    labelling = options.label_column if options.label_column in list(variables) else None
     labels, names = (
         _texts(path, key, variables[key]) if key in variables else None
-        for key in ("labels", "names")
+        for key in (labelling or "labels", "names")
     )
-    keys = [key for key in variables if key not in _ABOUT_SETS]
+    keys = [key for key in variables if key not in (*_ABOUT_SETS, labelling)]
     listing = ", ".join(keys[:8]) + (", ..." if len(keys) > 8 else "")
     if options.key is not None and options.key not in keys:
         raise FileError(path, f"has no array {options.key!r}; it has {listing}")
@@ -57,19 +58,26 @@ def collect(path: Path, variables: Mapping[str, Any], options: ReadOptions, matl
                 axis = _matlab_axis(path, key, value.shape, labels or names)
             sets = _split(path, key, value, axis, first=int(matlab))
     else:
-        arrays = [variables[key] for key in keys]
-        for key, value in zip(keys, arrays, strict=True):
+        arrays = []
+        for key in keys:
+            arrays.append(value := variables[key])
             if np.ndim(value) != 2 or value.dtype == object:
-                raise FileError(path, f"{key!r} is not a matrix; choose among {listing} with --key")
+                what = "holds a structure or an object" if _is_opaque(value) else "is not a matrix"
+                raise FileError(path, f"{key!r} {what}; choose among {listing} with --key")
         sets = Sets([_numeric(path, *pair) for pair in zip(keys, arrays, strict=True)], keys)
     for key, texts in ("labels", labels), ("names", names):
         if texts is not None and len(texts) != len(sets):
             raise FileError(path, f"has {len(sets)} sets and {len(texts)} {key}")
-    return Sets(sets.arrays, names or sets.names, labels)
+    return Sets(sets.arrays, names or sets.names, labels, keyed=len(keys) > 1)
+
+
+def _is_opaque(value: Any) -> bool:
+    return np.asarray(value).dtype.names is not None
 
 
 def _check_format(path: Path, variables: Mapping[str, Any]) -> None:
-    kind = "".join(_texts(path, "format", variables["format"])) if "format" in variables else ""
+    stamp = np.asarray(variables.get("format", ""))
+    kind = "".join(_texts(path, "format", stamp)) if stamp.dtype.kind in "SU" else ""
     if not kind.startswith("conedist-"):
         return
     if kind != "conedist-sets":
@@ -125,8 +133,9 @@ def _numeric(path: Path, key: str, value: Any, dimensions: tuple[int, ...] = (2,
 def _texts(path: Path, key: str, value: Any) -> list[str]:
     """Names or labels as text; 3 and 3.0 are the same label."""
     array = np.asarray(value)
+    in_matlab = f"in MATLAB, use cellstr({key})"
     if array.dtype.kind not in "biufSUO":
-        raise FileError(path, f"{key!r} must be text or numbers; in MATLAB, use cellstr({key})")
+        raise FileError(path, f"{key!r} must be text or numbers; {in_matlab}")
     texts: list[str] = []
     for item in array.ravel(order="F").tolist():
         if isinstance(item, np.ndarray) and item.size == 1:
@@ -134,6 +143,8 @@ def _texts(path: Path, key: str, value: Any) -> list[str]:
         if isinstance(item, bytes):
             item = item.decode()
         if not isinstance(item, str | int | float) or item != item:
-            raise FileError(path, f"entry {len(texts) + 1} of {key!r} is not one name or number")
+            hint = f"; {in_matlab}" if isinstance(item, tuple) else ""  # an object in a cell
+            cause = f"entry {len(texts) + 1} of {key!r} is not one name or number"
+            raise FileError(path, cause + hint)
         texts.append(str(int(item) if isinstance(item, float) and item.is_integer() else item))
     return texts

@@ -11,15 +11,30 @@ _CLUTTER = re.compile(r"\..*|~\$.*|__macosx|thumbs\.db|desktop\.ini", re.IGNOREC
 _NOTES = re.compile(r"(readme|licen[cs]e)(\..*)?", re.IGNORECASE)
 
 
-def list_files(root: Path, suffixes: Collection[str], max_depth: int, layouts: str) -> list[Path]:
+def list_files(
+    root: Path,
+    suffixes: Collection[str],
+    max_depth: int,
+    layouts: str,
+    lesser: Collection[str] = (),
+) -> list[Path]:
     """Return the files with these suffixes, relative to `root`. All must be equally deep.
 
     What file managers leave behind is passed over in silence; other files, with one warning.
+    So is a file with a `lesser` suffix that is not as deep as the rest, or has the name of one.
     """
     files: list[Path] = []
     strays: list[Path] = []
     for path in _walk(root, max_depth, layouts):
         (files if path.suffix.lower() in suffixes else strays).append(path.relative_to(root))
+    if chief := [file for file in files if file.suffix.lower() not in lesser]:
+        stems = {file.with_suffix("") for file in chief}
+        aside = {
+            file
+            for file in set(files).difference(chief)
+            if len(file.parts) != len(chief[0].parts) or file.with_suffix("") in stems
+        }
+        files, strays = [file for file in files if file not in aside], strays + sorted(aside)
     if not files:
         raise FileError(root, f"holds no files that can be read; expected {layouts}")
     for file in files:

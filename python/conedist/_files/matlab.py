@@ -1,5 +1,7 @@
 """MATLAB files: versions 4 to 7 through SciPy, and 7.3, which is HDF5, through h5py."""
 
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -7,6 +9,7 @@ import numpy as np
 
 from conedist._files.arrays import collect
 from conedist._files.sets import ReadOptions, Sets
+from conedist._input.tensors import dense
 from conedist._system.errors import parsing
 from conedist._system.extras import needs_extra
 
@@ -20,18 +23,64 @@ def read_matlab(path: Path, options: ReadOptions) -> Sets:
         import scipy.io
 
     with parsing(path, "a MATLAB file (save it with -v7 or -v7.3)"):
-        if scipy.io.matlab.matfile_version(str(path))[0] == 2:
+        version = scipy.io.matlab.matfile_version(str(path))[0]
+        if version == 2:
             with h5py.File(path, "r") as root:
-                variables = {key: _from_hdf5(root[key]) for key in root if key[0] != "#"}
-        else:
-            stored = scipy.io.loadmat(str(path)).items()
-            variables = {key: _from_scipy(value) for key, value in stored if key[:2] != "__"}
-        return collect(path, variables, options, matlab=True)
+                keys = [key for key in root if key[0] != "#"]
+                variables = _Variables(keys, lambda key: _from_hdf5(root[key]))
+                return collect(path, variables, options, matlab=True)
+        return collect(path, _scipy_variables(path, version), options, matlab=True)
+
+
+class _Variables(Mapping[str, Any]):
+    """Each is read when it is first asked for, so that the others cannot get in its way."""
+
+    def __init__(self, keys: list[str], read: Callable[[str], Any]) -> None:
+        self._keys, self._read = keys, cache(read)
+
+    def __getitem__(self, key: str) -> Any:
+        if key not in self._keys:
+            raise KeyError(key)
+        return self._read(key)
+
+    def __contains__(self, key: object) -> bool:
+        return key in self._keys
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._keys)
+
+    def __len__(self) -> int:
+        return len(self._keys)
+
+
+def _scipy_variables(path: Path, version: int) -> _Variables:
+    from scipy.io import matlab
+
+    if version == 0:
+        stored = matlab.loadmat(str(path))
+        return _Variables(list(stored), lambda key: _from_scipy(stored[key]))
+    files: dict[str, Any] = {}
+    part: Any
+    with path.open("rb") as file:
+        for key, part in matlab.varmats_from_mat(file):
+            if key == "None":  # SciPy's name for every object, such as a `string`.
+                value = matlab.loadmat(part)[key]
+                if isinstance(value, matlab.MatlabOpaque):
+                    files[value[0][0].decode()] = None
+                    continue
+            if key and key[:2] != "__":
+                files[key] = part
+
+    def read(key: str) -> Any:
+        return _UNSUPPORTED if files[key] is None else _from_scipy(matlab.loadmat(files[key])[key])
+
+    return _Variables(list(files), read)
 
 
 def _from_scipy(value: Any) -> Any:
-    if hasattr(value, "toarray"):
-        return value.toarray()
+    value = dense(value, "a sparse matrix")
+    if value.dtype.names:
+        return _UNSUPPORTED
     if value.dtype == object:
         return _map_cells(_from_scipy, value)
     if value.dtype.kind == "U" and value.size > 1:
@@ -47,10 +96,12 @@ def _from_hdf5(node: Any) -> Any:
 
         shape = int(node.attrs["MATLAB_sparse"]), len(node["jc"]) - 1
         if "data" not in node:
-            return np.zeros(shape)
-        matrix = csc_array((node["data"][()], node["ir"][()], node["jc"][()]), shape=shape)
+            return np.broadcast_to(0.0, shape)
+        matrix = csc_array(
+            (_complex_if_paired(node["data"][()]), node["ir"][()], node["jc"][()]), shape=shape
+        )
         matrix.check_format()
-        return matrix.toarray()
+        return dense(matrix, "a sparse matrix")
     if not hasattr(node, "dtype") or "MATLAB_object_decode" in node.attrs:
         return _UNSUPPORTED
     if node.attrs.get("MATLAB_empty"):
@@ -60,6 +111,10 @@ def _from_hdf5(node: Any) -> Any:
         return _map_cells(lambda reference: _from_hdf5(node.file[reference]), value)
     if kind == "char":
         return _from_scipy(np.array([r.astype("<u2").tobytes().decode("utf-16-le") for r in value]))
+    return _complex_if_paired(value)
+
+
+def _complex_if_paired(value: Any) -> Any:
     if value.dtype.names == ("real", "imag"):
         return value["real"] + 1j * value["imag"]
     return value

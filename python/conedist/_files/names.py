@@ -12,6 +12,11 @@ DOUBTFUL_HEADING = re.compile(
     r"name|row|no\.?|nr\.?|group|subject|object|category|target|frame|view|sample|cone",
     re.IGNORECASE,
 )
+#: Other usual headings of a column of names.
+NAME_HEADING = re.compile(
+    r"(.*[_ .-]?(type|name)|gene|feature|word|term|token|metabolite|context|variable|key|item)s?",
+    re.IGNORECASE,
+)
 #: What a spreadsheet's last row is called when it sums up the others.
 SUMMARIES = ("total", "totals", "grand total", "sum", "mean", "average")
 

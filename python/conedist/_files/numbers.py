@@ -1,6 +1,8 @@
-"""Numbers as tables spell them: a decimal point or comma, and marks between thousands."""
+"""Numbers as tables spell them: a decimal point or comma, marks between thousands, fractions."""
 
+import math
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +20,9 @@ def _pattern(decimal: str, other: str) -> re.Pattern[str]:
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+# A leading zero, as in 01/02, marks a date. Python converts up to 4300 digits.
+_DIGITS = "[1-9][0-9]{0,3999}"
+_FRACTION = re.compile(rf"([-+−]?)(?:({_DIGITS}) )?(0|{_DIGITS})[/⁄]({_DIGITS})")
 _TO_PLAIN = {
     decimal: str.maketrans(f"{decimal}−dD", ".-ee", other + _GROUP_MARKS)
     for decimal, other in (".,", ",.")
@@ -27,8 +32,18 @@ _PLAIN = {decimal: re.compile(rf"[-+0-9eE{decimal}]*") for decimal in ".,"}
 
 
 def is_number(cell: str) -> bool:
-    """Whether the cell is a number with either decimal mark."""
-    return bool(_PATTERNS["."].fullmatch(cell) or _PATTERNS[","].fullmatch(cell))
+    """Whether the cell is a number with either decimal mark, or a fraction."""
+    return bool(
+        _PATTERNS["."].fullmatch(cell)
+        or _PATTERNS[","].fullmatch(cell)
+        or _FRACTION.fullmatch(cell)
+    )
+
+
+def rough_values(cells: Sequence[str]) -> Array:
+    """The values with whichever decimal mark reads more of the cells, and NaN for the rest."""
+    readings = (np.array(_parse_row(cells, mark)) for mark in ".,")
+    return min(readings, key=lambda values: int(np.isnan(values).sum()))
 
 
 class CellError(Exception):
@@ -39,7 +54,11 @@ class CellError(Exception):
 
 
 def parse_grid(
-    path: Path, grid: list[list[str]], lines: list[int], delimiter: str, decimal: str | None
+    path: Path,
+    grid: Sequence[Sequence[str]],
+    lines: Sequence[int],
+    delimiter: str,
+    decimal: str | None,
 ) -> Array:
     """Convert the cells with the one decimal mark that fits them all."""
     if decimal is not None:
@@ -56,7 +75,7 @@ def parse_grid(
         for i, j in np.argwhere(readings["."] != readings[","])[:1]:
             cell = grid[i][j]
             # Only spreadsheets put a point between thousands, and they then use ; or a tab.
-            if "," in cell or delimiter in ";\t":
+            if "," in cell or delimiter in (";", "\t"):
                 raise FileError(
                     path,
                     f"{cell!r} may be {readings['.'][i, j]:.12g} or {readings[','][i, j]:.12g}; "
@@ -66,7 +85,7 @@ def parse_grid(
     return next(iter(readings.values()))
 
 
-def _parse(grid: list[list[str]], decimal: str) -> Array:
+def _parse(grid: Sequence[Sequence[str]], decimal: str) -> Array:
     values = np.empty((len(grid), len(grid[0])))
     for i, cells in enumerate(grid):
         values[i] = _parse_row(cells, decimal)
@@ -75,7 +94,7 @@ def _parse(grid: list[list[str]], decimal: str) -> Array:
     return values
 
 
-def _parse_row(cells: list[str], decimal: str) -> list[float]:
+def _parse_row(cells: Sequence[str], decimal: str) -> list[float]:
     """The cells' values, with NaN for each that is no number."""
     if _PLAIN[decimal].fullmatch("".join(cells)):
         try:
@@ -83,4 +102,15 @@ def _parse_row(cells: list[str], decimal: str) -> list[float]:
         except ValueError:
             pass
     pattern, to_plain = _PATTERNS[decimal], _TO_PLAIN[decimal]
-    return [float(c.translate(to_plain)) if pattern.fullmatch(c) else np.nan for c in cells]
+    return [float(c.translate(to_plain)) if pattern.fullmatch(c) else _fraction(c) for c in cells]
+
+
+def _fraction(cell: str) -> float:
+    """1/3, or 1 1/3 as spreadsheets write it, rounded once."""
+    if not (parts := _FRACTION.fullmatch(cell)):
+        return math.nan
+    whole, above, below = (int(digits or 0) for digits in parts.groups()[1:])
+    try:
+        return (whole * below + above) / below * (1 if parts[1] in "+" else -1)
+    except OverflowError:
+        return math.inf

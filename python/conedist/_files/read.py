@@ -1,5 +1,6 @@
 """One entry point for every kind of input."""
 
+import warnings
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
@@ -10,30 +11,32 @@ import numpy as np
 from conedist._files.arrays import read_numpy
 from conedist._files.folders import list_files
 from conedist._files.matlab import read_matlab
-from conedist._files.sets import Array, ReadOptions, Sets, check_same_order
-from conedist._files.table import read_table
+from conedist._files.parquet import read_parquet
+from conedist._files.sets import ReadOptions, Sets, joined
+from conedist._files.table_sets import read_text
+from conedist._files.workbook import read_workbook
 from conedist._system.errors import FileError
 
-_READERS: dict[str, Callable[[Path, ReadOptions], Sets]] = {
-    ".npy": read_numpy,
-    ".npz": read_numpy,
-    ".mat": read_matlab,
-    **dict.fromkeys((".csv", ".tsv", ".tab", ".txt", ".dat"), read_table),
+_Reader = Callable[[Path, ReadOptions], Sets]
+
+ARRAY_READERS: dict[str, _Reader] = {".npy": read_numpy, ".npz": read_numpy, ".mat": read_matlab}
+TEXT_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat")
+#: Beside other sets in a folder, such a file is often a summary, or what they were exported from.
+_LESSER_READERS: dict[str, _Reader] = {
+    ".xlsx": read_workbook,
+    ".xlsm": read_workbook,
+    ".parquet": read_parquet,
 }
+_READERS = {**ARRAY_READERS, **dict.fromkeys(TEXT_SUFFIXES, read_text), **_LESSER_READERS}
 
 
-def read_sets(path: Path, options: ReadOptions | None = None) -> Sets:
-    """Read a file or a folder as sets of equal dimension, or raise ValueError with the cause."""
-    options = options or ReadOptions()
+def read_path(path: Path, options: ReadOptions) -> Sets:
+    """The sets of a file or a folder, one generator a row, each in its own coordinates."""
     try:
-        sets = _read_folder(path, options) if path.is_dir() else _read_file(path, options)
+        is_folder = path.is_dir() and path.suffix.lower() != ".parquet"
+        sets = _read_folder(path, options) if is_folder else _read_file(path, options)
     except OSError as error:
         raise FileError(Path(error.filename or path), error.strerror or str(error)) from error
-    if options.columns and isinstance(sets.arrays, np.ndarray):
-        sets = replace(sets, arrays=sets.arrays.transpose(0, 2, 1))
-    elif options.columns:
-        sets = replace(sets, arrays=[array.T for array in sets.arrays])
-    _check_shapes(path, sets, options.columns)
     _check_values(path, sets, options.columns)
     return sets
 
@@ -43,57 +46,51 @@ def _read_file(path: Path, options: ReadOptions) -> Sets:
     reader = _READERS.get(path.suffix.lower() or ".txt")
     if reader is None:
         raise FileError(path, f"unknown input format; use a folder or {', '.join(_READERS)}")
-    return reader(path, options)
+    sets = reader(path, options)
+    if not options.columns:
+        return sets
+    stack = sets.arrays
+    arrays = stack.transpose(0, 2, 1) if isinstance(stack, np.ndarray) else [a.T for a in stack]
+    return replace(sets, arrays=arrays, coordinates=sets.generators, generators=sets.coordinates)
 
 
 def _read_folder(root: Path, options: ReadOptions) -> Sets:
-    arrays: list[Array] = []
-    names: list[str] = []
-    labels: list[str] = []
-    unlabelled = None
-    first: tuple[Path, Sets] | None = None  # The first file that has headings.
-    for file in list_files(root, _READERS, 2, "set.csv or class/set.csv (or .npy, .mat, ...)"):
-        sets = _read_file(root / file, options)
-        if sets.headings:
-            first = first or (root / file, sets)
-            check_same_order(root / file, sets, *first)
-        stem = file.with_suffix("").as_posix()
-        arrays.extend(sets.arrays)
-        names.extend([stem] if len(sets) == 1 else [f"{stem}/{name}" for name in sets.names])
+    layouts = "set.csv or class/set.csv (or .npy, .mat, ...)"
+    files = list_files(root, _READERS, 2, layouts, _LESSER_READERS)
+    chief = [file for file in files if file.suffix.lower() not in _LESSER_READERS] or files
+    found = {file: _read_file(root / file, options) for file in chief}
+    dimensions = {sets.dimension for sets in found.values() if len(sets)}
+    for file in (file for file in files if file not in found):
+        try:
+            sets = _read_file(root / file, options)
+            if sets.dimension not in dimensions:
+                raise FileError(root / file, f"is in dimension {sets.dimension}, unlike the rest")
+            found[file] = sets
+        except (FileError, ImportError) as error:
+            warnings.warn(f"{root}: skipped 1 file, {file}: {error}", stacklevel=2)
+
+    for file, sets in found.items():
         if len(file.parts) == 2:
             if set(sets.labels or ()) - {file.parts[0]}:
                 raise FileError(root / file, "has labels that differ from its folder's name")
-            labels.extend([file.parts[0]] * len(sets))
-        elif sets.labels is not None:
-            labels.extend(sets.labels)
-        else:
-            unlabelled = file
-    if labels and unlabelled:
-        raise FileError(root / unlabelled, "has no labels, while other files of the folder do")
-    for name, count in Counter(names).items():
+            found[file] = replace(sets, labels=[file.parts[0]] * len(sets))
+    unlabelled = [file for file, sets in found.items() if sets.labels is None]
+    if 0 < len(unlabelled) < len(found):
+        raise FileError(root / unlabelled[-1], "has no labels, while other files of the folder do")
+    sets = joined([(f.with_suffix("").as_posix(), found[f]) for f in files if f in found])
+    for name, count in Counter(sets.names).items():
         if count > 1:
             raise FileError(root, f"{count} sets would be named {name!r}; rename or remove a file")
-    return Sets(arrays, names, labels or None, first[1].headings if first else None)
-
-
-def _check_shapes(path: Path, sets: Sets, columns: bool) -> None:
-    if not len(sets):
-        raise FileError(path, "holds no sets")
-    arrays = sets.arrays if isinstance(sets.arrays, list) else [sets.arrays[0]]
-    for name, array in zip(sets.names, arrays, strict=False):
-        if not array.size:
-            raise FileError(path, f"set {name!r} is empty")
-        if array.shape[1] != sets.dimension:
-            hint = ""
-            if len({len(other) for other in arrays}) == 1:
-                hint = f"; they would agree {'without' if columns else 'with'} --columns"
-            first = f"set {sets.names[0]!r} is in dimension {sets.dimension}"
-            raise FileError(path, f"{first} and set {name!r} in {array.shape[1]}{hint}")
+    return sets
 
 
 def _check_values(path: Path, sets: Sets, columns: bool) -> None:
     """Refuse what generates no cone here, where the set still has its name."""
+    if not len(sets):
+        raise FileError(path, "holds no sets")
     for name, array in zip(sets.names, sets.arrays, strict=True):
+        if not array.size:
+            raise FileError(path, f"set {name!r} is empty")
         if not (finite := np.isfinite(array).all(axis=1)).all():
             place = f"{'column' if columns else 'row'} {finite.argmin() + 1} of set {name!r}"
             raise FileError(path, f"{place} holds NaN or infinity")

@@ -1,12 +1,13 @@
 """What every reader takes and returns."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from numpy.typing import NDArray
 
-from conedist._system.errors import FileError
+from conedist._input.arrays import Rows, epsilon_of
+from conedist._input.names import Names
 
 Array = NDArray[Any]
 
@@ -21,8 +22,13 @@ class Sets:
     arrays: Array | list[Array]
     names: list[str]
     labels: list[str] | None = None
-    #: The headings of the coordinates, if the sets come from tables that have them.
-    headings: list[str] | None = None
+    #: For each set, the names of its coordinates and of its generators, if a table gave any.
+    coordinates: list[Names | None] | None = None
+    generators: list[Names | None] | None = None
+    #: Whether `--key` could choose among the sets.
+    keyed: bool = False
+    #: Those of the headings to drop that no table had; None if there was no table.
+    not_dropped: frozenset[str] | None = None
 
     def __len__(self) -> int:
         return len(self.names)
@@ -30,6 +36,13 @@ class Sets:
     @property
     def dimension(self) -> int:
         return int(self.arrays[0].shape[1])
+
+    def rows(self, i: int) -> Rows:
+        """One set with its names."""
+        array = self.arrays[i]
+        coordinates = self.coordinates[i] if self.coordinates else None
+        generators = self.generators[i] if self.generators else None
+        return Rows(array, coordinates, generators, epsilon_of(array.dtype))
 
 
 @dataclass(frozen=True)
@@ -41,6 +54,7 @@ class ReadOptions:
     set_axis: str | None = None
     set_column: str | None = None
     label_column: str | None = None
+    name_column: str | None = None
     drop_column: tuple[str, ...] = ()
     no_index: bool = False
     header: str | None = None
@@ -50,9 +64,23 @@ class ReadOptions:
     encoding: str | None = None
 
 
-def check_same_order(path: Path, sets: Sets, other_path: Path, other: Sets) -> None:
-    """Coordinates are matched by position, so the same headings must come in the same order."""
-    if sets.headings != other.headings and sorted(sets.headings or ()) == sorted(
-        other.headings or ()
-    ):
-        raise FileError(path, f"has the columns of {other_path} in another order; reorder them")
+def joined(parts: Sequence[tuple[str, Sets]]) -> Sets:
+    """The sets of several files or sheets, named after those, and labelled if all are."""
+    rows = [sets.rows(i) for _, sets in parts for i in range(len(sets))]
+    names = [
+        stem if len(sets) == 1 else f"{stem}/{name}" for stem, sets in parts for name in sets.names
+    ]
+    labels = [label for _, sets in parts for label in sets.labels or ()]
+    return Sets(
+        [found.values for found in rows],
+        names,
+        labels if labels and len(labels) == len(names) else None,
+        [found.coordinates for found in rows],
+        [found.generators for found in rows],
+        not_dropped=never_dropped(sets for _, sets in parts),
+    )
+
+
+def never_dropped(inputs: Iterable[Sets]) -> frozenset[str] | None:
+    absent = [sets.not_dropped for sets in inputs if sets.not_dropped is not None]
+    return frozenset.intersection(*absent) if absent else None

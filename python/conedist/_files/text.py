@@ -4,11 +4,13 @@ import codecs
 import csv
 import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 from conedist._files.numbers import is_number
 from conedist._files.sets import ReadOptions
+from conedist._files.vectors import is_value, is_vector, lines_of
 from conedist._system.errors import FileError
 
 #: Cells are held as strings while a table is read, which takes about ten times the file's size.
@@ -35,16 +37,31 @@ class Row:
 
 def read_rows(path: Path, options: ReadOptions) -> tuple[list[Row], str]:
     """Return the rows that hold something, and the delimiter; " " means any run of blanks."""
-    lines = re.split(r"\r\n|\r|\n", _decode(path, options.encoding))
+    lines = lines_of(_decode(path, options.encoding))
     declared = re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0], re.IGNORECASE)  # Excel's hint
     skipped = max(options.skip_rows, 1 if declared else 0)
     lines[:skipped] = [""] * min(skipped, len(lines))
     delimiter = options.delimiter or (declared[1] if declared else _find_delimiter(path, lines))
     if delimiter in '"\r\n':
         raise FileError(path, f"{delimiter!r} cannot be a delimiter")
-    rows = _split(path, lines, delimiter)
+    limit = csv.field_size_limit(MAX_BYTES)  # A vector in one cell may pass the usual limit.
+    try:
+        return without_margin(_split(path, lines, delimiter)), delimiter
+    finally:
+        csv.field_size_limit(limit)
+
+
+def row_of(line: int, record: Iterable[str]) -> Row:
+    cells = [cell.strip() for cell in record]
+    while cells and not cells[-1]:
+        cells.pop()
+    return Row(line, cells)
+
+
+def without_margin(rows: list[Row]) -> list[Row]:
+    """Drop the columns on the left that are empty throughout."""
     margin = min((next(i for i, c in enumerate(row.cells) if c) for row in rows), default=0)
-    return [Row(row.line, row.cells[margin:]) for row in rows] if margin else rows, delimiter
+    return [Row(row.line, row.cells[margin:]) for row in rows] if margin else rows
 
 
 def _decode(path: Path, encoding: str | None) -> str:
@@ -53,7 +70,7 @@ def _decode(path: Path, encoding: str | None) -> str:
     if len(data) > MAX_BYTES:
         raise FileError(path, f"a text table is limited to {MAX_BYTES >> 20} MB; use .npy")
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise FileError(path, "is a workbook or an archive, not text; save the sheet as CSV")
+        raise FileError(path, "is a workbook or an archive, not text; save it as .xlsx or as CSV")
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), encoding)
     if encoding is None and data.count(0) > len(data) / 4:
         encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
@@ -82,6 +99,10 @@ def _find_delimiter(path: Path, lines: list[str]) -> str:
         cells = [c.strip() for line in sample for c in line.split(None if mark == " " else mark)]
         return [is_number(cell) for cell in cells if cell]
 
+    for mark in marks:  # In "cup,0.9 0.1", the blank parts the entries of one cell.
+        ends = [(line.partition(mark)[0], line.rpartition(mark)[2].strip()) for line in sample]
+        if ends and all(is_vector(last) and not is_value(first) for first, last in ends):
+            return mark
     if marks in ([], [","]):  # Commas may be decimal marks between blanks, as in "0,5 1,25".
         marks.append(" ")
     found = {mark: numbers(mark) for mark in marks}
@@ -104,11 +125,8 @@ def _split(path: Path, lines: list[str], delimiter: str) -> list[Row]:
         for record in reader:
             if reader.line_num > line and any(_swallows_a_row(c, delimiter) for c in record):
                 raise FileError(path, "a quotation mark is opened and not closed", line)
-            cells = [cell.strip() for cell in record]
-            while cells and not cells[-1]:
-                cells.pop()
-            if cells:
-                rows.append(Row(line, cells))
+            if (row := row_of(line, record)).cells:
+                rows.append(row)
             line = reader.line_num + 1
     except csv.Error as error:
         raise FileError(path, f"cannot be split into cells ({error})", line) from None
@@ -136,5 +154,5 @@ def _check_comments(path: Path, comments: dict[int, str], rows: list[Row], delim
 
 def usual_width(rows: list[Row]) -> int:
     """The commonest number of cells in the rows that hold a number; the largest in a tie."""
-    widths = Counter(len(row.cells) for row in rows if any(map(is_number, row.cells)))
+    widths = Counter(len(row.cells) for row in rows if any(map(is_value, row.cells)))
     return max(widths, key=lambda width: (widths[width], width), default=0)

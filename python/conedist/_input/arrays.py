@@ -1,63 +1,43 @@
-"""Turning what users pass into numbers and arrays that the core takes."""
+"""Real arrays with their names and precision, and the checks that they go through."""
 
-import numbers
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from conedist._input.names import Names
+from conedist._system.memory import SMALLER_CONES, require_memory
+
 Array = NDArray[np.float64]
 
-
-def real_array(value: Any, name: str) -> NDArray[Any]:
-    """An array of booleans, integers or floats; a view of `value` where that is one already."""
-    if type(value) is np.ndarray and value.dtype.kind in "biuf":
-        return value
-    if hasattr(value, "toarray"):  # SciPy's sparse matrices
-        value = value.toarray()
-    if np.ma.is_masked(value):
-        where = np.argwhere(np.atleast_2d(np.ma.getmaskarray(value)))[0]
-        raise ValueError(f"{name}: row {where[-2]} has a masked entry; fill or drop it")
-    try:
-        array = np.asarray(value)
-    except ValueError as error:
-        raise ValueError(f"{name}: the rows must all have one length ({error})") from None
-    if array.dtype.kind == "O" and array.ndim > 0:
-        array = _from_objects(array, name)
-    if array.dtype.kind == "c":
-        where = np.argwhere(np.atleast_2d(array).imag != 0)
-        row = where[0][-2] if len(where) else 0
-        raise ValueError(f"{name}: row {row} holds complex numbers; cones here are real")
-    if array.dtype.kind not in "biuf":
-        what = type(value).__name__ if array.ndim == 0 else f"entries of type {array.dtype}"
-        raise TypeError(f"{name} must be an array of real numbers, but got {what}")
-    return array
+#: The distances from 1 to the next number.
+DOUBLE, SINGLE, HALF = 2.0**-52, 2.0**-23, 2.0**-10
 
 
-def _from_objects(array: NDArray[Any], name: str) -> NDArray[Any]:
-    for where, entry in np.ndenumerate(np.atleast_2d(array)):
-        if not isinstance(entry, (numbers.Number, np.bool_)):
-            raise ValueError(f"{name}: row {where[-2]} holds {entry!r:.40}, which is not a number")
-    try:
-        return array.astype(np.float64)
-    except TypeError:
-        return array.astype(np.complex128)
-    except OverflowError:
-        raise ValueError(f"{name} holds a number that is too large for a float") from None
+class Rows(NamedTuple):
+    """An array of booleans, integers or floats, with what its source said of it.
+
+    Attributes:
+        coordinates: The names along the last axis.
+        generators: The names of the rows.
+        epsilon: The precision that the numbers came in, which `values` may exceed.
+    """
+
+    values: NDArray[Any]
+    coordinates: Names | None = None
+    generators: Names | None = None
+    epsilon: float = DOUBLE
+
+    def transposed(self) -> "Rows":
+        return Rows(self.values.T, self.generators, self.coordinates, self.epsilon)
 
 
-def rows_of(value: Any, name: str) -> NDArray[Any]:
-    """A 2-D real array with something in it."""
-    array = real_array(value, name)
-    if array.ndim == 2 and array.size > 0:
-        return array
-    if array.ndim > 0 and array.size == 0:
-        what = "no rows" if len(array) == 0 else "rows without entries"
-        raise ValueError(f"{name} has {what}: its shape is {array.shape}")
-    hint = "; write a single row as [row]" if array.ndim == 1 else ""
-    raise ValueError(
-        f"{name} must be 2-D, with one vector a row, but its shape is {array.shape}{hint}"
-    )
+def epsilon_of(dtype: Any) -> float:
+    """The precision of a number type of NumPy or pandas. Integers count as exact."""
+    if dtype.kind != "f":
+        return DOUBLE
+    size = getattr(dtype, "subtype", dtype).itemsize
+    return HALF if size == 2 else SINGLE if size == 4 else DOUBLE
 
 
 def for_core(rows: NDArray[Any]) -> NDArray[Any]:
@@ -71,6 +51,8 @@ def for_core(rows: NDArray[Any]) -> NDArray[Any]:
 
 def finite(array: NDArray[Any], name: str) -> Array:
     """One vector or rows of them, as float64 in C order."""
+    if array.dtype != np.float64 or not array.flags.c_contiguous:
+        require_memory(8 * array.size, f"converting {name}", SMALLER_CONES)
     converted: Array = np.require(array, np.float64, ["C", "A"])
     if not np.isfinite(converted).all():
         rows = np.atleast_2d(converted)
@@ -87,8 +69,8 @@ def require_same_space(name: str, shape: tuple[int, ...], other: str, its: tuple
     hint = ""
     if shape[0] in (its[0], its[-1]) or its[0] == shape[-1]:
         hint = (
-            ". One vector is one row: a transpose would fit, and"
-            " PolyhedralCone.from_columns takes generators as columns"
+            ". One vector is one row: if yours are columns, a transpose would fit, and"
+            " PolyhedralCone.from_columns takes them so"
         )
     raise ValueError(
         f"{name} and {other} lie in spaces of different dimensions: their shapes are"

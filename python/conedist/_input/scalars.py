@@ -7,6 +7,8 @@ import numpy as np
 
 
 def real_number(value: object, name: str) -> float:
+    if type(value) is float or type(value) is int:  # far quicker than asking an abstract class
+        return float(value)
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, numbers.Real):

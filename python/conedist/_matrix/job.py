@@ -8,7 +8,9 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from conedist import _core
-from conedist._cones.collection import Collection, ConesLike, shape_of
+from conedist._cones.base import side_of
+from conedist._cones.collection import Collection, ConesLike, collect
+from conedist._input.alignment import Missing
 from conedist._input.arrays import Array
 from conedist._matrix.tiles import Tile, TileQueue
 from conedist._solve.result import Unproved
@@ -92,11 +94,16 @@ class Job:
     """
 
     def __init__(
-        self, X: ConesLike, Y: ConesLike | None, r: float | None, settings: Settings, bounds: bool
+        self,
+        X: ConesLike,
+        Y: ConesLike | None,
+        r: float | None,
+        settings: Settings,
+        bounds: bool,
+        missing: Missing = "error",
     ) -> None:
-        self.x = Collection(X, "X")
-        self.y = self.x if Y is None or Y is X else Collection(Y, "Y")
-        self.x.require_same_space(self.y)
+        collections = collect({"X": X} if Y is None or Y is X else {"X": X, "Y": Y}, missing)
+        self.x, self.y = collections[0], collections[-1]
         self.shape = len(self.x), len(self.y)
         self.spec = MatrixSpec(r, settings, self.x is self.y, 2 if bounds else 1)
         whole = Tile(0, len(self.x), 0, len(self.y), self.spec.symmetric)
@@ -141,6 +148,7 @@ class Job:
         """Raise now for a cone that would stop the job later."""
         for cones in self.collections:
             cones.check(self.spec.settings.threads, always=remote or not all(self.shape))
+            cones.check_precision()
         if self.spec.settings.method == "kelley" and all(self.shape):
             self._check_kelley(self.x, self.y)
             if self.spec.r is not None and not self.spec.symmetric:
@@ -149,8 +157,8 @@ class Job:
     def _check_kelley(self, cones: Collection, others: Collection) -> None:
         """Begin one angle from each large cone, for the core to refuse if it is too large."""
         no_time = replace(self.spec.settings, time_limit=1e-9)
-        for i in range(len(cones)):
-            if shape_of(cones.item(i))[0] > _FEW_ROWS:
+        for i, item in enumerate(cones):
+            if side_of(item, cones.name).shape[0] > _FEW_ROWS:
                 j = (i + 1) % len(others)
                 p, q = cones.prepare(slice(i, i + 1), 1), others.prepare(slice(j, j + 1), 1)
                 try:

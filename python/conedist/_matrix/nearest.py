@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from conedist import _core
-from conedist._cones.collection import Collection, ConesLike
+from conedist._cones.collection import ConesLike, collect
+from conedist._input.alignment import Missing
 from conedist._input.arrays import Array, require_output
 from conedist._input.scalars import exponent, whole_number
 from conedist._solve.result import Unproved
@@ -28,6 +29,7 @@ def nearest_cones(
     n_jobs: int | None = -1,
     progress: bool = False,
     out: tuple[Array, NDArray[np.intp]] | None = None,
+    missing: Missing = "error",
 ) -> tuple[Array, NDArray[np.intp]]:
     """For each cone of X, the `k` nearest cones of Y by Dis_r.
 
@@ -40,13 +42,14 @@ def nearest_cones(
     """
     settings = settings_from(method, tol, time_limit, kelley_tol, kelley_max_iter, n_jobs)
     r = exponent(r)
-    x, y = Collection(X, "X"), Collection(Y, "Y")
-    x.require_same_space(y)
+    x, y = collect({"X": X, "Y": Y}, missing)
     k = whole_number(k, "k", least=1)
     if k > len(y):
         raise ValueError(f"k is {k}, but Y holds only {len(y)} cones")
     distances, indices = _outputs(out, (len(x), k))
     x.check(settings.threads)
+    x.check_precision()
+    y.check_precision()
     unproved = Unproved(settings.tol)
     finished = 0
     with progress_bar(len(x) * len(y), progress) as advance:

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, Literal, TypeAlias, TypedDict, overload
 
 from conedist._cones.collection import ConesLike
+from conedist._input.alignment import Missing
 from conedist._input.arrays import Array
 from conedist._input.scalars import exponent
 from conedist._matrix.job import Job
@@ -28,6 +29,7 @@ class _Keywords(TypedDict, total=False):
     n_jobs: int | None
     progress: bool
     client: "Client | None"
+    missing: Missing
 
 
 def _matrix(
@@ -104,6 +106,7 @@ def pairwise_distances(
     return_bounds: bool = False,
     client: "Client | None" = None,
     condensed: bool = False,
+    missing: Missing = "error",
 ) -> Array | Bounds:
     """The matrix whose entry (i, j) is Dis_r(X[i], Y[j]).
 
@@ -111,8 +114,8 @@ def pairwise_distances(
     bits of a value depend on neither the other cones, nor the threads, nor the client.
 
     Args:
-        X: A sequence of cones, or of 2-D arrays with one generator a row, or a 3-D array. A
-            memory-mapped array is read a block at a time.
+        X: A sequence of cones, or of 2-D arrays with one generator a row, or a 3-D array, or
+            the groups of a data frame. An array on disk is read a block at a time.
         Y: The same, for the columns. None stands for X, and each pair is then computed once.
         r: From 1 to infinity.
         method: How each angle is found. See `solve` for this and the next four.
@@ -128,6 +131,8 @@ def pairwise_distances(
         client: A Dask client, whose workers then compute the tiles. `n_jobs` is not used.
         condensed: Whether to return only the entries above the diagonal, row by row: the vector of
             n (n - 1) / 2 values that SciPy's `linkage` takes. Y must be None.
+        missing: Cones that name their coordinates are matched by name, in the order of the first.
+            A name that only some have is an "error", or is "zero" in the others.
 
     Returns:
         A (len(X), len(Y)) array, or the condensed vector; with `return_bounds`, two of them.
@@ -143,7 +148,7 @@ def pairwise_distances(
     settings = settings_from(method, tol, time_limit, kelley_tol, kelley_max_iter, n_jobs)
     if condensed and Y is not None:
         raise ValueError("condensed=True is for the distances within X, so Y must be None")
-    job = Job(X, Y, exponent(r), settings, return_bounds)
+    job = Job(X, Y, exponent(r), settings, return_bounds, missing)
     return _matrix(job, out, client, condensed, progress)
 
 
@@ -188,6 +193,7 @@ def pairwise_angles(
     out: Array | Bounds | None = None,
     return_bounds: bool = False,
     client: "Client | None" = None,
+    missing: Missing = "error",
 ) -> Array | Bounds:
     """The matrix whose entry (i, j) is Θ(X[i], Y[j]), in radians.
 
@@ -198,4 +204,4 @@ def pairwise_angles(
         A (len(X), len(Y)) array; with `return_bounds`, the two arrays ``(lower, upper)``.
     """
     settings = settings_from(method, tol, time_limit, kelley_tol, kelley_max_iter, n_jobs)
-    return _matrix(Job(X, Y, None, settings, return_bounds), out, client, False, progress)
+    return _matrix(Job(X, Y, None, settings, return_bounds, missing), out, client, False, progress)

@@ -13,6 +13,7 @@ import numpy as np
 
 from conedist import _core
 from conedist._cones.collection import Collection
+from conedist._input.arrays import Rows
 from conedist._matrix.job import Job
 from conedist._matrix.tiles import Tile
 from conedist._solve.result import Unproved
@@ -47,8 +48,8 @@ def fingerprint(job: Job, condensed: bool, kernel: str) -> dict[str, str]:
 
 def _digest(cones: Collection) -> str:
     digest = hashlib.sha256()
-    for i in range(len(cones)):
-        rows = np.asarray(cones.item(i))
+    for item in cones:
+        rows = item.values if isinstance(item, Rows) else item._rows().values
         digest.update(f"{rows.dtype.str} {rows.shape[0]} {rows.shape[1]}\n".encode())
         digest.update(np.ascontiguousarray(rows).data)
     return f"{len(cones)} sets with SHA-256 {digest.hexdigest()}"

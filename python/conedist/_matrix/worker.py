@@ -4,10 +4,12 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from conedist import _core
-from conedist._cones.collection import Collection
-from conedist._cones.kinds import Cone
+from conedist._cones.base import Cone
+from conedist._cones.collection import Collection, prepare_all
+from conedist._input.arrays import Rows
 from conedist._matrix.job import MatrixSpec, TileResult
 from conedist._matrix.tiles import Tile
+from conedist._system.memory import SMALLER_CONES, explaining_memory
 
 
 class Build(NamedTuple):
@@ -38,20 +40,22 @@ class ConeBlock:
     """A block of cones, in the caller's own number types."""
 
     def __init__(self, cones: Collection, block: slice) -> None:
-        self._items = [cones.item(i) for i in range(block.start, block.stop)]
+        self._items = [
+            item if isinstance(item, Cone) else Rows(item.values) for item in cones.items(block)
+        ]
         self._name, self._start = cones.name, block.start
 
     def __sizeof__(self) -> int:
         """Dask goes by this when it spills data to disk."""
         return sum(
-            8 * item._shape[0] * item.ambient_dim if isinstance(item, Cone) else item.nbytes
+            8 * item._shape[0] * item.ambient_dim if isinstance(item, Cone) else item.values.nbytes
             for item in self._items
         )
 
     def prepare(self, part: slice) -> list[_core.Cone]:
         items = self._items[part.start - self._start : part.stop - self._start]
-        cones = Collection(items, f"{self._name}[{part.start}:{part.stop}]")
-        return cones.prepare(slice(0, len(cones)), 1)
+        with explaining_memory(f"preparing {self._name}[{part.start}:{part.stop}]", SMALLER_CONES):
+            return prepare_all(items, self._name, part.start, 1)
 
 
 @dataclass

@@ -1,4 +1,4 @@
-"""Projections, support functions, containment, principal angles and distances of point sets."""
+"""Projections, support functions, principal angles and distances of point sets."""
 
 import math
 from typing import Any
@@ -7,53 +7,56 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from conedist import _core
-from conedist._cones.kinds import Cone, ConeLike, Subspace, as_cone
-from conedist._input.arrays import Array, finite, real_array, require_same_space, rows_of
+from conedist._cones.base import Cone, ConeLike, aligned, side_of, vectors_of
+from conedist._cones.kinds import Subspace, as_cone, as_subspace
+from conedist._input.alignment import Missing, align
+from conedist._input.arrays import Array, finite
+from conedist._input.rows import rows_of
 from conedist._input.scalars import exponent
 
 
-def _vectors_for(cone: Cone, u: ArrayLike) -> Array:
-    vectors = real_array(u, "u")
-    if vectors.ndim not in (1, 2):
-        raise ValueError(f"u must be a vector, or one a row, but its shape is {vectors.shape}")
-    require_same_space("Q", cone._shape, "u", vectors.shape)
-    return finite(vectors, "u")
+def _with_vectors(Q: ConeLike, u: ArrayLike, missing: Missing) -> tuple[Cone, Array, Any]:
+    """The cone and the vectors in Q's order, and the index that brings results into that of `u`."""
+    original, given = as_cone(Q, "Q"), vectors_of(u, "u")
+    cone, vectors = aligned(original, "Q", given, "u", missing)
+    order: Any = slice(None)
+    if move := align([side_of(original, "Q"), side_of(given, "u")], missing).get(given.coordinates):
+        order = [*move.positions, *sorted(set(range(len(move.names))) - set(move.positions))]
+    return cone, finite(vectors.values, "u"), order
 
 
-def project(Q: ConeLike, u: ArrayLike) -> Array:
-    """The point of the cone Q nearest to `u`, which is a vector, or one vector a row."""
-    cone = as_cone(Q, "Q")
-    vectors = _vectors_for(cone, u)
-    return cone._prepared.project(np.atleast_2d(vectors)).reshape(vectors.shape)
+def project(Q: ConeLike, u: ArrayLike, *, missing: Missing = "error") -> Array:
+    """The point of the cone Q nearest to `u`, which is a vector, or one vector a row.
+
+    Its coordinates come in the order of `u`. See `solve` for `missing`.
+    """
+    cone, vectors, order = _with_vectors(Q, u, missing)
+    return cone._prepared.project(np.atleast_2d(vectors)).reshape(vectors.shape)[..., order]
 
 
-def support(Q: ConeLike, u: ArrayLike) -> tuple[Any, Array]:
+def support(Q: ConeLike, u: ArrayLike, *, missing: Missing = "error") -> tuple[Any, Array]:
     """F_Q(u), the largest <u, v> over the unit vectors v of Q, and a v that attains it.
 
-    That v is a subgradient of F_Q at `u`; where there are several, it is one of them. For a
-    vector the value is a float; for one vector a row, it is an array.
+    That v is a subgradient of F_Q at `u`; where there are several, it is one of them. Its
+    coordinates come in the order of `u`. For a vector the value is a float; for one vector a row,
+    it is an array. See `solve` for `missing`.
     """
-    cone = as_cone(Q, "Q")
-    vectors = _vectors_for(cone, u)
+    cone, vectors, order = _with_vectors(Q, u, missing)
     values, subgradients = cone._prepared.support(np.atleast_2d(vectors))
+    subgradients = subgradients[:, order]
     return (float(values[0]), subgradients[0]) if vectors.ndim == 1 else (values, subgradients)
 
 
-def principal_angles(P: Subspace | ArrayLike, Q: Subspace | ArrayLike) -> Array:
+def principal_angles(
+    P: Subspace | ArrayLike, Q: Subspace | ArrayLike, *, missing: Missing = "error"
+) -> Array:
     """The min(dim P, dim Q) principal angles of two subspaces, in ascending order.
 
     An array stands for the span of its rows. Small angles come from their sines and large ones
-    from their cosines, so that all are accurate.
+    from their cosines, so that all are accurate. See `solve` for `missing`.
     """
-    bases = []
-    for name, given in (("P", P), ("Q", Q)):
-        if isinstance(given, Subspace):
-            bases.append(given.basis)
-        elif isinstance(given, Cone):
-            raise TypeError(f"{name} must be a Subspace or an array, but is {given!r}")
-        else:
-            bases.append(Subspace(finite(rows_of(given, name), name)).basis)
-    require_same_space("P", bases[0].shape, "Q", bases[1].shape)
+    spans = aligned(as_subspace(P, "P"), "P", as_subspace(Q, "Q"), "Q", missing)
+    bases = [span.basis for span in spans]
     smaller, larger = sorted(bases, key=len)
     products = smaller @ larger.T
     cosines = np.linalg.svd(products, compute_uv=False)
@@ -62,15 +65,15 @@ def principal_angles(P: Subspace | ArrayLike, Q: Subspace | ArrayLike) -> Array:
     return angles
 
 
-def set_distance(C: ArrayLike, D: ArrayLike, r: float = 2) -> float:
+def set_distance(C: ArrayLike, D: ArrayLike, r: float = 2, *, missing: Missing = "error") -> float:
     """dis_r = |(Λ(C, D), Λ(D, C))|_r between finite point sets, one point a row.
 
     Λ(C, D) is the largest distance from a point of C to D. r = inf gives the Pompeiu-Hausdorff
-    distance, and r = 1 the Pompeiu-Eggleston distance.
+    distance, and r = 1 the Pompeiu-Eggleston distance. See `solve` for `missing`.
     """
     r = exponent(r)
-    c, d = finite(rows_of(C, "C"), "C"), finite(rows_of(D, "D"), "D")
-    require_same_space("C", c.shape, "D", d.shape)
+    first, second = aligned(rows_of(C, "C"), "C", rows_of(D, "D"), "D", missing)
+    c, d = finite(first.values, "C"), finite(second.values, "D")
     smaller, larger = sorted((_core.directed_set_distance(c, d), _core.directed_set_distance(d, c)))
     if smaller == 0 or math.isinf(larger):
         return larger

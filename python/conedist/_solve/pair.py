@@ -1,9 +1,15 @@
-"""Angles and distances of one pair of cones."""
+"""Angles and distances of one pair of cones.
+
+These are called in loops. With two prepared cones, nothing here calls NumPy or enters a context.
+"""
 
 import math
+from functools import cache
 
 from conedist import _core
-from conedist._cones.kinds import ConeLike, as_pair
+from conedist._cones.base import ConeLike
+from conedist._cones.kinds import as_pair
+from conedist._input.alignment import Missing
 from conedist._input.scalars import exponent
 from conedist._solve.result import AngleResult, Unproved
 from conedist._solve.settings import (
@@ -12,9 +18,9 @@ from conedist._solve.settings import (
     TOL,
     Method,
     Settings,
-    settings_from,
+    pair_settings,
 )
-from conedist._system.memory import SMALLER_CONES, explaining_memory
+from conedist._system.memory import SMALLER_CONES, out_of_memory
 
 
 def solve(
@@ -26,6 +32,7 @@ def solve(
     time_limit: float | None = None,
     kelley_tol: float = KELLEY_TOL,
     kelley_max_iter: int = KELLEY_MAX_ITER,
+    missing: Missing = "error",
 ) -> AngleResult:
     """Bracket the max-min angle Θ(P, Q): how far the farthest direction of P is from Q.
 
@@ -38,20 +45,34 @@ def solve(
         time_limit: Seconds for one angle.
         kelley_tol: Kelley's loop stops when its model is this close to cos Θ.
         kelley_max_iter: The most master programs that Kelley's loop solves.
+        missing: Where both cones name their coordinates, they are matched by name, in the order of
+            P. A name that only one has is an "error", or is "zero" in the other.
 
     Returns:
         A result with ``angle <= Θ <= upper``, however the work stopped.
     """
-    settings = settings_from(method, tol, time_limit, kelley_tol, kelley_max_iter)
-    p, q = as_pair(P, Q)
-    with explaining_memory("comparing cones", SMALLER_CONES):
+    settings = pair_settings(method, tol, time_limit, kelley_tol, kelley_max_iter)
+    p, q = as_pair(P, Q, missing)
+    try:
         angle, upper, status, u, v, *work = _core.solve(p._prepared, q._prepared, settings)
-    return AngleResult(angle, upper, upper - angle <= settings.tol, status.name, u, v, *work)
+    except MemoryError as error:
+        raise out_of_memory("comparing cones", SMALLER_CONES) from error
+    return AngleResult(
+        angle, upper, upper - angle <= settings.tol, _status_name(status), u, v, *work
+    )
+
+
+@cache
+def _status_name(status: _core.Status) -> str:
+    return status.name  # pybind11 searches all members for it.
 
 
 def _value(p: _core.Cone, q: _core.Cone, r: float | None, settings: Settings) -> float:
-    with explaining_memory("comparing cones", SMALLER_CONES):
+    """Dis_r, or Θ if `r` is None."""
+    try:
         lower, _, gap = _core.pairwise([p], [q], r, settings, None).ravel().tolist()
+    except MemoryError as error:
+        raise out_of_memory("comparing cones", SMALLER_CONES) from error
     if gap > settings.tol:
         Unproved(settings.tol, 1, 1, gap).warn(settings, "solve()")
     return float(lower)
@@ -66,10 +87,11 @@ def theta(
     time_limit: float | None = None,
     kelley_tol: float = KELLEY_TOL,
     kelley_max_iter: int = KELLEY_MAX_ITER,
+    missing: Missing = "error",
 ) -> float:
     """The max-min angle Θ(P, Q) in radians: 0 exactly when P lies in Q. See `solve`."""
-    settings = settings_from(method, tol, time_limit, kelley_tol, kelley_max_iter)
-    p, q = as_pair(P, Q)
+    settings = pair_settings(method, tol, time_limit, kelley_tol, kelley_max_iter)
+    p, q = as_pair(P, Q, missing)
     return _value(p._prepared, q._prepared, None, settings)
 
 
@@ -82,13 +104,14 @@ def theta_hat(
     time_limit: float | None = None,
     kelley_tol: float = KELLEY_TOL,
     kelley_max_iter: int = KELLEY_MAX_ITER,
+    missing: Missing = "error",
 ) -> float:
     """The min-max angle: the least, over u in P, of the largest angle from u to a vector of Q.
 
     It is π - Θ(P, -Q), so a value that is not proved is an upper bound. See `solve`.
     """
-    settings = settings_from(method, tol, time_limit, kelley_tol, kelley_max_iter)
-    p, q = as_pair(P, Q)
+    settings = pair_settings(method, tol, time_limit, kelley_tol, kelley_max_iter)
+    p, q = as_pair(P, Q, missing)
     return math.pi - _value(p._prepared, (-q)._prepared, None, settings)
 
 
@@ -102,11 +125,12 @@ def dis_r(
     time_limit: float | None = None,
     kelley_tol: float = KELLEY_TOL,
     kelley_max_iter: int = KELLEY_MAX_ITER,
+    missing: Missing = "error",
 ) -> float:
     """The metric Dis_r(P, Q) = 2 |(sin(Θ(P, Q) / 2), sin(Θ(Q, P) / 2))|_r, for 1 <= r <= inf.
 
     See `solve` for the keywords.
     """
-    settings = settings_from(method, tol, time_limit, kelley_tol, kelley_max_iter)
-    p, q = as_pair(P, Q)
+    settings = pair_settings(method, tol, time_limit, kelley_tol, kelley_max_iter)
+    p, q = as_pair(P, Q, missing)
     return _value(p._prepared, q._prepared, exponent(r), settings)

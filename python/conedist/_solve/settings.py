@@ -3,7 +3,8 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from functools import lru_cache
+from typing import Any, Literal, TypeAlias
 
 from conedist import _core
 from conedist._input.arrays import Array
@@ -29,7 +30,7 @@ _CORE_METHODS = {
 _MOST_THREADS = 1024
 
 
-@dataclass(slots=True)
+@dataclass(frozen=True, slots=True)
 class Settings:
     """Plain values, so that they can be pickled; the core reads them by name."""
 
@@ -79,6 +80,18 @@ def settings_from(
         min(whole_number(kelley_max_iter, "kelley_max_iter", least=1), 2**31 - 1),
         1 if method == "kelley-global" else threads,  # SCIP is called under the GIL
     )
+
+
+_remembered = lru_cache(maxsize=64, typed=True)(settings_from)
+
+
+def pair_settings(*keywords: Any) -> Settings:
+    """`settings_from` for one thread, which checks the same keywords only once."""
+    try:
+        return _remembered(*keywords)
+    except TypeError:  # Something cannot be hashed, or is of a wrong type and is named below.
+        pass
+    return settings_from(*keywords)
 
 
 def thread_count(n_jobs: int | None) -> int:

@@ -72,7 +72,11 @@ def explaining_memory(what: str, advice: str) -> Iterator[None]:
     try:
         yield
     except MemoryError as error:
-        raise MemoryError(f"memory ran out while {what}; {advice}") from error
+        raise out_of_memory(what, advice) from error
+
+
+def out_of_memory(what: str, advice: str) -> MemoryError:
+    return MemoryError(f"memory ran out while {what}; {advice}")
 
 
 def _table(path: Path) -> dict[str, int]:

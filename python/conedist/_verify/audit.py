@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from conedist._cones.kinds import ConeLike
-from conedist._input.arrays import Array, real_array, require_same_space
+from conedist._cones.base import ConeLike, aligned, read_cone
+from conedist._input.alignment import Missing
+from conedist._input.arrays import Array
+from conedist._input.rows import read_array
 from conedist._input.scalars import tolerance
 from conedist._solve.result import AngleResult
 from conedist._system.formats import require_known_format
@@ -61,7 +63,9 @@ class Audit:
         vars(self).update({key: state[key] for key in state if key != "format"})
 
 
-def check(P: ConeLike, Q: ConeLike, result: AngleResult, *, tol: float = 1e-8) -> Audit:
+def check(
+    P: ConeLike, Q: ConeLike, result: AngleResult, *, tol: float = 1e-8, missing: Missing = "error"
+) -> Audit:
     """Audit the result of `solve(P, Q)` with OSQP and SciPy (the extra "check").
 
     The audit is `ok` if, each to within `tol` radians:
@@ -76,14 +80,16 @@ def check(P: ConeLike, Q: ConeLike, result: AngleResult, *, tol: float = 1e-8) -
 
     Where a cone comes within d radians of holding a line but does not, rounding its generators
     moves angles by 1e-15 / d or more. Below about d = 1e-6, raise `tol` to match.
+
+    `missing` must be what `solve` was given.
     """
     from conedist._verify.geometry import between, geometry_of, length
 
     if not isinstance(result, AngleResult):
         raise TypeError(f"result must be what solve() returns, but got {type(result).__name__}")
     tol = tolerance(tol, "tol")
-    p, q = geometry_of(P, "P"), geometry_of(Q, "Q")
-    require_same_space("P", p.rays.shape, "Q", q.rays.shape)
+    first, second = aligned(read_cone(P, "P"), "P", read_cone(Q, "Q"), "Q", missing)
+    p, q = geometry_of(first, "P"), geometry_of(second, "Q")
     u, v = (_witness(result, name, p.rays.shape[1]) for name in "uv")
     if wrong := tuple(
         f"{name} is no unit vector: its length is {length(w):.12g}"
@@ -110,7 +116,7 @@ def check(P: ConeLike, Q: ConeLike, result: AngleResult, *, tol: float = 1e-8) -
 
 
 def _witness(result: AngleResult, name: str, dim: int) -> Array:
-    vector = real_array(getattr(result, name), f"result.{name}")
+    vector = read_array(getattr(result, name), f"result.{name}").values
     if vector.shape != (dim,):
         raise ValueError(
             f"result.{name} has shape {vector.shape}, but the cones lie in R^{dim}:"

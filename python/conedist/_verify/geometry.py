@@ -9,8 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from conedist._cones.kinds import ConeLike, PolyhedralCone, RevolutionCone, Subspace
-from conedist._input.arrays import Array, finite, for_core, rows_of
+from conedist._cones.base import Cone
+from conedist._cones.kinds import PolyhedralCone, RevolutionCone, Subspace
+from conedist._input.arrays import Array, Rows, finite, for_core
+from conedist._input.rows import rows_of
 from conedist._system.extras import needs_extra
 
 with needs_extra("check", "check()"):
@@ -209,14 +211,14 @@ def _unit_across(w: Array, u: Array) -> Array:
     return np.asarray(part / length(part))
 
 
-def geometry_of(cone: ConeLike, name: str) -> Geometry:
+def geometry_of(cone: Cone | Rows, name: str) -> Geometry:
     if isinstance(cone, Subspace):
         return _Subspace(cone.basis)
     if isinstance(cone, RevolutionCone):
         return _Revolution(cone.axis, cone.half_angle)
     if isinstance(cone, PolyhedralCone):
         return _Polyhedral(cone.generators)
-    rows = finite(for_core(rows_of(cone, name)), name)
+    rows = finite(for_core(rows_of(cone, name).values), name)
     if not rows.any():
         raise ValueError(f"{name}: every row is zero, so they generate no direction")
     return _Polyhedral(rows[rows.any(axis=1)])

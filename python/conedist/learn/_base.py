@@ -7,28 +7,45 @@ from numpy.typing import ArrayLike, NDArray
 from sklearn.base import BaseEstimator  # type: ignore[import-untyped]
 from sklearn.utils.validation import check_is_fitted, column_or_1d  # type: ignore[import-untyped]
 
-from conedist._cones.collection import Collection, ConesLike
+from conedist._cones.collection import Collection, ConesLike, collect
+from conedist._input.alignment import Missing, Side
+from conedist._input.names import Names
 from conedist._system.formats import require_known_format
 
-#: The version of a pickled estimator's state, a dict of this number and the attributes.
-PICKLE_FORMAT = 1
+#: The version of a pickled estimator's state, a dict of this number and the attributes. Version 2
+#: added `missing` and `feature_names_in_`.
+PICKLE_FORMAT = 2
 
 
 class SetEstimator(BaseEstimator):  # type: ignore[misc]
     """An estimator whose X is a sequence of 2-D arrays or cones, or a 3-D array."""
 
+    missing: Missing
     n_features_in_: int
 
     def _training_sets(self, X: ConesLike) -> Collection:
-        sets = Collection(X, "X")
+        (sets,) = collect({"X": X}, self.missing)
         if not len(sets):
             raise ValueError("X holds no sets to learn from")
         return sets
 
+    def _record_features(self, sets: Collection) -> None:
+        self.n_features_in_ = sets.first_shape[-1]
+        self.__dict__.pop("feature_names_in_", None)
+        if sets.coordinates:
+            self.feature_names_in_ = np.array(sets.coordinates, dtype=object)
+
+    @property
+    def _feature_names(self) -> Names | None:
+        return tuple(getattr(self, "feature_names_in_", ())) or None
+
     def _new_sets(self, X: ConesLike) -> Collection:
+        """The sets in the order of the fitted features, and after them any that only X has."""
         check_is_fitted(self)
-        sets = Collection(X, "X")
-        if len(sets) and sets.first_shape[-1] != self.n_features_in_:
+        names = self._feature_names
+        (sets,) = collect({"X": X}, self.missing, Side("the training data", (), names))
+        extended = self.missing == "zero" and names and sets.coordinates
+        if len(sets) and sets.first_shape[-1] != self.n_features_in_ and not extended:
             fits_transposed = sets.first_shape[0] == self.n_features_in_
             raise ValueError(
                 f"X[0] has shape {sets.first_shape}, but {type(self).__name__} was fitted on"
@@ -48,7 +65,8 @@ class SetEstimator(BaseEstimator):  # type: ignore[misc]
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         require_known_format(state, type(self).__name__, PICKLE_FORMAT)
-        super().__setstate__({key: state[key] for key in state if key != "format"})
+        attributes = {key: state[key] for key in state if key != "format"}
+        super().__setstate__({"missing": "error", **attributes})
 
 
 def encode_labels(y: ArrayLike | None, count: int) -> tuple[NDArray[Any], NDArray[np.intp]]:

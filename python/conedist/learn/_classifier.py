@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.base import ClassifierMixin  # type: ignore[import-untyped]
 
+from conedist._cones.base import Cone
 from conedist._cones.collection import Collection, ConesLike
-from conedist._cones.kinds import Cone, ConeLike, PolyhedralCone, RevolutionCone, Subspace, as_cone
-from conedist._input.arrays import Array
+from conedist._cones.kinds import PolyhedralCone, RevolutionCone, Subspace, as_cone
+from conedist._input.alignment import Missing
+from conedist._input.arrays import Array, Rows
 from conedist._input.scalars import exponent, whole_number
 from conedist._matrix.nearest import nearest_cones
 from conedist._matrix.pairwise import pairwise_angles, pairwise_distances
@@ -32,13 +34,14 @@ class ConeClassifier(ClassifierMixin, SetEstimator):  # type: ignore[misc]
             holds beyond the set. `r` then has no effect.
         subspace_dim: Replace each cone by the span of this many leading singular vectors of its
             unit generators. Θ is then the largest principal angle.
-        method, tol, time_limit, n_jobs: As for `pairwise_distances`.
+        method, tol, time_limit, n_jobs, missing: As for `pairwise_distances`.
 
     Attributes:
         classes_: The labels, sorted.
         cones_: The training cones, ordered by class.
         cone_classes_: For each of `cones_`, the position of its class in `classes_`.
         n_features_in_: The length of a vector.
+        feature_names_in_: The names of the coordinates, if the training sets have them.
     """
 
     __module__ = "conedist.learn"
@@ -54,6 +57,7 @@ class ConeClassifier(ClassifierMixin, SetEstimator):  # type: ignore[misc]
         tol: float = TOL,
         time_limit: float | None = None,
         n_jobs: int | None = -1,
+        missing: Missing = "error",
     ) -> None:
         self.r = r
         self.pool = pool
@@ -63,6 +67,7 @@ class ConeClassifier(ClassifierMixin, SetEstimator):  # type: ignore[misc]
         self.tol = tol
         self.time_limit = time_limit
         self.n_jobs = n_jobs
+        self.missing = missing
 
     def fit(self, X: ConesLike, y: ArrayLike) -> ConeClassifier:
         """Build the training cones from the sets X and their labels y, one a set."""
@@ -77,7 +82,7 @@ class ConeClassifier(ClassifierMixin, SetEstimator):  # type: ignore[misc]
         self.cones_ = [_model(sets, group.tolist(), self.subspace_dim) for group in groups]
         self.cone_classes_ = codes[[group[0] for group in groups]]
         self.classes_ = classes
-        self.n_features_in_ = sets.first_shape[-1]
+        self._record_features(sets)
         return self
 
     def predict(self, X: ConesLike) -> NDArray[Any]:
@@ -113,15 +118,16 @@ class ConeClassifier(ClassifierMixin, SetEstimator):  # type: ignore[misc]
         )
 
     def _keywords(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in ("method", "tol", "time_limit", "n_jobs")}
+        names = "method", "tol", "time_limit", "n_jobs", "missing"
+        return {name: getattr(self, name) for name in names}
 
-    def _queries(self, X: ConesLike) -> list[ConeLike]:
+    def _queries(self, X: ConesLike) -> list[Any]:
         sets = self._new_sets(X)
         if self.subspace_dim is None:
-            return [sets.item(i) for i in range(len(sets))]
+            return list(sets)
         return [_model(sets, [i], self.subspace_dim) for i in range(len(sets))]
 
-    def _distances(self, queries: list[ConeLike]) -> Array:
+    def _distances(self, queries: list[Any]) -> Array:
         if self.directed:
             return np.asarray(pairwise_angles(queries, self.cones_, **self._keywords()))
         return np.asarray(pairwise_distances(queries, self.cones_, self.r, **self._keywords()))
@@ -129,9 +135,10 @@ class ConeClassifier(ClassifierMixin, SetEstimator):  # type: ignore[misc]
 
 def _model(sets: Collection, members: list[int], subspace_dim: int | None) -> Cone:
     """The least cone that holds the given sets, or their leading subspace."""
-    cones = {i: as_cone(sets.item(i), f"X[{i}]") for i in members}
-    if len(cones) == 1 and subspace_dim is None:
-        return cones[members[0]]
+    if len(members) == 1 and subspace_dim is None:
+        return as_cone(sets.item(members[0]), f"X[{members[0]}]")
+    # Whether a set nearly holds a line matters only for what is made of it here.
+    cones = {i: as_cone(sets.item(i), f"X[{i}]", warn=False) for i in members}
     generators, lines = [], []
     for i, cone in cones.items():
         if isinstance(cone, RevolutionCone):
@@ -143,8 +150,14 @@ def _model(sets: Collection, members: list[int], subspace_dim: int | None) -> Co
             lines.append(cone.basis)
         elif isinstance(cone, PolyhedralCone):
             generators.append(cone.generators)
+    epsilon = max(cone._epsilon for cone in cones.values())
+
+    def stacked(parts: list[Array]) -> Any:
+        return Rows(np.vstack(parts), sets.coordinates, None, epsilon)
+
     if subspace_dim is not None:
-        return Subspace.from_data(np.vstack(generators + lines), subspace_dim)
+        return Subspace.from_data(stacked(generators + lines), subspace_dim)
     if not generators:
-        return Subspace(np.vstack(lines))
-    return PolyhedralCone(np.vstack(generators + lines + [-basis for basis in lines]))
+        return Subspace(stacked(lines))
+    pooled = stacked(generators + lines + [-basis for basis in lines])
+    return as_cone(pooled, f"the class of X[{members[0]}]")

@@ -8,9 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import TransformerMixin  # type: ignore[import-untyped]
 
-from conedist._cones.collection import Collection, ConesLike
-from conedist._cones.kinds import Cone, PolyhedralCone
-from conedist._input.arrays import Array, finite
+from conedist._cones.base import Cone
+from conedist._cones.collection import ConesLike
+from conedist._cones.kinds import PolyhedralCone
+from conedist._input.alignment import Missing, NameMismatch, odd_names
+from conedist._input.arrays import Array, Rows, finite
+from conedist._input.names import Names, listing
 from conedist._input.scalars import real_number
 from conedist.learn._base import SetEstimator
 
@@ -34,19 +37,24 @@ class SetWhitener(TransformerMixin, SetEstimator, auto_wrap_output_keys=None):  
     Args:
         power: In (0, 1]; below 1, large entries count for less.
         ridge: Directions that hold more than about this share of the variance are damped.
+        missing: As for `pairwise_distances`, but a coordinate that `fit` did not see is an error.
 
     Attributes:
         mean_: m.
         components_: The principal directions of C, one a row.
         gains_: The factor that each of them is scaled by; other directions keep their length.
         n_features_in_: The length of a vector.
+        feature_names_in_: The names of the coordinates, if the training sets have them.
     """
 
     __module__ = "conedist.learn"
 
-    def __init__(self, *, power: float = 0.5, ridge: float = 0.005) -> None:
+    def __init__(
+        self, *, power: float = 0.5, ridge: float = 0.005, missing: Missing = "error"
+    ) -> None:
         self.power = power
         self.ridge = ridge
+        self.missing = missing
 
     def fit(self, X: ConesLike, y: ArrayLike | None = None) -> SetWhitener:
         """Learn the mean and covariance from the sets X. Labels are not used."""
@@ -55,7 +63,7 @@ class SetWhitener(TransformerMixin, SetEstimator, auto_wrap_output_keys=None):  
         if not 0 < real_number(self.ridge, "ridge") < math.inf:
             raise ValueError(f"ridge must be positive and finite, but is {self.ridge}")
         sets = self._training_sets(X)
-        rows = np.vstack([self._unit_rows(sets, i) for i in range(len(sets))])
+        rows = np.vstack([self._unit_rows(item, i) for i, item in enumerate(sets)])
         mean = rows.mean(axis=0)
         rows -= mean
         if np.vdot(rows, rows) < _LEAST_VARIANCE * len(rows):
@@ -63,26 +71,39 @@ class SetWhitener(TransformerMixin, SetEstimator, auto_wrap_output_keys=None):  
         shares, self.components_ = _principal_directions(rows)
         self.gains_ = np.sqrt(self.ridge / (self.ridge + shares))
         self.mean_ = mean
-        self.n_features_in_ = len(mean)
+        self._record_features(sets)
         return self
 
     def transform(self, X: ConesLike) -> list[Array]:
         """One non-negative array for each set, with twice the columns."""
-        sets = self._new_sets(X)
+        try:
+            sets = self._new_sets(X)
+        except NameMismatch as error:
+            self._refuse_unseen(error.sides[1].coordinates)
+            raise
+        if len(sets) and sets.first_shape[-1] != self.n_features_in_:
+            self._refuse_unseen(sets.coordinates)
         whitened = []
-        for i in range(len(sets)):
-            z = self._unit_rows(sets, i) - self.mean_
+        for i, item in enumerate(sets):
+            z = self._unit_rows(item, i) - self.mean_
             z += (z @ self.components_.T * (self.gains_ - 1)) @ self.components_
             whitened.append(np.maximum(np.hstack([z, -z]), 0))
         return whitened
 
-    def _unit_rows(self, sets: Collection, i: int) -> Array:
-        item = sets.item(i)
+    def _refuse_unseen(self, names: Names | None) -> None:
+        seen = self._feature_names
+        if seen and (unseen := odd_names(names or (), seen)):
+            raise ValueError(
+                f"X has the coordinates {listing(unseen)}, which SetWhitener was not fitted on;"
+                " drop them, or fit on data that has them"
+            ) from None
+
+    def _unit_rows(self, item: Cone | Rows, i: int) -> Array:
         if isinstance(item, PolyhedralCone):
-            item = item.generators
+            item = Rows(item.generators)
         elif isinstance(item, Cone):
             raise ValueError(f"X[{i}] is a {type(item).__name__}, which has no rows to whiten")
-        rows = finite(item, f"X[{i}]")
+        rows = finite(item.values, f"X[{i}]")
         rows = rows[rows.any(axis=1)]
         if not len(rows):
             raise ValueError(f"X[{i}]: every row is zero, so they span no direction")

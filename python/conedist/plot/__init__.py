@@ -7,7 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conedist._cones.kinds import ConeLike, as_pair
+from conedist._cones.base import ConeLike
+from conedist._cones.kinds import as_pair
+from conedist._input.alignment import Missing
+from conedist._input.rows import read_array
 from conedist._solve.pair import solve
 from conedist._system.extras import needs_extra
 
@@ -32,11 +35,13 @@ _MOST_TICKS = 50
 _MOST_ANNOTATED = 12
 
 
-def cones(P: ConeLike, Q: ConeLike, ax: "Axes | None" = None) -> "Axes":
+def cones(
+    P: ConeLike, Q: ConeLike, ax: "Axes | None" = None, *, missing: Missing = "error"
+) -> "Axes":
     """Draw two cones of any kinds in R^2 or R^3, with Θ(P, Q), Θ(Q, P) and their witnesses.
 
     Each cone is cut off at the unit sphere. Each angle is an arc from its witness u, a dot, to
-    v, a ring. An angle that is not proved is given with its bracket.
+    v, a ring. An angle that is not proved is given with its bracket. See `solve` for `missing`.
 
     Returns the axes: `ax`, which for R^3 needs `projection="3d"`, or those of a new figure.
 
@@ -44,7 +49,7 @@ def cones(P: ConeLike, Q: ConeLike, ax: "Axes | None" = None) -> "Axes":
         Q = conedist.RevolutionCone([-0.2, 1, 0.6], 0.33)
         conedist.plot.cones(P, Q).figure.savefig("cones.png")
     """
-    P, Q = as_pair(P, Q)
+    P, Q = as_pair(P, Q, missing)
     dimension = P.ambient_dim
     if dimension not in (2, 3):
         raise ValueError(f"only cones in R^2 or R^3 can be drawn, but these are in R^{dimension}")
@@ -68,10 +73,16 @@ def heatmap(
 ) -> "Axes":
     """Draw a matrix with a colour bar, and return the axes: `ax`, or those of a new figure.
 
-    `names` label the rows, and the columns of a square matrix unless `column_names` is given.
+    `names` label the rows, and the columns of a square matrix unless `column_names` is given. A
+    data frame brings its own.
     A small matrix shows its values; a large one shows only evenly spaced names.
     """
-    values = np.asarray(matrix)
+    try:
+        values, columns, rows, _ = read_array(matrix, "matrix")
+    except TypeError as error:
+        raise ValueError(error) from None
+    if names is None:
+        names, column_names = rows, columns if column_names is None else column_names
     if values.ndim != 2 or not values.size or values.dtype.kind not in "iuf":
         found = f"shape {values.shape} and type {values.dtype}"
         raise ValueError(f"matrix must be a 2-D array of real numbers, but has {found}")

@@ -1,0 +1,150 @@
+"""The options that say how to read the inputs, and which input each of them is for."""
+
+import argparse
+import re
+import shlex
+from pathlib import Path
+from typing import Any, NamedTuple, get_args
+
+from conedist._cli.options import COUNT, Parser
+from conedist._files import ReadOptions, Sets
+from conedist._files.read import ARRAY_READERS, TEXT_SUFFIXES, read_path
+from conedist._files.space import Input, in_one_space
+from conedist._input.alignment import Missing
+from conedist._system.errors import FileError
+
+#: A flag in the advice of a reader.
+_ADVISED = re.compile(
+    r"(?<!check )(?<!out )(?<!and )"
+    r"--(key|set-axis|\w+-column|no-index|header|skip-rows|delimiter|decimal|encoding)\b"
+)
+_HEADED = re.compile(r"column (\d+) \('([^']+)'\) may not be")
+
+
+class _Given(NamedTuple):
+    """One use of an option. `only` is the number of its input, after `--for`."""
+
+    field: str
+    value: Any
+    only: int | None
+
+
+class _Record(argparse.Action):
+    """Keeps every use of an option, in order."""
+
+    def __call__(self, parser: Any, args: Any, value: Any, flag: str | None = None) -> None:
+        args.given = [*args.given, _Given(self.dest, value if self.nargs != 0 else True, args.only)]
+        args.only = None
+
+
+def _delimiter(text: str) -> str:
+    mark = {"tab": "\t", "\\t": "\t", "space": " "}.get(text, text)
+    if len(mark) != 1:
+        raise argparse.ArgumentTypeError(f"must be one character, tab or space, not {text!r}")
+    return mark
+
+
+def add_options(parser: Parser) -> None:
+    """One flag for each field of ReadOptions, and two for the inputs together."""
+    parser.set_defaults(given=[])
+    about = (
+        ".npy, .npz, .mat, .csv, .tsv, .txt, .xlsx, .parquet, or a folder of them. An option\n"
+        "applies to every input; given twice, as in --key train --key test, to each in turn."
+    )
+    group = parser.add_argument_group("input", about)
+
+    def add(flag: str, **settings: Any) -> None:
+        group.add_argument(flag, action=_Record, **settings)
+
+    add("--columns", nargs=0, help="one generator is a column, not a row")
+    add("--key", metavar="NAME", help="the array of an .npz or .mat file, or the sheet, to read")
+    add("--set-axis", choices=("first", "last"), help="the axis of a 3-D array that counts sets")
+    group.add_argument(
+        "--missing",
+        choices=get_args(Missing),
+        default="error",
+        help="what a named coordinate is in the sets that lack it (default: error)",
+    )
+    group.add_argument(
+        "--for",
+        dest="only",
+        type=int,
+        choices=(1, 2),
+        help="the next option is for the first or the second input alone",
+    )
+
+    about = "Needed only where a message asks for them. COL is a heading, or a position from 1."
+    group = parser.add_argument_group("tables", about)
+    add("--set-column", metavar="COL", help="names each row's set (default: the heading set)")
+    add("--label-column", metavar="COL", help="labels the sets (default: label or class)")
+    add("--name-column", metavar="COL", help="names the rows (default: a first column of text)")
+    add("--drop-column", metavar="COL", help="holds no numbers to use; repeatable")
+    add("--no-index", nargs=0, help="take no column for row numbers")
+    add("--header", choices=("yes", "no"), help="whether a first row of numbers is a header")
+    add("--skip-rows", type=COUNT, metavar="N", help="ignore the first N lines")
+    add("--delimiter", type=_delimiter, metavar="CHAR", help="one character, tab or space")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
+    add("--encoding", metavar="NAME", help="the code page, such as cp1252")
+
+
+def count_keys(args: argparse.Namespace) -> int:
+    return sum(given.field == "key" for given in args.given)
+
+
+def _options_of(args: argparse.Namespace, count: int) -> list[ReadOptions]:
+    if args.only is not None:
+        raise ValueError("--for must come right before an option of the inputs, such as --columns")
+    if any((given.only or 1) > count for given in args.given):
+        raise ValueError("--for 2 needs a second input")
+    fields: list[dict[str, Any]] = [{} for _ in range(count)]
+    for field in {given.field for given in args.given}:
+        uses = [given for given in args.given if given.field == field]
+        shared = [given.value for given in uses if given.only is None]
+        if field == "key" and len(shared) > count:
+            raise ValueError(f"--key is given {len(shared)} times; give it once, or once an input")
+        for i in range(count):
+            own = [given.value for given in uses if given.only == i + 1]
+            if field == "drop_column":
+                fields[i][field] = (*shared, *own)
+            elif values := own or (shared[i : i + 1] if len(shared) == count else shared):
+                fields[i][field] = values[-1]
+    return [ReadOptions(**chosen) for chosen in fields]
+
+
+def read(args: argparse.Namespace, *paths: Path) -> list[Sets]:
+    """The sets of each path, all in one space."""
+    inputs, failures = [], {}
+    for i, (path, options) in enumerate(zip(paths, _options_of(args, len(paths)), strict=True)):
+        try:
+            inputs.append(Input(path, options, read_path(path, options)))
+        except FileError as error:
+            failures[i] = str(error)
+    if failures:
+        raise ValueError(_scoped(failures, paths, inputs))
+    return in_one_space(inputs, args.missing)
+
+
+def _scoped(failures: dict[int, str], paths: tuple[Path, ...], read: list[Input]) -> str:
+    """The first failure. Advice that suits only its own input would spoil the other one."""
+    at = min(failures)
+    cause, mark, advice = failures[at].partition("; ")
+    in_folder = paths[at].is_dir() and _ADVISED.search(advice)
+    note = " (options apply to every file of the folder)" if in_folder else ""
+    suffixes = {path.suffix.lower() for path in paths}
+    unrelated = suffixes & ARRAY_READERS.keys() and suffixes & {*TEXT_SUFFIXES}
+    if len(paths) == 1 or unrelated or failures.get(1 - at, "").partition("; ")[2] == advice:
+        return cause + mark + advice + note
+    if (headed := _HEADED.search(cause)) and any(_has(other.sets, headed[2]) for other in read):
+        # The other input has that column too, although nothing gave it away there.
+        by_heading = re.sub(
+            rf"(?<=-column ){headed[1]}\b", lambda _: shlex.quote(headed[2]), advice
+        )
+        return cause + mark + by_heading + note
+    if "names no single column" in cause or re.search("has no (array|sheet)", cause):
+        advice += f"; if the option is for the other input, put --for {2 - at} before it"
+    return cause + mark + _ADVISED.sub(rf"--for {at + 1} \g<0>", advice) + note
+
+
+def _has(sets: Sets, heading: str) -> bool:
+    rows = sets.rows(0)
+    return heading in (*(rows.coordinates or ()), *(rows.generators or ()))

@@ -1,0 +1,162 @@
+"""What all kinds of cone share, and how two of them come into one space."""
+
+from __future__ import annotations
+
+from typing import Any, ClassVar, TypeAlias, TypeVar, cast
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from conedist import _core
+from conedist._cones import precision
+from conedist._cones.containment import lies_within
+from conedist._input.alignment import Missing, Move, Side, align
+from conedist._input.arrays import DOUBLE, Rows, for_core, require_same_space
+from conedist._input.names import Names
+from conedist._input.rows import read_array, rows_of
+from conedist._input.scalars import tolerance
+from conedist._system.formats import require_known_format
+from conedist._system.memory import SMALLER_CONES, explaining_memory, require_memory
+
+#: The version of a pickled cone's state: a dict of this number and the constructor's arguments,
+#: and from version 2 the names and the precision.
+PICKLE_FORMAT = 2
+
+_Kind = TypeVar("_Kind", bound="Cone")
+
+
+class Cone:
+    """What all kinds of cone share."""
+
+    __slots__ = ("_coordinates", "_epsilon", "_prepared", "_shape")
+    _prepared: _core.Cone
+    _shape: tuple[int, ...]  # of the array that it was built from, for messages
+    _coordinates: Names | None
+    _epsilon: float
+    _ARRAY: ClassVar[str]  # what the constructor calls that array
+
+    @property
+    def ambient_dim(self) -> int:
+        """The dimension of the space that the cone lies in."""
+        return self._prepared.dim
+
+    @property
+    def coordinate_names(self) -> Names | None:
+        """The names that the input gave to the coordinates, as text, or None."""
+        return self._coordinates
+
+    def contains(self, other: ConeLike, tol: float = 1e-9, *, missing: Missing = "error") -> bool:
+        """Whether a vector, or a whole cone, lies within `tol` radians of this cone.
+
+        A 1-D array is a vector; a 2-D array is the cone of its rows. Raises ArithmeticError if
+        the answer cannot be proved either way. See `solve` for `missing`.
+        """
+        tol = tolerance(tol, "tol")
+        given = other if isinstance(other, Cone) else vectors_of(other, "other")
+        outer, inner = aligned(self, "the cone", given, "the other", missing)
+        if isinstance(inner, Cone):
+            return lies_within(inner._prepared, outer._prepared, tol)
+        rows = inner._replace(values=np.atleast_2d(inner.values))
+        if not rows.values.any():
+            return True
+        prepared = prepare_rows(rows, "other")
+        precision.warn_if_near_line(rows, "other")
+        return lies_within(prepared, outer._prepared, tol)
+
+    def __contains__(self, other: ConeLike) -> bool:
+        return self.contains(other)
+
+    def __neg__(self: _Kind) -> _Kind:
+        rows = self._rows()
+        return self._rebuilt(rows._replace(values=-rows.values))
+
+    def _rows(self) -> Rows:
+        """What builds this cone again, with the same bits."""
+        return Rows(self._prepared.definition(), self._coordinates, None, self._epsilon)
+
+    def _build(self, rows: Rows) -> None:
+        """The counterpart of `_rows`."""
+        raise NotImplementedError
+
+    def _keep(self, prepared: _core.Cone, rows: Rows) -> None:
+        self._prepared, self._shape = prepared, rows.values.shape
+        self._coordinates, self._epsilon = rows.coordinates, rows.epsilon
+
+    def _rebuilt(self: _Kind, rows: Rows) -> _Kind:
+        cone = object.__new__(type(self))
+        cone._build(rows)
+        return cone
+
+    def _moved(self: _Kind, move: Move, name: str) -> _Kind:
+        return self._rebuilt(move.apply(self._rows()))
+
+    def __getstate__(self) -> dict[str, Any]:
+        values, coordinates, generators, epsilon = self._rows()
+        narrow = values.astype(np.float32)
+        return {
+            "format": PICKLE_FORMAT,
+            self._ARRAY: narrow if np.array_equal(narrow, values) else values,
+            "coordinate_names": coordinates,
+            "generator_names": generators,
+            "epsilon": epsilon,
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        require_known_format(state, "cone", PICKLE_FORMAT)
+        names = state.get("coordinate_names"), state.get("generator_names")
+        self._build(Rows(state[self._ARRAY], *names, state.get("epsilon", DOUBLE)))
+
+
+ConeLike: TypeAlias = Cone | ArrayLike
+
+_First = TypeVar("_First", bound=Cone | Rows)
+_Second = TypeVar("_Second", bound=Cone | Rows)
+
+
+def read_cone(value: ConeLike | Rows, name: str) -> Cone | Rows:
+    """A cone as it is, or the rows of anything else."""
+    return value if isinstance(value, Cone) else rows_of(value, name)
+
+
+def vectors_of(value: ArrayLike, name: str) -> Rows:
+    vectors = read_array(value, name)
+    if vectors.values.ndim not in (1, 2):
+        shape = vectors.values.shape
+        raise ValueError(f"{name} must be a vector, or one a row, but its shape is {shape}")
+    return vectors
+
+
+def prepare_rows(rows: Rows, name: str) -> _core.Cone:
+    """The core's polyhedral cone."""
+    require_memory(12 * rows.values.size, f"preparing {name}", SMALLER_CONES)
+    with explaining_memory(f"preparing {name}", SMALLER_CONES):
+        return _core.prepare([for_core(rows.values)], [name], 1)[0]
+
+
+def side_of(given: Cone | Rows, name: str) -> Side:
+    if isinstance(given, Cone):
+        return Side(name, given._shape, given._coordinates)
+    return Side(name, given.values.shape, given.coordinates, given.generators)
+
+
+def moved(given: _First, name: str, moves: dict[Names | None, Move]) -> _First:
+    """A cone or rows in the space that `align` found."""
+    move = moves.get(side_of(given, name).coordinates) if moves else None
+    if move is None:
+        return given
+    return cast(
+        _First,
+        move.apply(given) if isinstance(given, Rows) else cast(Cone, given)._moved(move, name),
+    )
+
+
+def aligned(
+    first: _First, name: str, second: _Second, other: str, missing: Missing
+) -> tuple[_First, _Second]:
+    """Two cones or arrays in one space, whose coordinates begin with those of the first."""
+    sides = side_of(first, name), side_of(second, other)
+    if moves := align(sides, missing):
+        first, second = moved(first, name, moves), moved(second, other, moves)
+        sides = side_of(first, name), side_of(second, other)
+    require_same_space(name, sides[0].shape, other, sides[1].shape)
+    return first, second

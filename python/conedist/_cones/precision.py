@@ -1,0 +1,112 @@
+"""Decisions that depend on the precision that the numbers came in.
+
+The core works in double precision, and takes every digit as meant. Rounding to a narrower type
+makes dependent rows independent, and a cone that holds a line pointed.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from conedist import _core
+from conedist._input.arrays import DOUBLE, SINGLE, Array, Rows
+from conedist._system.errors import warn_at_caller
+
+#: The default `rank_tol` for double precision and for integers.
+RANK_TOL = 1e-10
+#: The core takes a cone that is this close to holding a line to hold it.
+_EXACT = 1e-12
+
+
+class PrecisionWarning(UserWarning):
+    """A cone is within its number type's rounding of holding a line."""
+
+    __module__ = "conedist"
+
+
+def noise_level(rows: Array, epsilon: float) -> float:
+    """The singular values up to which rounding may have raised zero ones.
+
+    Independent relative errors of ε / 2 make a matrix whose norm is at most about ε / 2 times the
+    longest row plus the longest column. Sums in single precision add errors that grow as the root
+    of their length.
+    """
+    if epsilon <= DOUBLE:
+        return 0.0
+    longest = (math.sqrt(np.einsum(axes, rows, rows).max()) for axes in ("ij,ij->i", "ij,ij->j"))
+    return sum(longest) * max(epsilon / 2, 2 * SINGLE * math.sqrt(min(max(rows.shape), 1024)))
+
+
+def unit_rows(values: NDArray[Any]) -> Array:
+    """The rows that are not zero, of numbers whose squares double precision holds."""
+    rows: Array = values[values.any(axis=1)].astype(np.float64, copy=False)
+    rows /= np.sqrt(np.einsum("ij,ij->i", rows, rows))[:, None]
+    return rows
+
+
+def without_noise(values: Array, epsilon: float) -> Array:
+    """The rows as they are, or if rounding alone gives them a dimension, a basis without it."""
+    unit = unit_rows(values / np.maximum(np.abs(values).max(axis=1, keepdims=True), 1e-300))
+    if len(unit) < 2:
+        return values
+    shares, directions = np.linalg.eigh(unit @ unit.T if _is_wide(unit) else unit.T @ unit)
+    kept = shares > min(noise_level(unit, epsilon) ** 2, shares[-1] / 2)
+    if kept.all():
+        return values
+    basis: Array = directions.T[kept][::-1]
+    return basis @ unit if _is_wide(unit) else basis
+
+
+def _is_wide(rows: Array) -> bool:
+    return bool(len(rows) <= rows.shape[1])
+
+
+def nearly_holds_line(rows: Rows) -> bool:
+    """Whether rounding may have opened a line of the cone, or added a dimension beside one."""
+    values = rows.values
+    if rows.epsilon <= DOUBLE or len(values) < 2 or not -math.inf < values.min() < 0:
+        return False
+    if not values.max() < math.inf:
+        return False
+    reach = max(2 * rows.epsilon, 128 * SINGLE)  # Centring on a large mean multiplies the error.
+    unit = unit_rows(values)
+    centre = unit.sum(axis=0)
+    if (unit @ centre).min() > reach * np.linalg.norm(centre):
+        return False
+    depth = _distance_from_origin(unit)
+    if depth > _EXACT:
+        return depth <= reach
+    spread = np.linalg.svd(unit, compute_uv=False)
+    return bool(((spread > RANK_TOL) & (spread <= noise_level(unit, rows.epsilon))).any())
+
+
+def _distance_from_origin(points: Array) -> float:
+    """That of their convex hull.
+
+    The projection of (0, 1) on the cone of the rows (point, 1) is a multiple of (nearest, 1).
+    """
+    lifted = np.hstack([points, np.ones((len(points), 1))])
+    (cone,) = _core.prepare([lifted], ["the hull"], 1)
+    (projection,) = cone.project(np.eye(1, lifted.shape[1], lifted.shape[1] - 1))
+    return float(np.linalg.norm(projection[:-1]) / projection[-1])
+
+
+def warn_if_near_line(rows: Rows, name: str) -> None:
+    if nearly_holds_line(rows):
+        warn_of_near_lines([name])
+
+
+def warn_of_near_lines(names: list[str]) -> None:
+    """One warning for these cones, if there are any."""
+    if names:
+        others = f" (and {len(names) - 1} more)" if len(names) > 1 else ""
+        warn_at_caller(
+            f"the cone of {names[0]}{others} is within its number type's rounding of holding a"
+            " line, so the rounding may decide its angles. If the rows were centred on their own"
+            " mean, convert them to float64 and centre them again. If they stand for a subspace,"
+            " use Subspace.from_data with its dimension. If they are exact, convert them to"
+            " float64",
+            PrecisionWarning,
+        )

@@ -1,0 +1,218 @@
+"""Which columns of a table hold the numbers, and which name its rows, its sets and their labels."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import takewhile
+
+import numpy as np
+
+from conedist._files.clues import are_names, counts_from, fractional, looks_like_axis
+from conedist._files.names import (
+    DOUBTFUL_HEADING,
+    INDEX_HEADING,
+    LABEL_HEADINGS,
+    SET_HEADINGS,
+    unprotect,
+)
+from conedist._files.numbers import is_number
+from conedist._files.sets import ReadOptions
+from conedist._files.table import Table
+from conedist._input.names import AXIS_HEADING
+from conedist._system.errors import FileError
+
+#: How many columns a doubtful one is held against.
+_NEIGHBOURS = 8
+
+
+@dataclass(frozen=True)
+class Roles:
+    """The positions of a table's columns, by what they hold. `names` together name the rows."""
+
+    numbers: list[int]
+    sets: int | None
+    labels: int | None
+    names: list[int]
+    not_dropped: frozenset[str]
+
+
+def find_roles(table: Table, options: ReadOptions) -> Roles:
+    # Another input may have the heading, so whether any has is checked once all are read.
+    absent = frozenset(
+        n for n in options.drop_column if not n.isdecimal() and not _headed(table, n)
+    )
+    dropped = {_locate(table, n, "--drop-column") for n in options.drop_column if n not in absent}
+    asked = {
+        "--set-column": options.set_column,
+        "--label-column": options.label_column,
+        "--name-column": options.name_column,
+    }
+    chosen = {flag: _locate(table, name, flag) for flag, name in asked.items() if name is not None}
+    free = [i for i in range(len(table.columns)) if i not in {*dropped, *chosen.values()}]
+    for flag, headings in ("--set-column", SET_HEADINGS), ("--label-column", LABEL_HEADINGS):
+        found = [i for i in free if (table.heading(i) or "").lower() in headings]
+        if found and flag not in chosen:
+            if len(found) > 1:
+                both = " and ".join(map(table.describe, found[:2]))
+                raise FileError(table.path, f"{both} have the same role; choose with {flag}")
+            chosen[flag] = found[0]
+            free.remove(found[0])
+    sets = chosen.get("--set-column")
+
+    first = free[0] if free else None
+    indexes = [] if options.no_index else [i for i in free if _is_index(table, i, i == first)]
+    free = [i for i in free if i not in indexes]
+    text = list(takewhile(lambda i: _holds_names(table, i), free[:-1]))
+    text = text if options.columns else text[:1]
+    if text and not _distinct(table, text, sets):
+        text = []
+    free = free[len(text) :]
+    if not free:
+        raise FileError(table.path, "has no column of coordinates")
+    if "--name-column" in chosen:
+        names = [chosen["--name-column"]]
+    else:
+        spare = sorted(dropped - {*chosen.values()}) if options.columns else []
+        names = _naming_columns(table, indexes, text, spare, free, sets)
+    if not options.no_index:
+        for i in free:
+            _refuse_if_doubtful(table, i, free, options, i == first, unnamed=not text)
+    return Roles(free, sets, chosen.get("--label-column"), names, absent)
+
+
+def _headed(table: Table, name: str) -> list[int]:
+    headings = [unprotect(cell) for cell in table.header or []]
+    exact = [i for i, heading in enumerate(headings) if heading == name]
+    return exact or [i for i, heading in enumerate(headings) if heading.lower() == name.lower()]
+
+
+def _locate(table: Table, name: str, flag: str) -> int:
+    width = len(table.columns)
+    if name.isdecimal() and 1 <= int(name) <= width:
+        return int(name) - 1
+    if len(found := _headed(table, name)) == 1:
+        return found[0]
+    cause = f"{flag} {name} names no single column; give a heading, or a position from 1 to {width}"
+    raise FileError(table.path, cause)
+
+
+def _is_marked(table: Table, index: int) -> bool:
+    heading = table.heading(index)
+    return heading is not None and bool(INDEX_HEADING.fullmatch(heading))
+
+
+def _is_doubtful(table: Table, index: int) -> bool:
+    return bool(DOUBTFUL_HEADING.fullmatch(table.heading(index) or ""))
+
+
+def _counts_rows(cells: Sequence[str]) -> bool:
+    return counts_from(cells, 0) or counts_from(cells, 1)
+
+
+def _is_index(table: Table, index: int, leading: bool) -> bool:
+    """Whether a column is marked as numbering or naming the rows."""
+    if index in table.index_columns:
+        return True
+    if _is_marked(table, index) and not (
+        table.holds_vectors(index) and index + 1 == len(table.columns)
+    ):
+        cells = table.cells(index)
+        whole = all(cell.isdecimal() or not is_number(cell) for cell in cells)
+        placed = leading or bool(table.heading(index))
+        return not any(cells) or (whole and placed and len(set(cells)) == len(cells))
+    if leading and _is_doubtful(table, index):
+        return len(table.lines) > 2 and _counts_rows(table.cells(index))
+    return False
+
+
+def _holds_names(table: Table, index: int) -> bool:
+    if table.header is None and len(table.lines) == 1:
+        return False
+    column = table.columns[index]
+    return (
+        not isinstance(column, np.ndarray)
+        and are_names(column)
+        and not _heads_a_series(table, index)
+    )
+
+
+def _distinct(table: Table, columns: list[int], sets: int | None) -> bool:
+    """Whether these columns tell the rows of each set apart."""
+    cells = [table.cells(i) for i in (*columns, sets) if i is not None]
+    return len(set(zip(*cells, strict=True))) == len(table.lines)
+
+
+def _naming_columns(
+    table: Table,
+    indexes: list[int],
+    text: list[int],
+    dropped: list[int],
+    free: list[int],
+    sets: int | None,
+) -> list[int]:
+    """As few columns as tell the rows apart, and text before numbers.
+
+    A column that is dropped from the generators still says which coordinate a row is.
+    """
+    worded = sorted([*text, *(i for i in (*indexes, *dropped) if _holds_names(table, i))])
+    candidates = [[i] for i in worded] + [worded[:count] for count in range(2, len(worded) + 1)]
+    candidates += [
+        [i]
+        for i in dropped
+        if _is_marked(table, i) or _is_doubtful(table, i) or _is_axis(table, i, free, i < free[0])
+    ]
+    candidates += [[i] for i in reversed(indexes)]
+    return next((found for found in candidates if _distinct(table, found, sets)), [])
+
+
+def _is_axis(table: Table, index: int, free: list[int], leading: bool) -> bool:
+    """Whether a column of numbers may say where each row was measured."""
+    heading = table.heading(index)
+    if heading and AXIS_HEADING.fullmatch(heading):
+        return True
+    others = [i for i in free if i != index][:_NEIGHBOURS]
+    if not leading or not others or (heading and _stem(table, index) == _stem(table, others[0])):
+        return False
+    neighbours = [table.cells(i) for i in others]
+    return looks_like_axis(table.cells(index), neighbours, stands_out=bool(heading))
+
+
+def _refuse_if_doubtful(
+    table: Table, index: int, free: list[int], options: ReadOptions, leading: bool, unnamed: bool
+) -> None:
+    doubtful = _is_marked(table, index) or _is_doubtful(table, index)
+    if leading and not doubtful and len(free) > 1 and not _heads_a_series(table, index):
+        cells = table.cells(index)
+        others = [c for i in range(index + 1, len(table.columns)) for c in table.cells(i, slice(2))]
+        long_enough = len(cells) > 2 or (len(cells) == 2 and fractional(others))
+        doubtful = long_enough and _counts_rows(cells)
+    if options.columns and not doubtful:
+        doubtful = _is_axis(table, index, free, unnamed and index == free[0])
+    if doubtful and not table.holds_vectors(index):
+        what = "a generator" if options.columns else "a coordinate"
+        advice = advice_on(table, index, options)
+        if any(map(is_number, table.cells(index))):
+            advice += ", or --no-index if it is one"
+        raise table.error(f"{table.describe(index)} may not be {what}; {advice}", 0)
+
+
+def advice_on(table: Table, index: int, options: ReadOptions) -> str:
+    """The options that give a column another role than that of numbers."""
+    at = index + 1
+    if not options.columns:
+        return f"pass --drop-column {at}, --set-column {at} or --label-column {at}"
+    if _distinct(table, [index], None):
+        return f"pass --name-column {at} if it names the coordinates, or else --drop-column {at}"
+    return f"pass --set-column {at} if it names the sets, or else --drop-column {at}"
+
+
+def _stem(table: Table, index: int) -> str:
+    return re.sub(r"\d+", "", (table.heading(index) or "").lower())
+
+
+def _heads_a_series(table: Table, index: int) -> bool:
+    """Whether the heading and the next belong together, as x and y or f1 and f2 do."""
+    if not table.heading(index) or index + 1 == len(table.columns):
+        return False
+    this, following = _stem(table, index), _stem(table, index + 1)
+    return this == following or (this, following) in (("x", "y"), ("a", "b"))

@@ -1,0 +1,118 @@
+"""Bringing the sets of all inputs into one space, with advice in the command line's terms."""
+
+import re
+import shlex
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from conedist._files.read import read_path
+from conedist._files.sets import ReadOptions, Sets, never_dropped
+from conedist._input.alignment import (
+    Missing,
+    Move,
+    NameMismatch,
+    Side,
+    align,
+    odd_names,
+    same_names,
+)
+from conedist._input.names import Names
+
+
+class Input(NamedTuple):
+    path: Path
+    options: ReadOptions
+    sets: Sets
+
+    def side(self, i: int) -> Side:
+        rows = self.sets.rows(i)
+        name = str(self.path) if len(self.sets) == 1 else f"{self.path}: set {self.sets.names[i]!r}"
+        return Side(name, rows.values.shape, rows.coordinates, rows.generators)
+
+
+def read_sets(path: Path, options: ReadOptions | None = None, missing: Missing = "error") -> Sets:
+    """Read a file or a folder as sets of equal dimension, or raise ValueError with the cause."""
+    options = options or ReadOptions()
+    return in_one_space([Input(path, options, read_path(path, options))], missing)[0]
+
+
+def in_one_space(inputs: Sequence[Input], missing: Missing) -> list[Sets]:
+    """The sets of each input, with their coordinates matched by name where they have names."""
+    asked = {name for given in inputs for name in given.options.drop_column}
+    for name in sorted(asked):
+        askers = [given for given in inputs if name in given.options.drop_column]
+        if name in (never_dropped(given.sets for given in askers) or ()):
+            files = " or ".join(str(given.path) for given in askers)
+            raise ValueError(f"--drop-column {name} names no column of {files}")
+    named = [given for given in inputs if given.sets.coordinates]
+    try:
+        moves = align((given.side(i) for given in named for i in range(len(given.sets))), missing)
+    except NameMismatch as error:
+        raise ValueError(f"{error.cause}; {_advice(*error.sides, inputs)}") from None
+    inputs = [given._replace(sets=_moved(given.sets, moves)) for given in inputs]
+    _check_dimensions(inputs)
+    return [given.sets for given in inputs]
+
+
+def _moved(sets: Sets, moves: dict[Names | None, Move]) -> Sets:
+    if not moves or not sets.coordinates:
+        return sets
+    rows = list(map(sets.rows, range(len(sets))))
+    rows = [moves[r.coordinates].apply(r) if r.coordinates in moves else r for r in rows]
+    return replace(sets, arrays=[r.values for r in rows], coordinates=[r.coordinates for r in rows])
+
+
+def _advice(first: Side, second: Side, inputs: Sequence[Input]) -> str:
+    advice = "if what one lacks is zero there, pass --missing zero"
+    columns = inputs[0].options.columns
+    ours, theirs = first.coordinates or (), second.coordinates or ()
+    odd = odd_names(ours, theirs) + odd_names(theirs, ours)
+    if not columns and len(odd) <= 4 and all(re.fullmatch(r"[^\W\d]\S*", name) for name in odd):
+        advice += "; to leave it out, pass " + " ".join(
+            f"--drop-column {shlex.quote(name)}" for name in odd
+        )
+    numbered = len({re.sub(r"\d+", "", name) for name in (*ours, *theirs)}) == 1
+    unnamed = not (first.generators or second.generators) and first.shape[0] == second.shape[0]
+    if same_names(first.generators, second.generators) or (numbered and unnamed):
+        advice = f"{_turn(columns)}; otherwise, {advice}"
+    return advice
+
+
+def _turn(columns: bool) -> str:
+    if columns:
+        return "they would agree without --columns, if one generator is a row"
+    return "they would agree with --columns, if one generator is a column"
+
+
+def _check_dimensions(inputs: Sequence[Input]) -> None:
+    first = inputs[0].side(0)
+    for number, given in enumerate(inputs, 1):
+        arrays = given.sets.arrays
+        count = 1 if isinstance(arrays, np.ndarray) else len(arrays)
+        own = given.side(0)
+        for i in range(count):
+            if arrays[i].shape[1] != own.shape[1]:
+                fits = len({len(array) for array in arrays}) == 1
+                other = f"set {given.sets.names[i]!r} in {arrays[i].shape[1]}"
+                cause = f"{own.name} is in dimension {own.shape[1]} and {other}"
+                raise ValueError(cause + (f"; {_turn(given.options.columns)}" if fits else ""))
+        if own.shape[1] != first.shape[1]:
+            cause = f"{inputs[0].path} is in dimension {first.shape[1]} and {given.path} in"
+            hint = _transposition(
+                first, own, inputs[0].options.columns, given.options.columns, number
+            )
+            raise ValueError(f"{cause} {own.shape[1]}{hint}")
+
+
+def _transposition(first: Side, other: Side, columns: bool, its: bool, number: int) -> str:
+    """The advice to turn both inputs, or one, where their shapes or names would then agree."""
+    if not (columns or its):
+        for at, turned, kept in (1, first, other), (number, other, first):
+            fits = turned.shape[0] == kept.shape[1] != kept.shape[0]
+            if same_names(turned.generators, kept.coordinates) or (fits and not turned.generators):
+                return f"; if one generator of {turned.name} is a column, pass --for {at} --columns"
+    return f"; {_turn(columns)}" if columns == its and first.shape[0] == other.shape[0] else ""

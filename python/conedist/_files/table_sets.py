@@ -1,0 +1,200 @@
+"""From a table to sets: one, or many with a column that names them."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from conedist._files.clues import counts_from
+from conedist._files.layout import find_table
+from conedist._files.names import SUMMARIES, unprotect
+from conedist._files.numbers import CellError, is_number, parse_grid
+from conedist._files.roles import Roles, advice_on, find_roles
+from conedist._files.sets import Array, ReadOptions, Sets
+from conedist._files.table import Table
+from conedist._files.text import read_rows
+from conedist._files.vectors import entries_of
+from conedist._input.names import Names, names_from
+from conedist._system.errors import FileError
+
+_UNDECODED = re.compile("[\udc80-\udcff]")
+_ASK_ENCODING = "is not UTF-8; pass the file's code page, such as --encoding cp1252"
+# No number is written as 05, so 0,05 in a comma-separated file suggests a decimal comma.
+_SPLIT_NUMBER = re.compile(r"(?:^|;)(-?\d+);(0\d+)(?:;|$)")
+
+
+def read_text(path: Path, options: ReadOptions) -> Sets:
+    """CSV, TSV and plain text."""
+    rows, delimiter = read_rows(path, options)
+    return sets_in(find_table(path, rows, delimiter, options), path.stem, options)
+
+
+def sets_in(table: Table, name: str, options: ReadOptions) -> Sets:
+    """The sets with their rows and columns as they stand. `name` is that of a single set."""
+    roles = find_roles(table, options)
+    _check_last_row(table, roles)
+    if vectors := [j for j in roles.numbers if table.holds_vectors(j)]:
+        values, headings = _vectors(table, vectors[-1], roles.numbers, options), None
+    else:
+        values = _numbers(table, roles.numbers, options)
+        headings = (
+            names_from(_readable(table.header[j]) for j in roles.numbers) if table.header else None
+        )
+    members: dict[str, list[int]] = {}
+    for i, owner in enumerate(
+        [name] * len(values) if roles.sets is None else _texts(table, roles.sets)
+    ):
+        members.setdefault(owner, []).append(i)
+    if options.columns and roles.sets is not None and len(members) == len(values):
+        advice = (
+            "leave out --set-column"
+            if options.set_column
+            else f"pass --name-column {roles.sets + 1}"
+        )
+        raise FileError(
+            table.path,
+            f"{table.describe(roles.sets)} makes each row a set, which with --columns has a single"
+            f" coordinate; if it names the coordinates, {advice}, and if each row is a generator,"
+            " leave out --columns",
+        )
+    labels = None if roles.labels is None else _set_labels(table, roles.labels, members, options)
+    cells = [table.cells(j) for j in roles.names]
+    return Sets(
+        [values[rows] for rows in members.values()],
+        list(members),
+        labels,
+        [headings] * len(members),
+        [
+            _row_names([[c[i] for i in rows] for c in cells], table, roles, options)
+            for rows in members.values()
+        ],
+        not_dropped=roles.not_dropped,
+    )
+
+
+def _readable(cell: str) -> str:
+    """A name of a row or a column. It is only matched, so a wrong code page costs little."""
+    if _UNDECODED.search(cell):
+        cell = cell.encode(errors="surrogateescape").decode("cp1252", "backslashreplace")
+    return unprotect(cell)
+
+
+def _row_names(
+    columns: list[list[str]], table: Table, roles: Roles, options: ReadOptions
+) -> Names | None:
+    names = tuple(", ".join(map(_readable, cells)) for cells in zip(*columns, strict=True))
+    if options.name_column is not None:
+        return names
+    if not names or (counts_from(names, 1) and not table.heading(roles.names[0])):  # R's numbers
+        return None
+    return names_from(names)
+
+
+def _check_last_row(table: Table, roles: Roles) -> None:
+    for i in set(range(len(table.columns))).difference(roles.numbers, [roles.labels]):
+        (cell,) = table.cells(i, slice(-1, None))
+        if cell.lower() in SUMMARIES and table.cells(i).count(cell) == 1:
+            cause = f'{cell!r} looks like a summary; delete the line, or write ="{cell}" for a name'
+            raise table.error(cause, -1)
+
+
+def _numbers(table: Table, columns: list[int], options: ReadOptions) -> Array:
+    if all(isinstance(table.columns[j], np.ndarray) for j in columns):
+        return _finite(table, np.column_stack([table.columns[j] for j in columns]), columns)
+    grid = list(zip(*map(table.cells, columns), strict=True))
+    try:
+        values = parse_grid(table.path, grid, table.lines, table.delimiter, options.decimal)
+    except CellError as error:
+        raise table.error(
+            _explain(table, error.row, columns[error.column], options), error.row
+        ) from None
+    if table.delimiter == "," and options.delimiter is None:
+        for i, cells in enumerate(grid):
+            if split := _SPLIT_NUMBER.search(";".join(cells)):
+                cause = f"'{split[1]},{split[2]}' may be one number or two"
+                hint = "pass --delimiter , for two, or --delimiter ';' for one number a line"
+                raise table.error(f"{cause}; {hint}", i)
+    return values
+
+
+def _finite(table: Table, values: Array, columns: Sequence[int]) -> Array:
+    for row, at in np.argwhere(~np.isfinite(values))[:1]:
+        raise table.error(f"{table.describe(columns[at])} is empty, NaN or infinite", row)
+    return values
+
+
+def _vectors(table: Table, column: int, free: list[int], options: ReadOptions) -> Array:
+    place = table.describe(column)
+    if others := [j for j in free if j != column]:
+        drop = " ".join(f"--drop-column {j + 1}" for j in others)
+        advice = advice_on(table, others[0], options) if len(others) == 1 else f"pass {drop}"
+        cause = f"{place} holds whole vectors, so {table.describe(others[0])} has no place"
+        raise table.error(f"{cause}; to use those vectors, {advice}", 0)
+    cells = table.columns[column]
+    if isinstance(cells, np.ndarray):
+        return _finite(table, cells, [column] * cells.shape[1])
+    grid: list[list[str]] = []
+    for i, cell in enumerate(cells):
+        if "..." in cell:
+            cause = 'was cut short with "..." when it was written; write it again as a list'
+            raise table.error(f"the vector in {place} {cause}", i)
+        grid.append(entries_of(cell) or [])
+        if not grid[i]:
+            raise table.error(f"{place}: {cell[:40]!r} is not a vector", i)
+        if len(grid[i]) != len(grid[0]):
+            raise table.error(f"{place} has {len(grid[i])} entries, and {len(grid[0])} above", i)
+    try:
+        return parse_grid(table.path, grid, table.lines, "", options.decimal)
+    except CellError as error:
+        entry = f"entry {error.column + 1}, {grid[error.row][error.column][:40]!r},"
+        raise table.error(f"{place}: {entry} is not a finite number", error.row) from None
+
+
+def _explain(table: Table, row: int, column: int, options: ReadOptions) -> str:
+    cells = table.cells(column)
+    cell, place = cells[row], table.describe(column)
+    hint = ""
+    if row == 0 and table.header is None:
+        hint = "; if this line is a header, pass --header yes, and if it is a title, --skip-rows"
+        hint += f" {table.lines[0]}"
+    if not cell:
+        return f"{place} is empty{hint}"
+    if _UNDECODED.search(cell):
+        return f"{place} {_ASK_ENCODING}"
+    if is_number(cell):
+        return f"{place}: {cell[:40]!r} is too large, or has another decimal mark than the rest"
+    if 2 * sum(map(is_number, cells)) < len(cells):
+        hint = f"; for a column of text, {advice_on(table, column, options)}"
+        hint += "; for numbers, check --delimiter" if table.delimiter else ""
+    return f"{place}: {cell[:40]!r} is not a finite number{hint}"
+
+
+def _texts(table: Table, column: int) -> list[str]:
+    spellings: dict[str, str] = {}
+    texts = []
+    for row, cell in enumerate(table.cells(column)):
+        if not cell or _UNDECODED.search(cell):
+            cause = _ASK_ENCODING if cell else "is empty"
+            raise table.error(f"{table.describe(column)} {cause}", row)
+        text = unprotect(cell)  # An accent typed in two ways is still one name.
+        texts.append(spellings.setdefault(unicodedata.normalize("NFC", text), text))
+    return texts
+
+
+def _set_labels(
+    table: Table, column: int, members: dict[str, list[int]], options: ReadOptions
+) -> list[str]:
+    labels = _texts(table, column)
+    advice = f"if each label is one set, pass --set-column {column + 1} --label-column {column + 1}"
+    advice += "; otherwise give each set its own name, in a column headed 'set'"
+    if options.columns and len(set(labels)) == len(labels):
+        advice = f"if they name the coordinates, pass --name-column {column + 1}"
+        advice += " and leave out --label-column" if options.label_column else ""
+    for name, (first, *others) in members.items():
+        for i in others:
+            if labels[i] != labels[first]:
+                cause = f"set {name!r} has the labels {labels[first]!r} and {labels[i]!r}"
+                raise table.error(f"{cause}; {advice}", i)
+    return [labels[indices[0]] for indices in members.values()]
