@@ -202,6 +202,14 @@ def test_following_the_advice_gives_the_right_answer(run, a, b, flags, choice, e
     assert outcome["distance"] == pytest.approx(expected, abs=1e-12)
 
 
+def test_names_in_a_code_page_are_matched_or_refused(run):
+    Path("c.csv").write_text("б,а\n2,5\n", encoding="cp1251")
+    Path("d.csv").write_text("а,б\n5,2\n", encoding="cp1251")
+    assert run("distance c.csv d.csv")["distance"] == 0
+    assert "such as --for 2 --encoding" in run("distance a.csv c.csv", "а,б\n5,2\n")
+    assert run("distance a.csv c.csv --for 2 --encoding cp1251")["distance"] == 0
+
+
 def test_odd_columns_are_named_and_no_transpose_is_advised(run):
     message = run("distance a.csv b.csv", WIDE, NARROW)
     assert "only a.csv has 'spare'" in message

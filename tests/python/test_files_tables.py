@@ -162,7 +162,7 @@ IN_ONE_CELL = {
     "bare, with commas": "set;v\n" + vectors("t;{}", ","),
     "decimal commas": "set,v\n" + vectors('t,"[{}]"', "; ").replace(".", ","),
     "after an index and texts": ",text,v\n"
-    + "".join(f'{i},"item {i}, 2 kg","{row}"\n' for i, row in enumerate(ROWS)),
+    + "".join(f'{i},"item {i},\n2 kg","{row}"\n' for i, row in enumerate(ROWS)),
 }
 
 

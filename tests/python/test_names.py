@@ -27,6 +27,7 @@ FRAMES = {
     "pandas, names in a column": lambda f: f.reset_index(),
     "pandas, read back": lambda f: f.reset_index(drop=True).reset_index(names="Unnamed: 0"),
     "a list of Series": lambda f: [row for _, row in f.iterrows()],
+    "a list of dicts": lambda f: f.to_dict("records"),
     "records": lambda f: f.to_records(index=False),
     "Polars": lambda f: library("polars").DataFrame(f.to_dict("list")),
     "Polars, lazy": lambda f: library("polars").LazyFrame(f.reset_index().to_dict("list")),

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from conedist import _core
 from conedist._cones import precision
 from conedist._cones.containment import lies_within
-from conedist._input.alignment import Missing, Move, Side, align
+from conedist._input.alignment import Missing, Move, Side, align, require_policy
 from conedist._input.arrays import DOUBLE, Rows, for_core, require_same_space
 from conedist._input.names import Names
 from conedist._input.rows import read_array, rows_of
@@ -155,7 +155,8 @@ def aligned(
 ) -> tuple[_First, _Second]:
     """Two cones or arrays in one space, whose coordinates begin with those of the first."""
     sides = side_of(first, name), side_of(second, other)
-    if moves := align(sides, missing):
+    require_policy(missing)
+    if sides[0].coordinates and sides[1].coordinates and (moves := align(sides, missing)):
         first, second = moved(first, name, moves), moved(second, other, moves)
         sides = side_of(first, name), side_of(second, other)
     require_same_space(name, sides[0].shape, other, sides[1].shape)

@@ -11,7 +11,7 @@ from conedist import _core
 from conedist._cones.base import Cone, ConeLike, moved, read_cone, side_of
 from conedist._cones.precision import nearly_holds_line, warn_of_near_lines
 from conedist._input.alignment import Missing, Move, Side, align
-from conedist._input.arrays import DOUBLE, Rows, for_core, require_same_space
+from conedist._input.arrays import DOUBLE, Rows, epsilon_of, for_core, require_same_space
 from conedist._input.names import Names
 from conedist._input.rows import read_array
 from conedist._input.sets import count_of, part_of, sets_of
@@ -63,17 +63,26 @@ class _Survey:
         self.narrow = False
         count = count_of(self.sets)
         for i in range(count if isinstance(self.sets, list) else min(count, 1)):
-            item = self._read(i)
-            side = side_of(item, f"{name}[{i}]")
-            if side.coordinates:
-                side = side._replace(
-                    coordinates=self.named.setdefault(side.coordinates, side).coordinates
-                )
-            self.outlines.append((side.shape, side.coordinates, isinstance(item, Cone)))
-            self.narrow |= isinstance(item, Rows) and item.epsilon > DOUBLE
+            item = self.sets[i]
+            if (
+                type(item) is np.ndarray
+                and item.ndim == 2
+                and item.size
+                and item.dtype.kind in "biuf"
+            ):
+                self.outlines.append((item.shape, None, False))
+                self.narrow = self.narrow or epsilon_of(item.dtype) > DOUBLE
+            else:
+                self._add(self._read(item, f"{name}[{i}]"), f"{name}[{i}]")
 
-    def _read(self, i: int) -> Cone | Rows:
-        item, name = self.sets[i], f"{self.name}[{i}]"
+    def _add(self, item: Cone | Rows, name: str) -> None:
+        side = side_of(item, name)
+        # Equal names are kept once, however many sets have them.
+        names = side.coordinates and self.named.setdefault(side.coordinates, side).coordinates
+        self.outlines.append((side.shape, names, isinstance(item, Cone)))
+        self.narrow = self.narrow or (isinstance(item, Rows) and item.epsilon > DOUBLE)
+
+    def _read(self, item: Any, name: str) -> Cone | Rows:
         if isinstance(item, Cone):
             return item
         rows = read_array(item, name)

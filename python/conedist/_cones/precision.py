@@ -40,15 +40,17 @@ def noise_level(rows: Array, epsilon: float) -> float:
 
 
 def unit_rows(values: NDArray[Any]) -> Array:
-    """The rows that are not zero, of numbers whose squares double precision holds."""
-    rows: Array = values[values.any(axis=1)].astype(np.float64, copy=False)
+    """Finite rows at unit length, without the zero ones."""
+    largest = np.maximum(values.max(axis=1), -values.min(axis=1))
+    rows: Array = values[largest > 0].astype(np.float64, copy=False)
+    rows /= largest[largest > 0, None]  # Squares must not overflow.
     rows /= np.sqrt(np.einsum("ij,ij->i", rows, rows))[:, None]
     return rows
 
 
 def without_noise(values: Array, epsilon: float) -> Array:
     """The rows as they are, or if rounding alone gives them a dimension, a basis without it."""
-    unit = unit_rows(values / np.maximum(np.abs(values).max(axis=1, keepdims=True), 1e-300))
+    unit = unit_rows(values)
     if len(unit) < 2:
         return values
     shares, directions = np.linalg.eigh(unit @ unit.T if _is_wide(unit) else unit.T @ unit)
@@ -68,18 +70,27 @@ def nearly_holds_line(rows: Rows) -> bool:
     values = rows.values
     if rows.epsilon <= DOUBLE or len(values) < 2 or not -math.inf < values.min() < 0:
         return False
-    if not values.max() < math.inf:
-        return False
     reach = max(2 * rows.epsilon, 128 * SINGLE)  # Centring on a large mean multiplies the error.
-    unit = unit_rows(values)
-    centre = unit.sum(axis=0)
-    if (unit @ centre).min() > reach * np.linalg.norm(centre):
+    if _is_clearly_pointed(values, reach) or not values.max() < math.inf:
         return False
+    unit = unit_rows(values)
     depth = _distance_from_origin(unit)
     if depth > _EXACT:
         return depth <= reach
     spread = np.linalg.svd(unit, compute_uv=False)
     return bool(((spread > RANK_TOL) & (spread <= noise_level(unit, rows.epsilon))).any())
+
+
+def _is_clearly_pointed(values: NDArray[Any], reach: float) -> bool:
+    """Whether every row leans towards the mean direction, by more than `reach`.
+
+    This settles most cones without a copy of their rows. A zero row or an overflow fails it.
+    """
+    rows = values.astype(np.result_type(values, np.float32), copy=False)
+    with np.errstate(all="ignore"):
+        lengths = np.sqrt(np.einsum("ij,ij->i", rows, rows))
+        centre = (1 / lengths) @ rows
+        return bool((rows @ centre / lengths).min() > 2 * reach * np.linalg.norm(centre))
 
 
 def _distance_from_origin(points: Array) -> float:

@@ -11,6 +11,7 @@ import numpy as np
 
 from conedist._files.read import read_path
 from conedist._files.sets import ReadOptions, Sets, never_dropped
+from conedist._files.text import UNDECODED
 from conedist._input.alignment import (
     Missing,
     Move,
@@ -49,6 +50,7 @@ def in_one_space(inputs: Sequence[Input], missing: Missing) -> list[Sets]:
             files = " or ".join(str(given.path) for given in askers)
             raise ValueError(f"--drop-column {name} names no column of {files}")
     named = [given for given in inputs if given.sets.coordinates]
+    _require_comparable_names(inputs)
     try:
         moves = align((given.side(i) for given in named for i in range(len(given.sets))), missing)
     except NameMismatch as error:
@@ -56,6 +58,23 @@ def in_one_space(inputs: Sequence[Input], missing: Missing) -> list[Sets]:
     inputs = [given._replace(sets=_moved(given.sets, moves)) for given in inputs]
     _check_dimensions(inputs)
     return [given.sets for given in inputs]
+
+
+def _require_comparable_names(inputs: Sequence[Input]) -> None:
+    """Names in an unknown code page can be matched with each other, but not with decoded ones."""
+    texts = [
+        (number, "".join(names))
+        for number, given in enumerate(inputs, 1)
+        for names in set(given.sets.coordinates or ())
+        if names and not all(map(str.isascii, names))
+    ]
+    undecoded = [number for number, text in texts if UNDECODED.search(text)]
+    if 0 < len(undecoded) < len(texts):
+        only = f"--for {undecoded[0]} " if len(inputs) > 1 else ""
+        raise ValueError(
+            f"{inputs[undecoded[0] - 1].path}: the names of the coordinates are not UTF-8, so they"
+            f" cannot be matched; pass the code page, such as {only}--encoding cp1252"
+        )
 
 
 def _moved(sets: Sets, moves: dict[Names | None, Move]) -> Sets:

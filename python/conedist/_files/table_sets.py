@@ -14,12 +14,11 @@ from conedist._files.numbers import CellError, is_number, parse_grid
 from conedist._files.roles import Roles, advice_on, find_roles
 from conedist._files.sets import Array, ReadOptions, Sets
 from conedist._files.table import Table
-from conedist._files.text import read_rows
+from conedist._files.text import UNDECODED, read_rows
 from conedist._files.vectors import entries_of
 from conedist._input.names import Names, names_from
 from conedist._system.errors import FileError
 
-_UNDECODED = re.compile("[\udc80-\udcff]")
 _ASK_ENCODING = "is not UTF-8; pass the file's code page, such as --encoding cp1252"
 # No number is written as 05, so 0,05 in a comma-separated file suggests a decimal comma.
 _SPLIT_NUMBER = re.compile(r"(?:^|;)(-?\d+);(0\d+)(?:;|$)")
@@ -40,7 +39,7 @@ def sets_in(table: Table, name: str, options: ReadOptions) -> Sets:
     else:
         values = _numbers(table, roles.numbers, options)
         headings = (
-            names_from(_readable(table.header[j]) for j in roles.numbers) if table.header else None
+            names_from(unprotect(table.header[j]) for j in roles.numbers) if table.header else None
         )
     members: dict[str, list[int]] = {}
     for i, owner in enumerate(
@@ -74,17 +73,10 @@ def sets_in(table: Table, name: str, options: ReadOptions) -> Sets:
     )
 
 
-def _readable(cell: str) -> str:
-    """A name of a row or a column. It is only matched, so a wrong code page costs little."""
-    if _UNDECODED.search(cell):
-        cell = cell.encode(errors="surrogateescape").decode("cp1252", "backslashreplace")
-    return unprotect(cell)
-
-
 def _row_names(
     columns: list[list[str]], table: Table, roles: Roles, options: ReadOptions
 ) -> Names | None:
-    names = tuple(", ".join(map(_readable, cells)) for cells in zip(*columns, strict=True))
+    names = tuple(", ".join(map(unprotect, cells)) for cells in zip(*columns, strict=True))
     if options.name_column is not None:
         return names
     if not names or (counts_from(names, 1) and not table.heading(roles.names[0])):  # R's numbers
@@ -161,7 +153,7 @@ def _explain(table: Table, row: int, column: int, options: ReadOptions) -> str:
         hint += f" {table.lines[0]}"
     if not cell:
         return f"{place} is empty{hint}"
-    if _UNDECODED.search(cell):
+    if UNDECODED.search(cell):
         return f"{place} {_ASK_ENCODING}"
     if is_number(cell):
         return f"{place}: {cell[:40]!r} is too large, or has another decimal mark than the rest"
@@ -175,7 +167,7 @@ def _texts(table: Table, column: int) -> list[str]:
     spellings: dict[str, str] = {}
     texts = []
     for row, cell in enumerate(table.cells(column)):
-        if not cell or _UNDECODED.search(cell):
+        if not cell or UNDECODED.search(cell):
             cause = _ASK_ENCODING if cell else "is empty"
             raise table.error(f"{table.describe(column)} {cause}", row)
         text = unprotect(cell)  # An accent typed in two ways is still one name.

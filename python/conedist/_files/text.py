@@ -16,6 +16,9 @@ from conedist._system.errors import FileError
 #: Cells are held as strings while a table is read, which takes about ten times the file's size.
 MAX_BYTES = 512 * 2**20
 
+#: The bytes of an unknown code page.
+UNDECODED = re.compile("[\udc80-\udcff]")
+
 _MARKS = {  # UTF-32 comes first: its little-endian mark starts with that of UTF-16.
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -136,7 +139,7 @@ def _split(path: Path, lines: list[str], delimiter: str) -> list[Row]:
 
 def _swallows_a_row(cell: str, delimiter: str) -> bool:
     """Tell a stray quotation mark from a heading that has a line break in it."""
-    return any(
+    return "\n" in cell and any(
         delimiter in line and any(is_number(part.strip()) for part in line.split(delimiter))
         for line in cell.split("\n")
     )

@@ -1,7 +1,7 @@
 """The one path from anything array-like to rows of real numbers."""
 
 import numbers
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from conedist._input.alignment import NameMismatch, Side, align
 from conedist._input.arrays import Rows, epsilon_of
 from conedist._input.frames import TO_PARSE, is_grouped, is_vector, unpack
+from conedist._input.names import names_from
 from conedist._input.tensors import to_numpy
 
 _PLAIN = frozenset({list, tuple, float, int, bool})
@@ -139,6 +140,10 @@ def _stacked(items: Sequence[Any], name: str, row: int | None) -> Rows:
             raise ValueError(f"{name}: row {place} holds {item!r:.40}, which is not a number")
         if isinstance(item, numbers.Number) and not isinstance(item, np.generic):
             item = np.reshape(_from_array([item], name, place).values, ())
+        if isinstance(item, Mapping):
+            item = read_array(list(item.values()), name, place)._replace(
+                coordinates=names_from(item)
+            )
         parts.append(read_array(item, name, place))
     sides = (Side(f"{name}[{i}]", (), part.coordinates) for i, part in enumerate(parts))
     try:

@@ -51,6 +51,8 @@ def count_of(sets: Any) -> int:
 def part_of(sets: Any, block: slice) -> list[Any]:
     """Some of the sets. An array on disk is read once for all of them."""
     part = sets[block]
+    if isinstance(part, list):
+        return part
     if hasattr(part, "compute"):  # Dask and xarray
         part = part.compute()
     return [part[i] for i in range(block.stop - block.start)]

@@ -20,7 +20,7 @@ def run_job(
     cluster: "Cluster | None" = None,
     after_tile: Callable[[], None] | None = None,
 ) -> None:
-    """Fill `store`. When `after_tile` is called, it holds all that is not on the job's queue."""
+    """Fill `store`. When `after_tile` is called, it holds all that has left the job's queue."""
     with progress_bar(job.shape[0] * job.shape[1], progress, job.unproved.total) as advance:
 
         def report(done: int) -> None:

@@ -83,8 +83,9 @@ class TileQueue:
     def take(self, most_pairs: float, worker: str = "") -> Tile | None:
         """A tile within one block of rows and one of columns, or None if all are taken.
 
-        The nameless worker goes along one block of rows after another, which suits keeping just two
-        blocks. The others halve the matrix again and again, so that tiles in a row form a square.
+        A local run, which gives no worker, goes along one block of rows after another, which suits
+        keeping just two blocks. Workers halve the matrix again and again, so that successive tiles
+        form a square.
         """
         stack = self._stacks.setdefault(worker, [])
         if not stack:

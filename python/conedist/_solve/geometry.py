@@ -20,8 +20,10 @@ def _with_vectors(Q: ConeLike, u: ArrayLike, missing: Missing) -> tuple[Cone, Ar
     original, given = as_cone(Q, "Q"), vectors_of(u, "u")
     cone, vectors = aligned(original, "Q", given, "u", missing)
     order: Any = slice(None)
-    if move := align([side_of(original, "Q"), side_of(given, "u")], missing).get(given.coordinates):
-        order = [*move.positions, *sorted(set(range(len(move.names))) - set(move.positions))]
+    if vectors is not given:
+        sides = side_of(original, "Q"), side_of(given, "u")
+        positions, names = align(sides, missing)[given.coordinates]
+        order = [*positions, *sorted(set(range(len(names))) - set(positions))]
     return cone, finite(vectors.values, "u"), order
 
 

@@ -4,14 +4,13 @@ These are called in loops. With two prepared cones, nothing here calls NumPy or 
 """
 
 import math
-from functools import cache
 
 from conedist import _core
 from conedist._cones.base import ConeLike
 from conedist._cones.kinds import as_pair
 from conedist._input.alignment import Missing
 from conedist._input.scalars import exponent
-from conedist._solve.result import AngleResult, Unproved
+from conedist._solve.result import AngleResult, Unproved, result_from
 from conedist._solve.settings import (
     KELLEY_MAX_ITER,
     KELLEY_TOL,
@@ -54,17 +53,10 @@ def solve(
     settings = pair_settings(method, tol, time_limit, kelley_tol, kelley_max_iter)
     p, q = as_pair(P, Q, missing)
     try:
-        angle, upper, status, u, v, *work = _core.solve(p._prepared, q._prepared, settings)
+        found = _core.solve(p._prepared, q._prepared, settings)
     except MemoryError as error:
         raise out_of_memory("comparing cones", SMALLER_CONES) from error
-    return AngleResult(
-        angle, upper, upper - angle <= settings.tol, _status_name(status), u, v, *work
-    )
-
-
-@cache
-def _status_name(status: _core.Status) -> str:
-    return status.name  # pybind11 searches all members for it.
+    return result_from(found, settings.tol)
 
 
 def _value(p: _core.Cone, q: _core.Cone, r: float | None, settings: Settings) -> float:

@@ -1,10 +1,12 @@
 """What a computation returns, and how it says that a value is not proved."""
 
 from dataclasses import dataclass, fields
+from functools import cache
 from typing import Any
 
 import numpy as np
 
+from conedist import _core
 from conedist._input.arrays import Array
 from conedist._solve.settings import Settings
 from conedist._system.errors import warn_at_caller
@@ -58,6 +60,30 @@ class AngleResult:
     def __setstate__(self, state: dict[str, Any]) -> None:
         require_known_format(state, "result", PICKLE_FORMAT)
         self.__dict__.update({key: state[key] for key in state if key != "format"})
+
+
+def result_from(found: tuple[Any, ...], tol: float) -> AngleResult:
+    """What the core's `solve` returned. A frozen class's constructor takes twice as long."""
+    result = object.__new__(AngleResult)
+    angle, upper, status, u, v, projections, iterations, sdp_iterations, nodes = found
+    result.__dict__.update(
+        angle=angle,
+        upper=upper,
+        certified=upper - angle <= tol,
+        status=_name_of(status),
+        u=u,
+        v=v,
+        projections=projections,
+        iterations=iterations,
+        sdp_iterations=sdp_iterations,
+        nodes=nodes,
+    )
+    return result
+
+
+@cache
+def _name_of(status: _core.Status) -> str:
+    return status.name  # pybind11 searches all members for it.
 
 
 @dataclass
