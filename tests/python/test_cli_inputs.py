@@ -52,6 +52,7 @@ BY_COLUMNS = {
     "no header": ("", "{}", ""),
     "brackets": ("Type,S1,S2\n", "A[C>{}]A", ""),
     "two columns of text": ("Type,Subtype,S1,S2\n", "C>T,{}", ""),
+    "numbered headings": ("V1,V2,V3\n", "{}", ""),
     "digits first": ("Type,S1,S2\n", "1:Del:{}:0", ""),
 }
 
@@ -132,6 +133,20 @@ ADVICE = {
         "--name-column",
         0,
     ),
+    "numbers of genes": (
+        "gene,u,v\n71,400,0\n6,7,1\n19,0,2\n",
+        "gene,u,v\n6,7,1\n71,400,0\n19,0,2\n",
+        "--columns",
+        "--name-column",
+        0,
+    ),
+    "an uneven axis": (
+        "q,s1,s2\n1.5,40,0\n2,7,1\n9,0,2\n",
+        "q,s1,s2\n9,0,2\n2,7,1\n1.5,40,0\n",
+        "--columns",
+        "--name-column",
+        0,
+    ),
     "an axis without a header": (
         spectra("", 0),
         spectra("", 1),
@@ -200,6 +215,30 @@ def test_following_the_advice_gives_the_right_answer(run, a, b, flags, choice, e
             assert advised, outcome
             outcome = run(line := f"{line} {advised[0]}")
     assert outcome["distance"] == pytest.approx(expected, abs=1e-12)
+
+
+@pytest.mark.parametrize("names", [("A", "7", "C"), ("4nm", "5nm", "6nm")])
+def test_any_dropped_names_are_still_matched(run, names):
+    rows = [f"{name},{cells}\n" for name, cells in zip(names, SIGNATURES.values(), strict=True)]
+    texts = ("T,u,v\n" + "".join(rows[i] for i in order) for order in ((0, 1, 2), (2, 0, 1)))
+    assert run("distance a.csv b.csv --columns --drop-column T", *texts)["distance"] == 0
+
+
+def test_a_dropped_generator_names_nothing_and_repeated_names_keep_their_order(run):
+    line = "distance a.csv b.csv --columns --drop-column 1"
+    assert run(line, "u,v\n5,4\nNA,2\n7,1\n", "u,v\nNA,4\n7,2\n5,1\n")["distance"] == 0
+    assert run(line, "T,v\nA,4\nA,2\nC,1\n", "T,v\nA,4\nA,2\nC,1\n")["distance"] == 0
+    assert "several coordinates named 'A'" in run(line, "T,v\nC,1\nA,4\nA,2\n")
+
+
+def test_a_header_in_a_comment_is_not_passed_over_if_its_order_differs(run):
+    texts = "# x y z\n5 1 2\n", "# z x y\n2 5 1\n"
+    assert "delete the mark before a header" in run("distance a.csv b.csv", *texts)
+    assert run("distance a.csv b.csv", *(text[2:] for text in texts))["distance"] == 0
+    assert (
+        run("distance a.csv b.csv", "# first run 1\n5 1 2\n", "# run 2 again\n5 1 2\n")["distance"]
+        == 0
+    )
 
 
 def test_names_in_a_code_page_are_matched_or_refused(run):

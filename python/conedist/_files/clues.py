@@ -31,6 +31,17 @@ def are_names(cells: Sequence[str]) -> bool:
     return 2 * sum(bool(MISSING.fullmatch(c) or _SPOILT.fullmatch(c)) for c in cells) < len(cells)
 
 
+def has_words(cells: Sequence[str]) -> bool:
+    """Whether some of the cells are text, other than marks of a missing number."""
+    return all(cells) and any(not is_value(c) and not MISSING.fullmatch(c) for c in cells)
+
+
+def is_ordered(cells: Sequence[str]) -> bool:
+    """Whether three or more numbers rise throughout, or fall."""
+    steps = np.diff(rough_values(cells) / 2)
+    return len(cells) > 2 and bool((steps > 0).all() or (steps < 0).all())
+
+
 def looks_like_axis(
     cells: Sequence[str], others: Sequence[Sequence[str]], stands_out: bool = False
 ) -> bool:
@@ -49,8 +60,7 @@ def looks_like_axis(
         return bool(
             stands_out or far_above or long or (whole and len(axis) > 3 and (data % 1).all())
         )
-    steps = np.diff(axis / 2)
-    ordered = (steps > 0).all() or (steps < 0).all()
+    ordered = is_ordered(cells)
     return bool(
         far_above
         and sum(map(bool, (ordered, long, whole, stands_out))) >= 2

@@ -3,7 +3,14 @@
 import re
 from pathlib import Path
 
-from conedist._files.clues import MISSING, are_names, counts_from, fractional, looks_like_axis
+from conedist._files.clues import (
+    MISSING,
+    are_names,
+    counts_from,
+    fractional,
+    is_ordered,
+    looks_like_axis,
+)
 from conedist._files.names import (
     DOUBTFUL_HEADING,
     INDEX_HEADING,
@@ -127,7 +134,8 @@ def _may_be_headings(first: list[str], rest: list[Row], options: ReadOptions) ->
     if any(h.fullmatch(first[0]) for h in (NAME_HEADING, DOUBTFUL_HEADING, AXIS_HEADING)):
         return True
     whole = len(set(numbers)) == len(numbers) > 1 and all(map(str.isdecimal, numbers))
-    return whole and all(map(fractional, below))
+    rising = is_ordered(numbers) and not any(map(is_ordered, below))
+    return rising or (whole and all(map(fractional, below)))
 
 
 def _are_row_names(cells: list[str]) -> bool:

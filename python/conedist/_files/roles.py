@@ -7,11 +7,19 @@ from itertools import takewhile
 
 import numpy as np
 
-from conedist._files.clues import are_names, counts_from, fractional, looks_like_axis
+from conedist._files.clues import (
+    are_names,
+    counts_from,
+    fractional,
+    has_words,
+    is_ordered,
+    looks_like_axis,
+)
 from conedist._files.names import (
     DOUBTFUL_HEADING,
     INDEX_HEADING,
     LABEL_HEADINGS,
+    NAME_HEADING,
     SET_HEADINGS,
     unprotect,
 )
@@ -63,7 +71,7 @@ def find_roles(table: Table, options: ReadOptions) -> Roles:
     indexes = [] if options.no_index else [i for i in free if _is_index(table, i, i == first)]
     free = [i for i in free if i not in indexes]
     text = list(takewhile(lambda i: _holds_names(table, i), free[:-1]))
-    text = text if options.columns else text[:1]
+    text = text if options.columns else [i for i in text[:1] if not _heads_a_series(table, i)]
     if text and not _distinct(table, text, sets):
         text = []
     free = free[len(text) :]
@@ -129,11 +137,7 @@ def _holds_names(table: Table, index: int) -> bool:
     if table.header is None and len(table.lines) == 1:
         return False
     column = table.columns[index]
-    return (
-        not isinstance(column, np.ndarray)
-        and are_names(column)
-        and not _heads_a_series(table, index)
-    )
+    return not isinstance(column, np.ndarray) and are_names(column)
 
 
 def _distinct(table: Table, columns: list[int], sets: int | None) -> bool:
@@ -154,7 +158,7 @@ def _naming_columns(
 
     A column that is dropped from the generators still says which coordinate a row is.
     """
-    worded = sorted([*text, *(i for i in (*indexes, *dropped) if _holds_names(table, i))])
+    worded = sorted([*text, *(i for i in (*indexes, *dropped) if has_words(table.cells(i)))])
     candidates = [[i] for i in worded] + [worded[:count] for count in range(2, len(worded) + 1)]
     candidates += [
         [i]
@@ -162,7 +166,9 @@ def _naming_columns(
         if _is_marked(table, i) or _is_doubtful(table, i) or _is_axis(table, i, free, i < free[0])
     ]
     candidates += [[i] for i in reversed(indexes)]
-    return next((found for found in candidates if _distinct(table, found, sets)), [])
+    # Names that repeat cannot be matched, but still show whether two tables have one order.
+    repeating = [i for i in worded if i in dropped and i < free[0] and len(set(table.cells(i))) > 1]
+    return next((found for found in candidates if _distinct(table, found, sets)), repeating)
 
 
 def _is_axis(table: Table, index: int, free: list[int], leading: bool) -> bool:
@@ -173,7 +179,13 @@ def _is_axis(table: Table, index: int, free: list[int], leading: bool) -> bool:
     others = [i for i in free if i != index][:_NEIGHBOURS]
     if not leading or not others or (heading and _stem(table, index) == _stem(table, others[0])):
         return False
+    if heading and NAME_HEADING.fullmatch(heading):
+        return True
+    numbered = len(others) > 1 and len({_stem(table, i) for i in others}) == 1
     neighbours = [table.cells(i) for i in others]
+    long = len(table.lines) >= 10 and not is_ordered(neighbours[0])
+    if heading and (numbered or long) and is_ordered(table.cells(index)):
+        return True
     return looks_like_axis(table.cells(index), neighbours, stands_out=bool(heading))
 
 

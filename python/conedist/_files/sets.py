@@ -1,7 +1,8 @@
 """What every reader takes and returns."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from numpy.typing import NDArray
@@ -25,6 +26,8 @@ class Sets:
     #: For each set, the names of its coordinates and of its generators, if a table gave any.
     coordinates: list[Names | None] | None = None
     generators: list[Names | None] | None = None
+    #: Comments that may be headers, as NumPy's `savetxt` writes them, and a file that has each.
+    commented: dict[Names, Path] = field(default_factory=dict)
     #: Whether `--key` could choose among the sets.
     keyed: bool = False
     #: Those of the headings to drop that no table had; None if there was no table.
@@ -77,6 +80,7 @@ def joined(parts: Sequence[tuple[str, Sets]]) -> Sets:
         labels if labels and len(labels) == len(names) else None,
         [found.coordinates for found in rows],
         [found.generators for found in rows],
+        {names: path for _, sets in parts for names, path in sets.commented.items()},
         not_dropped=never_dropped(sets for _, sets in parts),
     )
 

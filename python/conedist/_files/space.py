@@ -21,7 +21,7 @@ from conedist._input.alignment import (
     odd_names,
     same_names,
 )
-from conedist._input.names import Names
+from conedist._input.names import Names, listing
 
 
 class Input(NamedTuple):
@@ -51,6 +51,7 @@ def in_one_space(inputs: Sequence[Input], missing: Missing) -> list[Sets]:
             raise ValueError(f"--drop-column {name} names no column of {files}")
     named = [given for given in inputs if given.sets.coordinates]
     _require_comparable_names(inputs)
+    _refuse_reordered_comments(inputs)
     try:
         moves = align((given.side(i) for given in named for i in range(len(given.sets))), missing)
     except NameMismatch as error:
@@ -75,6 +76,21 @@ def _require_comparable_names(inputs: Sequence[Input]) -> None:
             f"{inputs[undecoded[0] - 1].path}: the names of the coordinates are not UTF-8, so they"
             f" cannot be matched; pass the code page, such as {only}--encoding cp1252"
         )
+
+
+def _refuse_reordered_comments(inputs: Sequence[Input]) -> None:
+    """A comment may be a header or prose, which matters only if its words come in another order."""
+    comments = {names: path for given in inputs for names, path in given.sets.commented.items()}
+    headers = {names for given in inputs for names in given.sets.coordinates or () if names}
+    orders: dict[frozenset[str], set[Names]] = {}
+    for names in (*comments, *headers) if comments else ():
+        orders.setdefault(frozenset(names), set()).add(names)
+    for names, path in comments.items():
+        if len(orders[frozenset(names)]) > 1:
+            raise ValueError(
+                f"{path}: a comment lists {listing(names)}, which another table has in another"
+                " order; in each file, delete the mark before a header, or delete the comment"
+            )
 
 
 def _moved(sets: Sets, moves: dict[Names | None, Move]) -> Sets:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -26,8 +27,12 @@ _SPLIT_NUMBER = re.compile(r"(?:^|;)(-?\d+);(0\d+)(?:;|$)")
 
 def read_text(path: Path, options: ReadOptions) -> Sets:
     """CSV, TSV and plain text."""
-    rows, delimiter = read_rows(path, options)
-    return sets_in(find_table(path, rows, delimiter, options), path.stem, options)
+    rows, delimiter, comment = read_rows(path, options)
+    table = find_table(path, rows, delimiter, options)
+    sets = sets_in(table, path.stem, options)
+    if table.header is None and not options.columns and len(comment) == sets.dimension:
+        return replace(sets, commented={tuple(comment): path})
+    return sets
 
 
 def sets_in(table: Table, name: str, options: ReadOptions) -> Sets:

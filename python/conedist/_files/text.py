@@ -38,8 +38,11 @@ class Row:
     cells: list[str]
 
 
-def read_rows(path: Path, options: ReadOptions) -> tuple[list[Row], str]:
-    """Return the rows that hold something, and the delimiter; " " means any run of blanks."""
+def read_rows(path: Path, options: ReadOptions) -> tuple[list[Row], str, list[str]]:
+    """Return the rows that hold something, the delimiter, and the cells of a comment above them.
+
+    The delimiter " " means any run of blanks.
+    """
     lines = lines_of(_decode(path, options.encoding))
     declared = re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0], re.IGNORECASE)  # Excel's hint
     skipped = max(options.skip_rows, 1 if declared else 0)
@@ -49,9 +52,12 @@ def read_rows(path: Path, options: ReadOptions) -> tuple[list[Row], str]:
         raise FileError(path, f"{delimiter!r} cannot be a delimiter")
     limit = csv.field_size_limit(MAX_BYTES)  # A vector in one cell may pass the usual limit.
     try:
-        return without_margin(_split(path, lines, delimiter)), delimiter
+        rows = without_margin(_split(path, lines, delimiter))
     finally:
         csv.field_size_limit(limit)
+    above = lines[rows[0].line - 2] if rows and rows[0].line > 1 else ""
+    comment = _COMMENT.sub("", above, count=1) if _COMMENT.match(above) else ""
+    return rows, delimiter, [cell.strip() for cell in comment.split(delimiter.strip(" ") or None)]
 
 
 def row_of(line: int, record: Iterable[str]) -> Row:

@@ -12,7 +12,8 @@ Names: TypeAlias = tuple[str, ...]
 AXIS_HEADING = re.compile(
     r"(wave[ _.-]?(length|number)|wave?l?|wl|wvl|wn|lambda|λ|freq(uency)?|[kmg]?hz|[nuµμ]m|cm\^?-1"
     r"|1/cm|m[/_.]?z|ppm|(raman|chemical)[ _.-]?shift|2[ _-]?theta|energy|k?ev|time|channel|band"
-    r"|bin|pos(ition)?)s?([ _.]*[(\[].*|[ _./]+([nuµμm]m|[kmg]?hz|k?ev|m?s|min|cm.*))?",
+    r"|bin|pos(ition)?|mass|year|date|day|hour|depth|angle|temperature|coordinate)s?"
+    r"([ _.]*[(\[].*|[ _./]+([nuµμm]m|[kmg]?hz|k?ev|m?s|min|cm.*))?",
     re.IGNORECASE,
 )
 #: What pandas calls an index without a name, in a CSV file that it reads back and in Arrow.
