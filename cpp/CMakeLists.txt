@@ -29,7 +29,7 @@ if(NLopt_FOUND)
   target_link_libraries(conedist PRIVATE NLopt::nlopt)
   # On one file, so that a compiler cache serves the others with the option on or off.
   set_source_files_properties(
-    src/polyhedral/nlopt_master.cpp PROPERTIES COMPILE_DEFINITIONS CONEDIST_LINK_NLOPT)
+    src/kelley/nlopt_master.cpp PROPERTIES COMPILE_DEFINITIONS CONEDIST_LINK_NLOPT)
 endif()
 
 # With CMAKE_UNITY_BUILD each folder is one unit, which spares most of the time spent on Eigen.
@@ -42,7 +42,7 @@ endforeach()
 
 # The kernels, once for each instruction set.
 function(add_kernels isa)
-  set(flags -ffp-contract=fast ${ARGN})
+  set(flags -ffp-contract=fast -fno-math-errno ${ARGN})
   if(MSVC)
     list(TRANSFORM flags PREPEND /clang:)
   endif()

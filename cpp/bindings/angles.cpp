@@ -3,12 +3,12 @@
 #include <utility>
 #include <vector>
 
-#include "angle/dispatch.hpp"
-#include "base/watch.hpp"
+#include "base/interrupt.hpp"
 #include "batch/batch.hpp"
 #include "bindings.hpp"
 #include "cones/frame.hpp"
-#include "polyhedral/master.hpp"
+#include "kelley/master.hpp"
+#include "solve/dispatch.hpp"
 
 namespace conedist::bindings {
 namespace {
@@ -37,7 +37,7 @@ class PythonMaster final : public detail::Master {
   py::object solve_;
 };
 
-/// One call's settings, from conedist._settings.Settings.
+/// One call's settings, from conedist._solve.settings.Settings.
 class Call {
  public:
   Call(const py::handle& settings, const py::object& progress)
@@ -94,6 +94,16 @@ py::tuple solve_pair(const Cone& p, const Cone& q, const py::handle& settings) {
                         found.work.sdp_iterations, found.work.nodes);
 }
 
+/// The lower end and the gap of Dis_r, or of Θ if there is no r.
+std::pair<double, double> value(const Cone& p, const Cone& q, std::optional<double> r,
+                                const py::handle& settings) {
+  const py::object no_progress = py::none();
+  Call call(settings, no_progress);
+  const py::gil_scoped_release release;
+  const Bounds found = detail::bounds_of(p, q, r, call.request());
+  return {found.lower, found.gap};
+}
+
 Array pairwise(const Cones& x, const std::optional<Cones>& y, std::optional<double> r,
                const py::handle& settings, const py::object& progress) {
   Call call(settings, progress);
@@ -139,6 +149,7 @@ void bind_angles(py::module_& module) {
       .value("size_limit", Status::size_limit)
       .value("numerical", Status::numerical);
   module.def("solve", &solve_pair);
+  module.def("value", &value);
   module.def("pairwise", &pairwise);
   module.def("nearest", &nearest);
   module.def("combine", py::vectorize(&detail::combine));

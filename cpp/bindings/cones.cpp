@@ -3,8 +3,8 @@
 #include <string>
 #include <vector>
 
+#include "base/interrupt.hpp"
 #include "base/parallel.hpp"
-#include "base/watch.hpp"
 #include "batch/batch.hpp"
 #include "bindings.hpp"
 
@@ -15,7 +15,7 @@ namespace {
 template <class Function>
 auto released(Function function) {
   const py::gil_scoped_release release;
-  const detail::Watch watch(check_signals);
+  const detail::Interruptible interruptible(check_signals);
   return function();
 }
 

@@ -1,7 +1,7 @@
 #include <cstdint>
 
 #include "bindings.hpp"
-#include "polyhedral/master.hpp"
+#include "kelley/master.hpp"
 
 namespace py = pybind11;
 

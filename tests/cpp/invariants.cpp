@@ -5,6 +5,7 @@
 #include <cmath>
 #include <sstream>
 
+#include "cones/shape.hpp"
 #include "reference.hpp"
 
 namespace conedist::testing {
@@ -17,7 +18,9 @@ constexpr std::array kMethodNames = {"automatic", "global", "local", "kelley"};
 
 class Audit {
  public:
-  Audit(const Sample& p, const Sample& q) : p_(p), q_(q) { report_.precision(15); }
+  Audit(const Sample& p, const Sample& q, double widening) : p_(p), q_(q), widening_(widening) {
+    report_.precision(15);
+  }
 
   void result(const char* name, const AngleResult& found, double tol) {
     bracket(name, {found.angle, found.upper});
@@ -39,8 +42,9 @@ class Audit {
     at_most(name, "|the angle from u to v - that to Q|",
             std::abs(static_cast<double>(angle_of_units(u, v)) - truth.angle), slack);
     at_most(name, "angle - the angle from u to Q", found.angle - truth.angle, slack);
-    // Where rounding may have moved u out of P, the library takes that much off the angle.
-    at_most(name, "the angle from u to Q - angle", truth.angle - found.angle, slack + u_in_p.slack);
+    // What rounding may have moved u or the cones by, the library takes off the angle.
+    at_most(name, "the angle from u to Q - angle", truth.angle - found.angle,
+            slack + u_in_p.slack + widening_);
     reached_ = std::max(reached_, truth.angle - slack - u_in_p.angle - u_in_p.slack);
     slack_ = std::max(slack_, slack + u_in_p.slack);
   }
@@ -81,6 +85,7 @@ class Audit {
 
   const Sample& p_;
   const Sample& q_;
+  double widening_;
   std::vector<std::pair<const char*, Bounds>> brackets_;
   double reached_ = 0;
   double slack_ = 0;
@@ -92,7 +97,8 @@ class Audit {
 std::string broken_promises(const Sample& p, const Sample& q, Options options) {
   const Cone from = p.cone();
   const Cone to = q.cone();
-  Audit audit(p, q);
+  const double condition = from.shape().condition() + to.shape().condition();
+  Audit audit(p, q, 1.1 * detail::kRankTolerance * condition);
   for (const Method method : methods()) {
     options.method = method;
     audit.result(kMethodNames.at(static_cast<int>(method)), solve(from, to, options), options.tol);

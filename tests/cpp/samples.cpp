@@ -5,7 +5,7 @@
 #include <cmath>
 #include <sstream>
 
-#include "polyhedral/master.hpp"
+#include "kelley/master.hpp"
 
 namespace conedist::testing {
 namespace {

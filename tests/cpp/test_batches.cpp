@@ -5,8 +5,8 @@
 #include <stdexcept>
 #include <thread>
 
+#include "base/interrupt.hpp"
 #include "base/parallel.hpp"
-#include "base/watch.hpp"
 #include "batch/batch.hpp"
 #include "harness.hpp"
 #include "samples.hpp"

@@ -4,7 +4,7 @@
 #include <stdexcept>
 
 #include "harness.hpp"
-#include "polyhedral/master.hpp"
+#include "kelley/master.hpp"
 #include "samples.hpp"
 
 namespace conedist::testing {

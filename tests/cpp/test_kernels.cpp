@@ -127,36 +127,6 @@ void check_descend(int q, int columns, int sweeps) {
   }
 }
 
-/// A = H D H for a reflection H, so D holds the eigenvalues and H their eigenvectors.
-void check_eigenpairs(int n, int positive) {
-  const Row v = Random(8).row(n);
-  const double scale = 2 / plain_dot(v.data(), v.data(), n);
-  const auto eigenvalue = [&](int k) { return (positive - k - 0.5) / n; };
-  Rows h(n, Row(n));
-  for (int k = 0; k < n; ++k) {
-    for (int i = 0; i < n; ++i) h[k][i] = (i == k ? 1 : 0) - scale * v[k] * v[i];
-  }
-  Grid<double> a;
-  Grid<double> values;
-  Grid<double> vectors;
-  Grid<double> work;
-  a.zeros(n, n);
-  values.zeros(1, n);
-  vectors.zeros(n, n);
-  work.zeros(detail::kEigenWorkRows, n);
-  for (int k = 0; k < n; ++k) {
-    for (int i = 0; i < n; ++i) {
-      for (int j = 0; j < n; ++j) a[i][j] += eigenvalue(k) * (h[k][i] * h[k][j]);
-    }
-  }
-  CHECK(detail::kernels().positive_eigenpairs(a.data(), a.stride(), n, values.data(),
-                                              vectors.data(), work.data()) == positive);
-  for (int k = 0; k < positive; ++k) {
-    CHECK_NEAR(values[0][k], eigenvalue(k), 1e-6);
-    CHECK_NEAR(std::abs(plain_dot(vectors[k], h[k].data(), n)), 1, 1e-6);
-  }
-}
-
 }  // namespace
 
 TEST(kernels, the_fastest_table_is_the_expected_one) {
@@ -249,18 +219,6 @@ TEST(kernels, convert) {
       CHECK(wide.back() == 0.1 && narrow.back() == 0.1F);
     }
   });
-}
-
-TEST(kernels, positive_eigenpairs) {
-  for (const std::string& name : vector_kernels()) {
-    set_vector_kernel(name);
-    for (const int n : {1, 2, 3, 8, 17, 41}) {
-      for (const int positive : {0, 1, (n + 1) / 2, n}) {
-        note(name + ", " + std::to_string(positive) + " of " + std::to_string(n));
-        check_eigenpairs(n, positive);
-      }
-    }
-  }
 }
 
 TEST(kernels, dots_and_combine) {

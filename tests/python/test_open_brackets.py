@@ -84,7 +84,7 @@ def test_one_open_value_warns_at_the_caller(call):
 @pytest.mark.parametrize("block", [2, 1024])
 @pytest.mark.parametrize("call", [cd.pairwise_angles, cd.pairwise_distances])
 def test_a_matrix_warns_once_with_the_count_and_the_widest_gap(call, block, rng, monkeypatch):
-    monkeypatch.setattr("conedist._collection.BLOCK_CONES", block)
+    monkeypatch.setattr("conedist._cones.collection.BLOCK_CONES", block)
     X = rng.normal(size=(5, 12, 12))
     lower, upper = cd.pairwise_angles(X, time_limit=INSTANT, return_bounds=True)
     with pytest.warns(cd.UncertifiedWarning, match="^20 of 25 .*return_bounds") as caught:

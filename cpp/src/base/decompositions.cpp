@@ -1,9 +1,9 @@
 // Eigen's decompositions, instantiated once: they take long to compile.
-#include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
 #include <Eigen/LU>
 #include <cmath>
 
+#include "base/blocked.hpp"
 #include "base/linalg.hpp"
 
 namespace conedist::detail {
@@ -40,13 +40,20 @@ Vector strongest_combination(const Matrix& rows) {
 }
 
 std::optional<Matrix> cholesky(const Matrix& symmetric) {
-  const Eigen::LLT<Eigen::MatrixXd> solver(symmetric);
-  if (solver.info() != Eigen::Success || !solver.matrixLLT().diagonal().allFinite()) return {};
-  return Matrix(solver.matrixL());
+  const Index n = symmetric.rows();
+  Grid<double> factor;
+  factor.zeros(n, n);
+  for (Index i = 0; i < n; ++i) std::copy_n(&symmetric(i, 0), n, factor[i]);
+  if (factorise(factor, n, n) < n) return {};
+  Matrix lower = Matrix::Zero(n, n);
+  for (Index i = 0; i < n; ++i) {
+    for (Index j = i; j < n; ++j) lower(j, i) = factor[i][j];
+  }
+  return lower;
 }
 
 // A Cholesky factorisation that runs to its end is exact for a matrix that differs by at most
-// (n + 1) u trace in norm, to first order in the unit roundoff u.
+// (n + 4) u trace in norm, to first order in the unit roundoff u.
 bool surely_positive(Matrix symmetric) {
   const double trace = symmetric.diagonal().cwiseAbs().sum();
   symmetric.diagonal().array() -= 2 * dot_error(symmetric.rows()) * trace;

@@ -32,6 +32,12 @@ class Grid {
     std::fill_n(data(), rows_ * stride_, T{0});
   }
 
+  void assign(const Grid& other) {
+    reshape(other.rows_, other.stride_);
+    std::copy_n(other.data(), rows_ * stride_, data());
+  }
+
+  [[nodiscard]] Index capacity() const { return capacity_; }
   [[nodiscard]] Index rows() const { return rows_; }
   [[nodiscard]] Index stride() const { return stride_; }
   [[nodiscard]] T* data() { return data_.get(); }

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "base/bands.hpp"
-#include "base/watch.hpp"
+#include "base/blocked.hpp"
+#include "base/interrupt.hpp"
 
 namespace conedist::detail {
 
@@ -34,6 +34,7 @@ Matrix cross(const MatrixView& a, const MatrixView& b) {
   if (out.size() == 0 || a.cols() == 0) return out;
   if (a.rows() <= kFewRows) {
     for (Index i = 0; i < a.rows(); ++i) {
+      if (b.size() > 1 << 16) checkpoint(b.size());
       kernels().dots(b.data(), b.outerStride(), b.rows(), b.cols(), a.row(i).data(), &out(i, 0));
     }
     return out;
@@ -74,6 +75,7 @@ void orthogonalise(const MatrixView& basis, Vector& x) {
 }
 
 Matrix without_span(const MatrixView& rows, const MatrixView& basis) {
+  checkpoint(rows.size());
   Matrix rest = rows;
   const Matrix columns = basis.transpose();
   for (int pass = 0; pass < 2; ++pass) rest -= cross(cross(rest, basis), columns);
@@ -87,7 +89,7 @@ Matrix orthonormal_basis(const MatrixView& rows, double tolerance) {
   Vector lengths = rest.rowwise().squaredNorm();
   Index rank = 0;
   while (rank < basis.rows()) {
-    checkpoint();
+    checkpoint((3 * rows.rows() + 4 * rank) * n);
     Index pivot = 0;
     if (!(std::sqrt(lengths.maxCoeff(&pivot)) > tolerance)) break;
     Vector next = rest.row(pivot);

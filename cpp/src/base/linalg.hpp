@@ -49,6 +49,9 @@ Matrix orthonormal_basis(const MatrixView& rows, double tolerance = kRankToleran
 /// A unit vector orthogonal to orthonormal rows that do not span the whole space.
 Vector normal_to(const MatrixView& basis);
 
+/// An eigendecomposition cannot be interrupted, so steps that can do without one stay within this.
+constexpr Index kLargestSpectrum = 400;
+
 /// Eigenvalues in ascending order, and their eigenvectors as rows.
 struct Spectrum {
   Vector values;

@@ -8,7 +8,7 @@
 #include <thread>
 #include <vector>
 
-#include "base/watch.hpp"
+#include "base/interrupt.hpp"
 
 namespace conedist::detail {
 
@@ -31,7 +31,7 @@ void parallel_for(Index count, int threads, const std::function<void()>& poll,
   };
   const auto work = [&](int worker) {
     guarded([&] {
-      const Watch watch(worker == 0 ? poll : nullptr, &cancelled);
+      const Interruptible interruptible(worker == 0 ? poll : nullptr, &cancelled);
       for (Index task = next++; task < count; task = next++) {
         checkpoint();
         body(task, worker);

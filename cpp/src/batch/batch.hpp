@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "angle/bracket.hpp"
+#include "bracket/bracket.hpp"
 #include "cones/polyhedral.hpp"
 
 namespace conedist::detail {
@@ -24,7 +24,7 @@ struct Group {
   std::vector<Member> members;
   std::vector<const float*> rows;
 };
-/// Groups of about `rows` rows. Cones that keep no Gram matrix are in none.
+/// Groups of about `rows` rows. Cones that were built without a Gram matrix are in none.
 std::vector<Group> groups_of(const Cones& cones, Index rows);
 
 /// The matrix of Dis_r, or of Θ if there is no r. If x and y are one object, each pair is done

@@ -6,11 +6,10 @@
 #include <stdexcept>
 #include <tuple>
 
-#include "angle/dispatch.hpp"
-#include "base/bands.hpp"
+#include "base/blocked.hpp"
 #include "base/parallel.hpp"
 #include "batch/batch.hpp"
-#include "polyhedral/screen.hpp"
+#include "solve/dispatch.hpp"
 
 namespace conedist::detail {
 namespace {
@@ -134,7 +133,7 @@ std::vector<Neighbour> nearest_cones(const Cones& x, const Cones& y, Index k, do
     finished = (x.size() - open) * y.size();
     parallel_for(static_cast<Index>(trials.size()), options.threads, poll, [&](Index task, int) {
       auto& [i, trial] = trials[task];
-      trial.distance = distance_of(x[i].shape(), y[trial.position].shape(), r, request);
+      trial.distance = ConePair(x[i].shape(), y[trial.position].shape()).distance(r, request);
     });
     for (const auto& [i, trial] : trials) {
       std::vector<Neighbour>& best = searches[i].best;

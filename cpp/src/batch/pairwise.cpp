@@ -7,11 +7,10 @@
 #include <atomic>
 #include <stdexcept>
 
-#include "angle/dispatch.hpp"
-#include "base/bands.hpp"
+#include "base/blocked.hpp"
 #include "base/parallel.hpp"
 #include "batch/batch.hpp"
-#include "polyhedral/solver.hpp"
+#include "solve/dispatch.hpp"
 
 namespace conedist {
 namespace detail {
@@ -20,7 +19,9 @@ namespace {
 /// The product of a tile then fits the second-level cache.
 constexpr Index kTileRows = 400;
 constexpr Index kLeastTileRows = 64;
+/// Stand in for the lower end of an entry that is not done: the screen has not run, or has failed.
 constexpr double kPending = -1;
+constexpr double kScreened = -2;
 
 class MatrixJob {
  public:
@@ -39,13 +40,10 @@ class MatrixJob {
   }
 
  private:
-  struct Workspace {
-    Grid<float> products;
-    Screens screens;
-  };
-
   [[nodiscard]] bool symmetric() const { return &x_ == &y_; }
   Bounds& at(Index i, Index j) { return out_[i * columns_ + j]; }
+
+  bool done(Index i, Index j) { return at(i, j).lower >= 0; }
 
   void in_parallel(std::size_t count, const std::function<void(Index, int)>& body) {
     const Options& options = request_.options;
@@ -62,26 +60,36 @@ class MatrixJob {
     finished_.fetch_add(mirrored ? 2 : 1, std::memory_order_relaxed);
   }
 
-  void screen_pair(const Group::Member& a, const Group::Member& b, Workspace& work) {
-    const Products<float> products{work.products[a.first_row] + b.first_row, work.products.stride(),
-                                   1};
-    const auto [forward, backward] =
-        work.screens.run(*a.cone, *b.cone, r_ || symmetric(), request_, products);
-    if (forward && !r_) record(a.position, b.position, angle_bounds(*forward));
-    if (backward && !r_) record(b.position, a.position, angle_bounds(*backward));
-    if (forward && backward && r_) {
-      record(a.position, b.position, distance_bounds(*forward, *backward, *r_));
+  std::optional<Bracket> screen(PolyhedralSolver& solver, bool backward) const {
+    try {
+      const Deadline deadline(request_.options.time_limit);
+      return solver.screen(backward, request_);
+    } catch (const TimeUp&) {
+      return {};
     }
   }
 
-  void screen_tile(const Group& a, const Group& b, Workspace& work) {
+  void screen_pair(Index i, Index j, PolyhedralSolver& solver) {
+    const auto forward = screen(solver, false);
+    const auto backward = symmetric() || (r_ && forward) ? screen(solver, true) : std::nullopt;
+    if (!forward) at(i, j).lower = kScreened;
+    if (!backward && symmetric()) at(j, i).lower = kScreened;
+    if (forward && !r_) record(i, j, angle_bounds(*forward));
+    if (backward && !r_) record(j, i, angle_bounds(*backward));
+    if (forward && backward && r_) record(i, j, distance_bounds(*forward, *backward, *r_));
+  }
+
+  void screen_tile(const Group& a, const Group& b, Grid<float>& products) {
     const bool diagonal = &a == &b;
     cross_in_bands(a.rows.data(), static_cast<Index>(a.rows.size()), b.rows.data(),
-                   static_cast<Index>(b.rows.size()), a.members[0].cone->dim(), diagonal,
-                   work.products);
+                   static_cast<Index>(b.rows.size()), a.members[0].cone->dim(), diagonal, products);
+    const PolyhedralSolver::Loan solver = PolyhedralSolver::borrow();
     for (const auto& p : a.members) {
       for (const auto& q : b.members) {
-        if (!diagonal || p.position < q.position) screen_pair(p, q, work);
+        if (diagonal && p.position >= q.position) continue;
+        solver->bind(*p.cone, *q.cone,
+                     {{products[p.first_row] + q.first_row, products.stride(), 1}});
+        screen_pair(p.position, q.position, *solver);
       }
     }
   }
@@ -112,10 +120,23 @@ class MatrixJob {
           rows < 2 * kLeastTileRows)
         break;
     }
-    std::vector<Workspace> workspaces(std::min<std::size_t>(threads, tiles.size()));
+    std::vector<Grid<float>> products(std::min<std::size_t>(threads, tiles.size()));
     in_parallel(tiles.size(), [&](Index task, int worker) {
-      screen_tile(*tiles[task].first, *tiles[task].second, workspaces[worker]);
+      screen_tile(*tiles[task].first, *tiles[task].second, products[worker]);
     });
+  }
+
+  /// Entry (i, j), and in a symmetric matrix (j, i) as well.
+  void solve_pair(Index i, Index j) {
+    ConePair pair(x_[i].shape(), y_[j].shape());
+    if (at(i, j).lower == kScreened) pair.skip_screen(false);
+    if (symmetric() && at(j, i).lower == kScreened) pair.skip_screen(true);
+    if (r_) {
+      record(i, j, pair.distance(*r_, request_));
+      return;
+    }
+    if (!done(i, j)) record(i, j, angle_bounds(pair.angle(false, request_)));
+    if (symmetric() && !done(j, i)) record(j, i, angle_bounds(pair.angle(true, request_)));
   }
 
   void solve_the_rest() {
@@ -126,17 +147,14 @@ class MatrixJob {
         for (Index j = first; j < std::min(first + kStrip, columns_); ++j) {
           if (symmetric() && i == j) {
             record(i, j, {});
-          } else if (at(i, j).lower == kPending && !(r_ && symmetric() && i > j)) {
+          } else if (symmetric() ? i < j && !(done(i, j) && done(j, i)) : !done(i, j)) {
             pending.emplace_back(i, j);
           }
         }
       }
     }
     in_parallel(pending.size(), [&](Index task, int /*worker*/) {
-      const auto [i, j] = pending[task];
-      const Shape& p = x_[i].shape();
-      const Shape& q = y_[j].shape();
-      record(i, j, r_ ? distance_of(p, q, *r_, request_) : angle_bounds(angle_of(p, q, request_)));
+      solve_pair(pending[task].first, pending[task].second);
     });
   }
 
@@ -163,7 +181,7 @@ std::vector<Group> groups_of(const Cones& cones, Index rows) {
   std::vector<Group> groups;
   for (std::size_t i = 0; i < cones.size(); ++i) {
     const auto* cone = cones[i].shape().as<Polyhedral>();
-    if (cone == nullptr || !cone->has_gram()) continue;
+    if (cone == nullptr || !cone->has_gram_at_once()) continue;
     if (groups.empty() || static_cast<Index>(groups.back().rows.size()) >= rows ||
         groups.back().members.size() == kMostMembers) {
       groups.emplace_back();

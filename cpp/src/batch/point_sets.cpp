@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "base/watch.hpp"
+#include "base/interrupt.hpp"
 #include "batch/batch.hpp"
 
 namespace conedist::detail {

@@ -10,6 +10,7 @@ namespace {
 bool generates(const Matrix& rays, const Indices& chosen, Index target) {
   if (chosen.empty()) return false;
   const Matrix others = rows_at(rays, chosen);
+  checkpoint(others.size());
   Nnls solver(others);
   solver.solve(rays.row(target));
   return solver.residual().norm() <= kRankTolerance;
@@ -22,9 +23,12 @@ HullPoint nearest_in_hull(const Matrix& points) {
   const Index n = points.cols();
   Matrix lifted(points.rows(), n + 1);
   lifted << points, Vector::Ones(points.rows());
+  checkpoint(lifted.size());
   const Vector scale = lifted.rowwise().norm().cwiseInverse();
   Nnls solver(lifted, &scale);
   solver.solve(Vector::Unit(n + 1, n));
+  // Near the origin a slope is about the squared distance, and gains can hide below rounding.
+  if (solver.residual().norm() < 1e-6) solver.solve(Vector::Unit(n + 1, n), true);
   HullPoint found;
   found.weights = solver.all_weights().cwiseProduct(scale);
   const double sum = found.weights.sum();
@@ -45,6 +49,7 @@ Frame frame_of(const Matrix& generators, double negligible) {
   Frame frame{Matrix(0, n), generators};
   Vector lengths = Vector::Ones(generators.rows());
   while (frame.rays.rows() > 0) {
+    checkpoint(generators.size());
     const HullPoint hull = nearest_in_hull(frame.rays);
     // A ray that is the short remainder of a generator has a less certain direction.
     const double noise = 32 * kEpsilon * hull.weights.cwiseQuotient(lengths).sum();

@@ -28,8 +28,10 @@ struct Frame {
 /// The least <ray, direction>, or 0: a depth for these rays, if the direction has unit length.
 double depth_along(const Matrix& rays, const Vector& direction);
 
+constexpr double kNegligibleRay = 8 * kRankTolerance;
+
 /// Generators within `negligible` of the lines are dropped.
-Frame frame_of(const Matrix& generators, double negligible = 8 * kRankTolerance);
+Frame frame_of(const Matrix& generators, double negligible = kNegligibleRay);
 
 /// The rays that are no combination of the others, or nothing if they are more than `limit`.
 std::optional<Matrix> extreme_rays(const Matrix& rays, Index limit);

@@ -2,8 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
-#include "base/watch.hpp"
+#include "base/interrupt.hpp"
 
 namespace conedist::detail {
 namespace {
@@ -36,7 +37,10 @@ Index step_toward(const double* trial, Index count, double* weights) {
 }
 
 Nnls::Nnls(const Matrix& rows, const Vector* scale)
-    : rows_(rows), scale_(scale), state_(rows.rows(), State::free), gradient_(rows.rows()) {
+    : rows_(rows),
+      scale_(scale),
+      state_(rows.rows(), State::free),
+      gradient_(Vector::Zero(rows.rows())) {
   const Index most = std::min(rows.rows(), rows.cols()) + 1;
   for (Vector* vector : {&coordinates_, &weights_, &trial_, &scratch_}) vector->setZero(most);
   const Index room = std::min<Index>(most, 32);
@@ -48,8 +52,10 @@ void Nnls::reset(const Indices& start) {
   for (const Index j : support_) state_[j] = State::free;
   support_.clear();
   residual_.setZero(rows_.cols());
-  for (const Index j : start) append(j, -1);
-  weights_.head(size()).setOnes();
+  for (const Index j : start) {
+    if (append(j, -1)) weights_[size() - 1] = 1;
+    if (cost_ > kCheckpointWork) checkpoint(std::exchange(cost_, 0));
+  }
 }
 
 Vector Nnls::projection() const { return combination(basis(), coordinates_); }
@@ -60,6 +66,15 @@ Vector Nnls::all_weights() const {
   return all;
 }
 
+double Nnls::unresolved() const {
+  double slope = 0;
+  for (Index j = 0; j < rows_.rows(); ++j) {
+    if (state_[j] != State::supporting) slope = std::max(slope, gradient_[j]);
+  }
+  const double length = norm(residual_);
+  return length > 0 ? std::min(slope / length, kRankTolerance) : 0;
+}
+
 // Gram-Schmidt, repeated while it cancels much, so that what is left is orthogonal to the support
 // relative to its own length.
 void Nnls::remove_span(Vector& x, double* coordinates) {
@@ -68,6 +83,7 @@ void Nnls::remove_span(Vector& x, double* coordinates) {
   std::fill_n(coordinates, size(), 0.0);
   double before = norm(x);
   for (int pass = 0; pass < 3 && size() > 0; ++pass) {
+    cost_ += 2 * size() * n;
     kernel.dots(basis_.data(), n, size(), n, x.data(), scratch_.data());
     kernel.combine(basis_.data(), n, size(), n, scratch_.data(), -1, x.data());
     for (Index k = 0; k < size(); ++k) coordinates[k] += scratch_[k];
@@ -143,6 +159,7 @@ void Nnls::remove(Index position) {
     for (Index i = 0; i < basis_.cols(); ++i) rotate(upper[i], lower[i]);
   }
   const Index n = rows_.cols();
+  cost_ += 2 * (size() - position) * (n + size());
   kernels().combine(&basis_(size(), 0), n, 1, n, &coordinates_[size()], 1, residual_.data());
 }
 
@@ -154,6 +171,7 @@ void Nnls::restore_feasibility() {
     const Index blocking = step_toward(trial_.data(), size(), weights_.data());
     if (blocking < 0) return;
     remove(blocking);
+    if (cost_ > kCheckpointWork) checkpoint(std::exchange(cost_, 0));
   }
 }
 
@@ -175,7 +193,9 @@ Index Nnls::steepest(double threshold) {
   for (const Index j : shortlist_) {
     consider(j, scale_of(j) * kernels().wide.dot(&rows_(j, 0), residual_.data(), n));
   }
+  cost_ += 200 + static_cast<Index>(shortlist_.size()) * n + size() * size();
   if (best >= 0) return best;
+  cost_ += rows_.size();
   kernels().dots(rows_.data(), n, rows_.rows(), n, residual_.data(), gradient_.data());
   if (scale_ != nullptr) gradient_.array() *= scale_->array();
   for (Index j = 0; j < rows_.rows(); ++j) consider(j, gradient_[j]);
@@ -183,20 +203,19 @@ Index Nnls::steepest(double threshold) {
   return best;
 }
 
-void Nnls::solve(const Vector& target) {
+void Nnls::solve(const Vector& target, bool persistent) {
   const auto pardon = [this] {
     for (const Index j : refused_) state_[j] = State::free;
     refused_.clear();
   };
-  checkpoint();
+  checkpoint(std::exchange(cost_, 0));
   pardon();
   shortlist_.clear();
   const double noise = 4 * kEpsilon * norm(target);
   refresh_residual(target);
   restore_feasibility();
   double fresh_length = norm(residual_);
-  Index steps_left = 100 + 50 * weights_.size();
-  Index work = 0;
+  Index steps_left = 100 + (persistent ? 2 : 50) * weights_.size();
   while (steps_left > 0) {
     double length = norm(residual_);
     if (length < fresh_length / 4) {
@@ -211,7 +230,7 @@ void Nnls::solve(const Vector& target) {
     }
     const Index j = steepest(16 * kEpsilon * length);
     if (j < 0) break;
-    if (append(j, noise)) {
+    if (append(j, persistent ? 0 : noise)) {
       restore_feasibility();
       pardon();
       --steps_left;
@@ -219,11 +238,7 @@ void Nnls::solve(const Vector& target) {
       state_[j] = State::refused;
       refused_.push_back(j);
     }
-    work += rows_.size();
-    if (work > kCheckpointWork) {
-      work = 0;
-      checkpoint();
-    }
+    if (cost_ > kCheckpointWork) checkpoint(std::exchange(cost_, 0));
   }
   converged_ = steps_left > 0;
 }

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "base/interrupt.hpp"
 #include "base/linalg.hpp"
 
 namespace conedist::detail {
@@ -25,7 +26,9 @@ class Nnls {
 
   /// Forgets the support: the next solve starts from nothing, or from the given rows.
   void reset(const Indices& start = {});
-  void solve(const Vector& target);
+  /// A step whose gain is within rounding of nothing is not taken, since such steps can cycle. They
+  /// can also lead on to a large gain; `persistent` takes a limited number of them.
+  void solve(const Vector& target, bool persistent = false);
 
   [[nodiscard]] const Vector& residual() const { return residual_; }
   [[nodiscard]] Vector projection() const;
@@ -40,6 +43,9 @@ class Nnls {
   [[nodiscard]] auto basis() const { return basis_.topRows(size()); }
   /// False if the last solve ran out of steps; its point lies in the cone but may not be nearest.
   [[nodiscard]] bool converged() const { return converged_; }
+  /// The largest <h, r> / |r| that is left, of a generator that counted as dependent on the
+  /// support.
+  [[nodiscard]] double unresolved() const;
   [[nodiscard]] const Matrix& rows() const { return rows_; }
   [[nodiscard]] Vector generator(Index j) const { return rows_.row(j) * scale_of(j); }
 
@@ -63,6 +69,7 @@ class Nnls {
   Matrix basis_;   // Q'
   Matrix factor_;  // R': row k holds the coordinates of generator support_[k]
   Vector coordinates_, weights_, trial_, scratch_, gradient_, residual_, entering_;
+  Cost cost_ = 0;  // since the last checkpoint
   bool converged_ = true;
 };
 

@@ -6,15 +6,23 @@
 #include <stdexcept>
 #include <vector>
 
-#include "base/bands.hpp"
+#include "base/blocked.hpp"
 #include "conedist/conedist.hpp"
+#include "cones/conditioning.hpp"
 
 namespace conedist {
 namespace detail {
 namespace {
 
-bool gram_is_affordable(Index count, Index dim) {
-  return count <= 256 || (count <= 2048 && count <= 4 * dim);
+/// Multiplications for a Gram matrix that is built with the cone, and for one that is built at all.
+constexpr double kQuickGram = 4e9;
+constexpr double kSlowGram = 3e11;
+constexpr Index kLargestGram = 8192;
+constexpr Index kLargestFrame = 1000;
+constexpr Cost kConditionBudget = 10'000'000'000;
+
+double gram_work(Index count, Index dim) {
+  return static_cast<double>(count) * static_cast<double>(count * dim);
 }
 
 /// Rows a multiple of 2 KiB apart would compete for the same sets of the cache.
@@ -28,10 +36,11 @@ Nearest nearest_in(Nnls& cone, const Vector& u) {
   // Rounding moves each generator by about epsilon, and so a combination by epsilon times its
   // weights. They are large only where generators nearly cancel.
   const double weight = cone.weights().sum();
-  const double doubt = weight > 1e3 ? 8 * kEpsilon * weight : 0;
-  if (distance == 0) return {0, u, doubt};
+  const double rounding = weight > 1e3 ? 8 * kEpsilon * weight : 0;
+  if (distance == 0) return {0, u, rounding};
   if (cone.length() > kEpsilon * kEpsilon) {
-    return {std::atan2(distance, cone.length()), cone.projection().normalized(), doubt};
+    return {std::atan2(distance, cone.length()), cone.projection().normalized(), rounding,
+            cone.unresolved()};
   }
   // u lies in the polar cone, so a generator is nearest. |u + h| tells them apart even near π.
   Index best = 0;
@@ -44,7 +53,7 @@ Nearest nearest_in(Nnls& cone, const Vector& u) {
     }
   }
   const Vector v = cone.generator(best);
-  return {angle_between(u, v), v};
+  return {angle_between(u, v), v, 0, cone.unresolved()};
 }
 
 template <class T>
@@ -73,46 +82,104 @@ Polyhedral::Polyhedral(const T* rows, Index count, Index dim) : Shape(dim), scal
   if (kept == 0) throw std::invalid_argument("every row is zero, so they generate no direction");
   scale_.conservativeResize(kept);
   wide.conservativeResize(kept, Eigen::NoChange);
-  if (gram_is_affordable(kept, dim)) build_gram(wide);
-  if (!lossless_) wide_ = std::move(wide);
+  if (has_gram_at_once()) probe_ = grams(&wide).outermost;
+  if (!lossless_) wide_.get([&] { return std::make_unique<Matrix>(std::move(wide)); });
 }
 template Polyhedral::Polyhedral(const float*, Index, Index);
 template Polyhedral::Polyhedral(const double*, Index, Index);
 
-void Polyhedral::build_gram(const Matrix& rows) {
-  const Index p = count();
-  const auto starts = row_starts(rows);
-  Grid<double> products;
-  cross_in_bands(starts.data(), p, starts.data(), p, dim(), true, products);
-  gram_.zeros(round_up(p, 4), p);
-  narrow_gram_.zeros(round_up(p, 4), p);
-  acute_ = true;
-  Vector closeness = Vector::Zero(p);
-  for (Index i = 0; i < p; ++i) {
-    for (Index j = i; j < p; ++j) {
-      const double entry = i == j ? 1 : products[i][j] * (scale_[i] * scale_[j]);
-      gram_[i][j] = gram_[j][i] = entry;
-      narrow_gram_[i][j] = narrow_gram_[j][i] = static_cast<float>(entry);
-      closeness[i] += entry;
-      closeness[j] += entry;
-      acute_ &= entry > 0;
+bool Polyhedral::has_gram() const {
+  return (count() <= 256 || count() <= std::min(kLargestGram, 4 * dim())) &&
+         gram_work(count(), dim()) <= kSlowGram;
+}
+
+bool Polyhedral::has_gram_at_once() const {
+  return has_gram() && gram_work(count(), dim()) <= kQuickGram;
+}
+
+const Polyhedral::Grams& Polyhedral::grams(const Matrix* rows) const {
+  return grams_.get([&] {
+    const Index p = count();
+    const auto starts = row_starts(rows != nullptr ? *rows : wide());
+    auto made = std::make_unique<Grams>();
+    Grid<double>& gram = made->wide;
+    cross_in_bands(starts.data(), p, starts.data(), p, dim(), true, gram, round_up(p, 4));
+    made->narrow.reshape(gram.rows(), p);
+    Vector closeness = Vector::Zero(p);
+    for (Index i = 0; i < gram.rows(); ++i) {
+      if (i % 64 == 63) checkpoint();
+      for (Index j = i; j < p; ++j) {
+        const double entry = i == j ? 1 : gram[i][j] * (scale_[i] * scale_[j]);
+        gram[i][j] = gram[j][i] = entry;
+        closeness[i] += entry;
+        closeness[j] += entry;
+        made->acute &= entry > 0;
+      }
+      std::fill(gram[i] + (i < p ? p : 0), gram[i + 1], 0.0);
+      std::transform(gram[i], gram[i + 1], made->narrow[i],
+                     [](double entry) { return static_cast<float>(entry); });
     }
+    closeness.minCoeff(&made->outermost);
+    return made;
+  });
+}
+
+bool Polyhedral::acute() const {
+  if (has_gram_at_once()) return grams(nullptr).acute;
+  if (!has_gram()) return false;
+  // One row of the matrix spares nearly every signed cone the whole.
+  for (Index i = 1; i < count(); ++i) {
+    if (!(inner(0, *this, i) > 0)) return false;
   }
-  closeness.minCoeff(&probe_);
+  return grams(nullptr).acute;
+}
+
+const GramFrame* Polyhedral::frame() const {
+  if (!has_gram() || count() > kLargestFrame) return nullptr;
+  const GramFrame& found = frame_.get([this] {
+    auto made = std::make_unique<GramFrame>();
+    list_rows(made->rows);
+    made->scale.assign(scale_.begin(), scale_.end());
+    made->dim = dim();
+    made->gram.assign(gram<double>());
+    reduce_to_extreme_rays(*made);
+    return made;
+  });
+  return found.count() > 0 ? &found : nullptr;
+}
+
+// With no negative inner products, |Gx|² >= |x|² >= |x|_1² / count.
+double Polyhedral::condition() const {
+  if (has_gram_at_once() && acute()) return std::sqrt(count());
+  return condition_.get([this] {
+    auto found = std::make_unique<double>(kWorstCondition);
+    within_budget(kConditionBudget, [&] { *found = condition_number(wide(), scale_); });
+    return found;
+  });
 }
 
 const Matrix& Polyhedral::wide() const {
-  if (lossless_) {
-    std::call_once(widened_, [this] {
-      wide_.resize(count(), dim());
-      for (Index i = 0; i < count(); ++i) std::copy_n(narrow_[i], dim(), &wide_(i, 0));
-    });
+  return wide_.get([this] {
+    auto rows = std::make_unique<Matrix>(count(), dim());
+    for (Index i = 0; i < count(); ++i) {
+      if (i % 64 == 63) checkpoint();
+      std::copy_n(narrow_[i], dim(), &(*rows)(i, 0));
+    }
+    return rows;
+  });
+}
+
+Matrix Polyhedral::generators() const {
+  Matrix rows(count(), dim());
+  for (Index i = 0; i < count(); ++i) {
+    if (i % 64 == 63) checkpoint(64 * dim());
+    rows.row(i) = generator(i);
   }
-  return wide_;
+  return rows;
 }
 
 Vector Polyhedral::generator(Index i) const {
-  if (!lossless_) return wide_.row(i) * scale_[i];
+  if (!lossless_) return wide().row(i) * scale_[i];
   return Eigen::Map<const Eigen::VectorXf>(narrow_[i], dim()).cast<double>() * scale_[i];
 }
 
@@ -126,7 +193,7 @@ double Polyhedral::inner(Index i, const Polyhedral& other, Index j) const {
 bool Polyhedral::same_rows(const Polyhedral& other) const {
   if (this == &other) return true;
   if (count() != other.count() || lossless_ != other.lossless_) return false;
-  if (!lossless_) return wide_ == other.wide_;
+  if (!lossless_) return wide() == other.wide();
   for (Index i = 0; i < count(); ++i) {
     if (!std::equal(narrow_[i], narrow_[i] + dim(), other.narrow_[i])) return false;
   }

@@ -1,11 +1,11 @@
 // A polyhedral cone, prepared once for all its pairs.
 #pragma once
 
-#include <mutex>
 #include <type_traits>
 #include <vector>
 
-#include "base/grid.hpp"
+#include "base/lazy.hpp"
+#include "cones/gram_frame.hpp"
 #include "cones/nnls.hpp"
 #include "cones/shape.hpp"
 
@@ -28,6 +28,7 @@ class Polyhedral final : public Shape {
   [[nodiscard]] Nearest nearest(const Vector& u, const Indices& guess) const;
   [[nodiscard]] Vector probe() const override { return generator(probe_); }
   [[nodiscard]] Matrix definition() const override { return wide(); }
+  [[nodiscard]] double condition() const override;
 
   [[nodiscard]] Index count() const { return scale_.size(); }
   [[nodiscard]] const Vector& scale() const { return scale_; }
@@ -46,39 +47,49 @@ class Polyhedral final : public Shape {
   }
   [[nodiscard]] const Matrix& wide() const;
   [[nodiscard]] Vector generator(Index i) const;
-  [[nodiscard]] Matrix generators() const { return scale_.asDiagonal() * wide(); }
+  [[nodiscard]] Matrix generators() const;
   /// The inner product of unit generator i with the other cone's unit generator j.
   [[nodiscard]] double inner(Index i, const Polyhedral& other, Index j) const;
   [[nodiscard]] bool same_rows(const Polyhedral& other) const;
 
-  /// The Gram matrix of the unit generators is kept unless it would dwarf them.
-  [[nodiscard]] bool has_gram() const { return gram_.rows() > 0; }
+  /// The Gram matrix of the unit generators is kept unless it would dwarf them. One that takes long
+  /// is built on first use.
+  [[nodiscard]] bool has_gram() const;
+  [[nodiscard]] bool has_gram_at_once() const;
   /// It has zero rows up to a multiple of four.
   template <class T>
   [[nodiscard]] const Grid<T>& gram() const {
     if constexpr (std::is_same_v<T, float>) {
-      return narrow_gram_;
+      return grams(nullptr).narrow;
     } else {
-      return gram_;
+      return grams(nullptr).wide;
     }
   }
   /// Whether the Gram matrix is kept and all its entries are positive.
-  [[nodiscard]] bool acute() const { return acute_; }
+  [[nodiscard]] bool acute() const;
+  /// The extreme rays, or null if the cone is too large or too shallow for Gram arithmetic.
+  [[nodiscard]] const GramFrame* frame() const;
   /// The generator farthest from the mean of all: a good guess at the farthest from another cone.
   [[nodiscard]] Index probe_index() const { return probe_; }
 
  private:
-  void build_gram(const Matrix& rows);
+  struct Grams {
+    Grid<double> wide;
+    Grid<float> narrow;
+    Index outermost = 0;
+    bool acute = true;
+  };
+  /// Builds them on first use, from the given rows or from wide().
+  const Grams& grams(const Matrix* rows) const;
 
   Grid<float> narrow_;
-  mutable Matrix wide_;
-  mutable std::once_flag widened_;
+  Lazy<Matrix> wide_;
   Vector scale_;
-  Grid<double> gram_;
-  Grid<float> narrow_gram_;
+  Lazy<Grams> grams_;
+  Lazy<GramFrame> frame_;
+  Lazy<double> condition_;
   Index probe_ = 0;
   bool lossless_ = true;
-  bool acute_ = false;
 };
 
 }  // namespace conedist::detail

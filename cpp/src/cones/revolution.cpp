@@ -4,6 +4,8 @@
 #include <memory>
 #include <stdexcept>
 
+#include "conedist/conedist.hpp"
+
 namespace conedist {
 namespace detail {
 
@@ -19,18 +21,6 @@ Nearest Revolution::nearest(const Vector& u) const {
   const double beyond = angle_between(u, axis_) - phi_;
   if (beyond <= 2 * kEpsilon) return {0, u};
   return {beyond, turned(u, phi_)};
-}
-
-Bracket to_revolution(const Shape& p, const Revolution& q) {
-  const auto* same = p.as<Revolution>();
-  if (same != nullptr && same->half_angle() <= q.half_angle() && same->axis() == q.axis()) {
-    return contained(p);
-  }
-  const Nearest opposite = p.nearest(-q.axis());
-  Bracket bracket = attained_at(opposite.v, q);
-  bracket.doubt = opposite.doubt;
-  bracket.lower = std::max(0.0, bracket.lower - opposite.doubt);
-  return bracket;
 }
 
 }  // namespace detail

@@ -1,7 +1,9 @@
 // Rev(φ, b): the vectors within an angle φ of the axis b.
 #pragma once
 
-#include "angle/bracket.hpp"
+#include <utility>
+
+#include "cones/shape.hpp"
 
 namespace conedist::detail {
 
@@ -24,8 +26,5 @@ class Revolution final : public Shape {
   Vector axis_;
   double phi_;
 };
-
-/// Any P against a revolution cone: the farthest unit vector of P is the one nearest to -b.
-Bracket to_revolution(const Shape& p, const Revolution& q);
 
 }  // namespace conedist::detail

@@ -1,5 +1,5 @@
 // What every kind of cone offers. A new kind is one subclass, and its entries in
-// angle/dispatch.cpp.
+// solve/dispatch.cpp.
 #pragma once
 
 #include <cstddef>
@@ -15,7 +15,9 @@ struct Nearest {
   double angle = 0;
   Vector v;
   /// How far the angle may be off, where that is well beyond the last digits.
-  double doubt = 0;
+  double rounding = 0;
+  /// How far generators had to be moved for it to be exact, where that is beyond their rounding.
+  double backward_error = 0;
 };
 
 class Shape {
@@ -34,6 +36,9 @@ class Shape {
   [[nodiscard]] virtual Vector probe() const = 0;
   /// The rows that the cone was built from, in a form that builds it again with the same bits.
   [[nodiscard]] virtual Matrix definition() const = 0;
+
+  /// How many times an error in its definition can move the cone; see cones/conditioning.hpp.
+  [[nodiscard]] virtual double condition() const { return 1; }
 
   /// This cone as the given kind, or null.
   template <class Kind>

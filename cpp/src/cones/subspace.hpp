@@ -1,10 +1,9 @@
-// A linear subspace, and the angle between two.
+// A linear subspace.
 #pragma once
 
-#include <memory>
-#include <mutex>
+#include <utility>
 
-#include "angle/bracket.hpp"
+#include "base/lazy.hpp"
 #include "cones/polyhedral.hpp"
 
 namespace conedist::detail {
@@ -24,11 +23,7 @@ class Subspace final : public Shape {
 
  private:
   Matrix basis_;
-  mutable std::unique_ptr<Polyhedral> polyhedral_;
-  mutable std::mutex mutex_;
+  Lazy<Polyhedral> polyhedral_;
 };
-
-/// The largest principal angle, or π/2 if P has the greater dimension.
-Bracket between_subspaces(const Subspace& p, const Subspace& q, bool witness);
 
 }  // namespace conedist::detail

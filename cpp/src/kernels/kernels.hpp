@@ -5,6 +5,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 
 namespace conedist::detail {
 
@@ -14,7 +15,33 @@ using Index = std::ptrdiff_t;
 constexpr Index kLanes = 16;
 /// `cross` sums this many products at a time, which bounds its rounding error.
 constexpr Index kDepth = 128;
-constexpr Index kEigenWorkRows = 19;
+/// The widest vector of doubles. A `width` is a multiple of this, or is taken up to the next one.
+constexpr Index kBlock = 8;
+
+/// A set of indices is an array of words, one bit for each.
+using Word = std::uint64_t;
+constexpr Index kWordBits = 64;
+
+/// A linear complementarity problem on a symmetric matrix T that is positive definite on the
+/// indices before `positives`, and negative definite on the rest. Find z that is >= 0 on `free`,
+/// such that there the slack T z + b is zero where z is not, >= 0 before `positives`, and <= 0 from
+/// there on. Any other index stays in the basis, with a slack of zero, or out of it, with z zero.
+struct Lcp {
+  const double* matrix;
+  Index stride;
+  Index order;      // a multiple of kBlock
+  Index positives;  // a multiple of kBlock
+  const Word* free;
+  Index* basis;    // out: where z is not zero, ascending; room for 2 (order + kLanes)
+  double* values;  // out: z there
+  double* slack;   // out
+  double* factor;  // room for order (order + kBlock)
+};
+
+struct LcpResult {
+  Index count;  // of the basis; -1 if the pivoting gave up
+  std::int64_t cost;
+};
 
 template <class T>
 struct TypedKernels {
@@ -48,11 +75,32 @@ struct Kernels {
   /// x += sign * sum of weights[i] * rows[i].
   void (*combine)(const double* rows, Index stride, Index count, Index n, const double* weights,
                   double sign, double* x);
-  /// Finds the positive eigenvalues of the symmetric n x n matrix a, largest first, and their
-  /// eigenvectors as rows, and returns their number. Destroys a. All arrays are aligned and have
-  /// padded rows of length `stride`; `work` has kEigenWorkRows of them.
-  Index (*positive_eigenpairs)(double* a, Index stride, Index n, double* values, double* vectors,
-                               double* work);
+  /// out = start + sign * sum of weights[k] * rows[chosen[k]], on `width` columns. A null `start`
+  /// is zero.
+  void (*combine_rows)(const double* rows, Index stride, const Index* chosen, const double* weights,
+                       Index count, Index width, const double* start, double sign, double* out);
+  /// out = scale * (start - sum of weights[k] * rows[k]), on `width` columns.
+  void (*eliminate)(const double* rows, Index stride, const double* weights, Index count,
+                    Index width, const double* start, double scale, double* out);
+  /// (a, b) = (c a + s b, c b - s a), on `width` columns.
+  void (*rotate)(double* a, double* b, Index width, double c, double s);
+  /// The first position of the largest of n entries, or -1 if it is not above the threshold. The
+  /// row is padded, with entries that are not above it either.
+  Index (*first_largest)(const double* a, Index n, double threshold);
+  /// Rows `first` to `last` of the upper triangular U with U'DU = A, in place, where D is 1 on the
+  /// first `positives` rows and -1 on the rest. Further columns J, up to `width`, become the E with
+  /// U'DE = J. Returns `last`, or the first row whose pivot has the wrong sign. `first` is a
+  /// multiple of kBlock. Entries below the diagonal are not used, but must be finite.
+  Index (*cholesky)(double* a, Index stride, Index first, Index last, Index width, Index positives);
+  /// x = U⁻¹x, for an upper triangular U of order n.
+  void (*back_substitute)(const double* u, Index stride, Index n, double* x);
+  /// Rows `first` to `last` of E'E, for k rows of `width` columns. It is exactly symmetric.
+  void (*gram_of_columns)(const double* e, Index stride, Index k, Index first, Index last,
+                          Index width, double* out, Index out_stride);
+  /// Solves the problem for the vector b, starting from the basis in the set `basic`, and updates
+  /// it. It stops early where the next pivots would gain less than `negligible`; the set then holds
+  /// them.
+  LcpResult (*complementarity)(const Lcp& lcp, const double* b, double negligible, Word* basic);
 };
 
 const Kernels& kernels();

@@ -10,11 +10,6 @@ namespace {  // NOLINT(misc-anonymous-namespace-in-header)
 constexpr int kTileRows = kRegisters / 4;
 constexpr int kTileVectors = 3;
 
-template <int N>
-struct Count {
-  static constexpr int value = N;
-};
-
 /// Calls body(Count<vectors>, first column) for strips of vectors that cover `width` columns.
 template <class T, class Body>
 void for_strips(Index width, Body body) {

@@ -3,6 +3,10 @@
 
 #include "kernels/kernels.hpp"
 
+#ifdef __AVX2__
+#include <immintrin.h>
+#endif
+
 namespace conedist::detail {
 namespace {  // NOLINT(misc-anonymous-namespace-in-header)
 
@@ -20,9 +24,14 @@ constexpr int kVectorBytes = 16;
 constexpr int kRegisters = 16;
 #endif
 
-template <class T, int Count>
+template <int N>
+struct Count {
+  static constexpr int value = N;
+};
+
+template <class T, int Lanes>
 struct VectorOf {
-  typedef T type __attribute__((vector_size(Count * sizeof(T))));  // NOLINT(modernize-use-using)
+  typedef T type __attribute__((vector_size(Lanes * sizeof(T))));  // NOLINT(modernize-use-using)
 };
 
 template <class T>
@@ -55,6 +64,17 @@ inline Pack<double> load_wide(const float* from) {
   return value;
 }
 
+/// Bit t is set if lane t is at least the threshold.
+inline unsigned lanes_at_least(Pack<double> value, double threshold) {
+#if defined(__AVX512F__)
+  return _mm512_cmp_pd_mask(value, _mm512_set1_pd(threshold), _CMP_GE_OQ);
+#elif defined(__AVX2__)
+  return _mm256_movemask_pd(_mm256_cmp_pd(value, _mm256_set1_pd(threshold), _CMP_GE_OQ));
+#else
+  return (value[0] >= threshold ? 1 : 0) | (value[1] >= threshold ? 2 : 0);
+#endif
+}
+
 template <class V>
 V larger(V a, V b) {
   return a > b ? a : b;
@@ -65,14 +85,14 @@ V smaller(V a, V b) {
   return a < b ? a : b;
 }
 
-template <int Count>
-double total_of(typename VectorOf<double, Count>::type value) {
-  if constexpr (Count == 2) {
+template <int Lanes>
+double total_of(typename VectorOf<double, Lanes>::type value) {
+  if constexpr (Lanes == 2) {
     return value[0] + value[1];
   } else {
-    typename VectorOf<double, Count / 2>::type halves[2];
+    typename VectorOf<double, Lanes / 2>::type halves[2];
     __builtin_memcpy(halves, &value, sizeof(value));
-    return total_of<Count / 2>(halves[0] + halves[1]);
+    return total_of<Lanes / 2>(halves[0] + halves[1]);
   }
 }
 

@@ -116,5 +116,67 @@ inline void combine(const double* rows, Index stride, Index count, Index n, cons
   for (; j < count; ++j) combine_of<1>(rows + j * stride, stride, n, weights + j, sign, x);
 }
 
+/// Calls finish(column, sum of weights[k] * row_at(k)) for each vector of columns. A strip of
+/// vectors at a time, so that the sums stay in registers and overlap their latencies.
+template <class RowAt, class Finish>
+[[gnu::always_inline]] inline void sum_rows(RowAt row_at, const double* weights, Index count,
+                                            Index width, Finish finish) {
+  Index j = 0;
+  const auto strip = [&](auto vectors) __attribute__((always_inline)) {
+    constexpr int kVectors = decltype(vectors)::value;
+    if (width - j <= (kVectors - 1) * kStep) return false;
+    Pack<double> sum[kVectors] = {};
+    for (Index k = 0; k < count; ++k) {
+      const double* row = row_at(k) + j;
+#pragma GCC unroll 8
+      for (int v = 0; v < kVectors; ++v) sum[v] += weights[k] * load(row + v * kStep);
+    }
+#pragma GCC unroll 8
+    for (int v = 0; v < kVectors; ++v) finish(j + v * kStep, sum[v]);
+    j += kVectors * kStep;
+    return true;
+  };
+  while (strip(Count<6>{})) {
+  }
+  strip(Count<5>{}) || strip(Count<4>{}) || strip(Count<3>{}) || strip(Count<2>{}) ||
+      strip(Count<1>{});
+}
+
+inline void combine_rows(const double* rows, Index stride, const Index* chosen,
+                         const double* weights, Index count, Index width, const double* start,
+                         double sign, double* out) {
+  sum_rows([=](Index k) { return rows + chosen[k] * stride; }, weights, count, width,
+           [=](Index j, Pack<double> sum) {
+             store(out + j, start != nullptr ? load(start + j) + sign * sum : sign * sum);
+           });
+}
+
+inline void eliminate(const double* rows, Index stride, const double* weights, Index count,
+                      Index width, const double* start, double scale, double* out) {
+  sum_rows([=](Index k) { return rows + k * stride; }, weights, count, width,
+           [=](Index j, Pack<double> sum) { store(out + j, scale * (load(start + j) - sum)); });
+}
+
+inline void rotate(double* a, double* b, Index width, double c, double s) {
+  for (Index j = 0; j < width; j += kStep) {
+    const Pack<double> first = load(a + j);
+    const Pack<double> second = load(b + j);
+    store(a + j, c * first + s * second);
+    store(b + j, c * second - s * first);
+  }
+}
+
+inline Index first_largest(const double* a, Index n, double threshold) {
+  Pack<double> best = Pack<double>{} + threshold;
+  for (Index j = 0; j < n; j += kStep) best = larger(load(a + j), best);
+  double top = threshold;
+  for (Index t = 0; t < kStep; ++t) top = larger<double>(best[t], top);
+  for (Index j = 0; j < n && top > threshold; j += kStep) {
+    const unsigned lanes = lanes_at_least(load(a + j), top);
+    if (lanes != 0) return j + __builtin_ctz(lanes);
+  }
+  return -1;
+}
+
 }  // namespace
 }  // namespace conedist::detail

@@ -62,12 +62,12 @@ def solve(
 def _value(p: _core.Cone, q: _core.Cone, r: float | None, settings: Settings) -> float:
     """Dis_r, or Θ if `r` is None."""
     try:
-        lower, _, gap = _core.pairwise([p], [q], r, settings, None).ravel().tolist()
+        lower, gap = _core.value(p, q, r, settings)
     except MemoryError as error:
         raise out_of_memory("comparing cones", SMALLER_CONES) from error
     if gap > settings.tol:
         Unproved(settings.tol, 1, 1, gap).warn(settings, "solve()")
-    return float(lower)
+    return lower
 
 
 def theta(

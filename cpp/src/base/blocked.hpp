@@ -1,0 +1,58 @@
+// The matrix kernels on Grids of any size, in pieces that suit the cache and can be interrupted.
+#pragma once
+
+#include <algorithm>
+#include <limits>
+#include <vector>
+
+#include "base/grid.hpp"
+#include "base/interrupt.hpp"
+
+namespace conedist::detail {
+
+/// out[i][j] = <a[i], b[j]>. With `upper`, entries below the diagonal may be left undefined. So are
+/// the rows from m to `room`.
+template <class T>
+void cross_in_bands(const T* const* a, Index m, const T* const* b, Index n, Index dim, bool upper,
+                    Grid<T>& out, Index room = 0) {
+  constexpr Index kStretch = Index{1} << 31;  // multiplications between two checkpoints
+  Index band = 3072 / sizeof(T);
+  while (band > 48 && band * band * dim > kStretch) band /= 2;
+  out.reshape(std::max(m, room), n);
+  for (Index i = 0; i < m; i += band) {
+    for (Index j = upper ? i : 0; j < n; j += band) {
+      const Index rows = std::min(band, m - i);
+      const Index columns = std::min(band, n - j);
+      checkpoint(rows * columns * dim / kMatrixSpeedup);
+      kernels_for<T>().cross(a + i, rows, b + j, columns, dim, out[i] + j, out.stride(),
+                             upper && i == j);
+    }
+  }
+}
+
+/// A bound on the error of an inner product of unit vectors from the `cross` kernel: its two levels
+/// of sums, the rounding of both rows, and their scaling to unit length. The scales themselves are
+/// good to the last term.
+template <class T>
+double product_error(Index dim) {
+  const auto roundings = static_cast<double>(std::min(dim, kDepth) + dim / kDepth + 8);
+  return 1.01 * roundings * std::numeric_limits<T>::epsilon() / 2 +
+         static_cast<double>(dim + 4) * std::numeric_limits<double>::epsilon() / 2;
+}
+
+/// Cholesky's U'U = A on the first n rows and columns, in place; further columns J, up to `width`,
+/// become the E with U'E = J. Returns n, or the first row whose pivot is not positive.
+Index factorise(Grid<double>& a, Index n, Index width);
+
+/// out = E'E, where E is `width` columns of the first k rows, from `column` on.
+void gram_of_columns(const Grid<double>& rows, Index k, Index column, Index width,
+                     Grid<double>& out);
+
+/// out = the sum of weights[k] * rows[chosen[k]], on `width` columns.
+inline void combine_rows(const Grid<double>& rows, const std::vector<Index>& chosen,
+                         const std::vector<double>& weights, Index width, double* out) {
+  kernels().combine_rows(rows.data(), rows.stride(), chosen.data(), weights.data(),
+                         static_cast<Index>(chosen.size()), width, nullptr, 1, out);
+}
+
+}  // namespace conedist::detail

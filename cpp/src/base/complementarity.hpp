@@ -1,0 +1,58 @@
+// The linear complementarity problem of kernels.hpp, with its workspace.
+#pragma once
+
+#include <vector>
+
+#include "base/grid.hpp"
+#include "base/interrupt.hpp"
+
+namespace conedist::detail {
+
+constexpr Index words_for(Index bits) {
+  return (round_up(bits, kBlock) + kWordBits - 1) / kWordBits;
+}
+inline void flip(Word* set, Word i) { set[i / kWordBits] ^= Word{1} << (i % kWordBits); }
+
+class Complementarity {
+ public:
+  /// Binds the leading rows and columns of a matrix, with no index free.
+  void bind(const Grid<double>& matrix, Index positives, Index size) {
+    const Index order = round_up(size, kBlock);
+    free_.assign(words_for(order), 0);
+    basis_.resize(2 * (order + kLanes));
+    vectors_.reshape(2, order);
+    factor_.reshape(order, order + kBlock);
+    lcp_ = {matrix.data(), matrix.stride(), order,       positives,     free_.data(),
+            basis_.data(), vectors_[0],     vectors_[1], factor_.data()};
+    unreported_ = 0;
+  }
+
+  /// Starts from the basis in `basic`, and leaves the last one there. Returns false if it gave up.
+  bool solve(const double* right, Word* basic, double negligible = 0) {
+    constexpr Cost kStretch = 1 << 15;  // work between two checkpoints
+    const LcpResult result = kernels().complementarity(lcp_, right, negligible, basic);
+    size_ = result.count;
+    unreported_ += result.cost;
+    if (unreported_ > kStretch) {
+      checkpoint(unreported_);
+      unreported_ = 0;
+    }
+    return size_ >= 0;
+  }
+
+  Word* free() { return free_.data(); }
+  [[nodiscard]] Index size() const { return size_; }
+  [[nodiscard]] const Index* basis() const { return lcp_.basis; }
+  [[nodiscard]] const double* values() const { return lcp_.values; }
+  [[nodiscard]] const double* slack() const { return lcp_.slack; }
+
+ private:
+  Lcp lcp_{};
+  std::vector<Word> free_;
+  std::vector<Index> basis_;
+  Grid<double> vectors_, factor_;
+  Index size_ = 0;
+  Cost unreported_ = 0;
+};
+
+}  // namespace conedist::detail

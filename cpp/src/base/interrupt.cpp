@@ -1,0 +1,86 @@
+#include "base/interrupt.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace conedist::detail {
+namespace {
+
+constexpr Clock::time_point kNever = Clock::time_point::max();
+/// Longer limits, about 30 years, would overflow the clock.
+constexpr double kLongestLimit = 1e9;
+
+struct ThreadLimits {
+  Interruptible* scope = nullptr;
+  Clock::time_point deadline = kNever;
+  Cost budget = kUnlimited;
+};
+thread_local ThreadLimits limits;
+
+}  // namespace
+
+void checkpoint(Cost cost) {
+  ThreadLimits& own = limits;
+  own.budget -= cost;
+  if (own.scope != nullptr) own.scope->check();
+  if (own.deadline != kNever && Clock::now() >= own.deadline) throw TimeUp{};
+  if (own.budget < 0) throw BudgetSpent{};
+}
+
+Interruptible::Interruptible(std::function<void()> poll, const std::atomic<bool>* cancelled)
+    : poll_(std::move(poll)),
+      cancelled_(cancelled),
+      next_poll_(Clock::now() + kPollInterval),
+      outer_(std::exchange(limits.scope, this)) {}
+
+Interruptible::~Interruptible() { limits.scope = outer_; }
+
+void Interruptible::check() {
+  if (cancelled_ != nullptr && cancelled_->load(std::memory_order_relaxed)) throw Cancelled{};
+  if (poll_ && Clock::now() >= next_poll_) {
+    next_poll_ = Clock::now() + kPollInterval;
+    // The poll may call the library again, and that work is not ours.
+    const Deadline no_deadline(kLongestLimit);
+    const Budget no_budget(kUnlimited);
+    poll_();
+  }
+}
+
+Deadline::Deadline(double seconds) : outer_(std::exchange(limits.deadline, kNever)) {
+  if (seconds < kLongestLimit) {
+    const std::chrono::duration<double> limit(seconds);
+    limits.deadline = Clock::now() + std::chrono::duration_cast<Clock::duration>(limit);
+  }
+}
+
+Deadline::~Deadline() { limits.deadline = outer_; }
+
+double Deadline::seconds_left() {
+  if (limits.deadline == kNever) return std::numeric_limits<double>::infinity();
+  return std::chrono::duration<double>(limits.deadline - Clock::now()).count();
+}
+
+Budget::Budget(Cost limit) : outer_(std::exchange(limits.budget, limit)) {}
+
+Budget::~Budget() { limits.budget = outer_; }
+
+Cost Budget::left() { return limits.budget; }
+
+bool within_budget(Cost share, const std::function<void()>& step) {
+  const Cost granted = std::min(share, limits.budget);
+  Cost unused = 0;
+  bool finished = true;
+  {
+    const Budget budget(granted);
+    try {
+      step();
+    } catch (const BudgetSpent&) {
+      finished = false;
+    }
+    unused = limits.budget;
+  }
+  limits.budget -= granted - unused;
+  return finished;
+}
+
+}  // namespace conedist::detail

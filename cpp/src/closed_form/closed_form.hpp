@@ -1,0 +1,27 @@
+// The pairs that need no search over P: two subspaces, and those with a revolution cone.
+#pragma once
+
+#include "bracket/bracket.hpp"
+#include "cones/polyhedral.hpp"
+#include "cones/revolution.hpp"
+#include "cones/subspace.hpp"
+
+namespace conedist::detail {
+
+/// The largest principal angle, or π/2 if P has the greater dimension.
+Bracket between_subspaces(const Subspace& p, const Subspace& q, bool witness);
+
+/// Any P against a revolution cone: the farthest unit vector of P is the one nearest to -b.
+Bracket to_revolution(const Shape& p, const Revolution& q);
+
+Bracket revolution_to_subspace(const Revolution& p, const Subspace& q);
+
+/// Narrows the bracket, which stays valid if the time runs out.
+void revolution_to_polyhedral(const Revolution& p, const Polyhedral& q, const Request& request,
+                              Bracket& bracket);
+
+/// The case of that in which the axis lies in Q, whose unit generators are given.
+void solve_by_inradius(const Revolution& p, const Matrix& h, const Request& request,
+                       Bracket& bracket);
+
+}  // namespace conedist::detail

@@ -1,0 +1,72 @@
+// With α the angle from b to Q, Θ <= α + φ by the triangle inequality. Turning b straight away from
+// Q attains that while it is at most π/2.
+#include <algorithm>
+#include <cmath>
+
+#include "closed_form/closed_form.hpp"
+#include "cones/frame.hpp"
+
+namespace conedist::detail {
+namespace {
+
+// Beyond π/2 the problem is convex: minimise max <h_j, u> over |u| <= 1 and <b, u> >= cos φ. For a
+// multiplier μ >= 0 of the second constraint, -u is along the least point of conv{h_j} - μb, and
+// <b, u> grows with μ; bisection finds the μ that is needed. Each c in conv{h_j} on the way gives
+// cos Θ >= -|Proj_P(-c)|.
+void solve_obtuse(const Revolution& p, const Polyhedral& q, Bracket& bracket) {
+  const Matrix h = q.generators();
+  double low = 0;
+  double high = kRightAngle;
+  for (int step = 0; step < 56 && bracket.upper - bracket.lower > 1e-11; ++step) {
+    const double middle = step == 0 ? 0 : (low + high) / 2;
+    const HullPoint hull = nearest_in_hull(h.rowwise() - std::tan(middle) * p.axis().transpose());
+    ++bracket.work.projections;
+    const Vector c = combination(h, hull.weights);
+    const double depth = c.norm() > 0 ? c.norm() * p.project(-c.normalized()).norm() : 0;
+    bracket.cap(kRightAngle + std::asin(std::min(1.0, depth + formula_error(h.rows() + h.cols()))));
+    bool inside = false;
+    if (hull.distance > 0) {
+      const Nearest clipped = p.nearest(-hull.direction);
+      bracket.raise(clipped.v, q.nearest(clipped.v));
+      inside = clipped.angle == 0;
+    }
+    if (inside && step == 0) return;
+    (inside ? high : low) = middle;
+  }
+}
+
+}  // namespace
+
+Bracket revolution_to_subspace(const Revolution& p, const Subspace& q) {
+  if (q.basis().rows() == q.dim()) return attained_at(p.axis(), q);
+  const Nearest foot = q.nearest(p.axis());
+  Vector away = p.axis();
+  orthogonalise(q.basis(), away);
+  if (foot.angle == 0) away = normal_to(q.basis());
+  away.normalize();
+  const bool reaches_normal = foot.angle + p.half_angle() >= kRightAngle;
+  return attained_at(reaches_normal ? away : p.turned(away - foot.v, p.half_angle()), q);
+}
+
+void revolution_to_polyhedral(const Revolution& p, const Polyhedral& q, const Request& request,
+                              Bracket& bracket) {
+  Nnls onto_q(q.wide(), &q.scale());
+  const Nearest foot = nearest_in(onto_q, p.axis());
+  ++bracket.work.projections;
+  bracket.raise(p.axis(), foot);
+  bracket.cap(foot.angle + p.half_angle() + formula_error(p.dim()));
+  if (p.half_angle() == 0) return;
+  if (foot.angle <= kRankTolerance) {
+    bracket.rounding = std::max(bracket.rounding, foot.angle);
+    solve_by_inradius(p, q.generators(), request, bracket);
+    return;
+  }
+  // The residual lies in the polar of Q, at π/2 - α from b.
+  const Vector away = onto_q.residual().normalized();
+  const bool acute = foot.angle + p.half_angle() <= kRightAngle;
+  const Vector u = acute ? p.turned(away - foot.v, p.half_angle()) : away;
+  bracket.raise(u, q.nearest(u));
+  if (!acute) solve_obtuse(p, q, bracket);
+}
+
+}  // namespace conedist::detail

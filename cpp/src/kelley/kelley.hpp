@@ -1,0 +1,10 @@
+#pragma once
+
+#include "search/search.hpp"
+
+namespace conedist::detail {
+
+/// The paper's Algorithm 1.
+void run_kelley(Pair& pair, const Scan& scan);
+
+}  // namespace conedist::detail

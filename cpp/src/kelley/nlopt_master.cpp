@@ -1,0 +1,155 @@
+#include <atomic>
+#include <exception>
+#include <memory>
+#include <stdexcept>
+#include <string>
+#include <type_traits>
+
+#include "base/interrupt.hpp"
+#include "kelley/master.hpp"
+
+#ifdef CONEDIST_LINK_NLOPT
+#include <nlopt.h>
+#else
+// The part of NLopt's C interface that is used here.
+using nlopt_opt = struct nlopt_opt_s*;
+using nlopt_algorithm = int;
+using nlopt_result = int;
+using nlopt_func = double (*)(unsigned, const double*, double*, void*);
+using nlopt_mfunc = void (*)(unsigned, double*, unsigned, const double*, double*, void*);
+#endif
+
+namespace conedist::detail {
+namespace {
+
+// Each function as X(name, result, parameters).
+#define CONEDIST_NLOPT_FUNCTIONS(X)                                                \
+  X(algorithm_from_string, nlopt_algorithm, (const char*))                         \
+  X(create, nlopt_opt, (nlopt_algorithm, unsigned))                                \
+  X(destroy, void, (nlopt_opt))                                                    \
+  X(set_min_objective, nlopt_result, (nlopt_opt, nlopt_func, void*))               \
+  X(add_equality_constraint, nlopt_result, (nlopt_opt, nlopt_func, void*, double)) \
+  X(add_inequality_mconstraint, nlopt_result,                                      \
+    (nlopt_opt, unsigned, nlopt_mfunc, void*, const double*))                      \
+  X(set_lower_bounds, nlopt_result, (nlopt_opt, const double*))                    \
+  X(set_xtol_rel, nlopt_result, (nlopt_opt, double))                               \
+  X(set_maxeval, nlopt_result, (nlopt_opt, int))                                   \
+  X(force_stop, nlopt_result, (nlopt_opt))                                         \
+  X(optimize, nlopt_result, (nlopt_opt, double*, double*))
+
+struct Api {
+// NOLINTNEXTLINE(bugprone-macro-parentheses)
+#define CONEDIST_MEMBER(name, result, parameters) result(*name) parameters;
+  CONEDIST_NLOPT_FUNCTIONS(CONEDIST_MEMBER)
+};
+
+#ifdef CONEDIST_LINK_NLOPT
+#define CONEDIST_ADDRESS(name, result, parameters) nlopt_##name,
+constexpr bool kIsLinked = true;
+const Api kLinked = {CONEDIST_NLOPT_FUNCTIONS(CONEDIST_ADDRESS)};
+std::atomic<const Api*> current_api{&kLinked};
+#else
+constexpr bool kIsLinked = false;
+std::atomic<const Api*> current_api{nullptr};
+#endif
+
+constexpr int kMostEvaluations = 300;  // SLSQP has no limit of its own
+constexpr double kFeasibility = 1e-8;
+
+/// Over z = (x, r): minimise r subject to Cx <= r, x'Ax = 1 and x >= 0.
+struct Program {
+  const Api& api;
+  Matrix gram;     // A
+  Matrix heights;  // C
+  nlopt_opt optimiser = nullptr;
+  std::exception_ptr stop = nullptr;
+
+  static double objective(unsigned n, const double* z, double* gradient, void* data) {
+    auto& self = *static_cast<Program*>(data);
+    try {
+      checkpoint();
+    } catch (...) {  // it must not cross NLopt's C frames
+      self.stop = std::current_exception();
+      self.api.force_stop(self.optimiser);
+    }
+    if (gradient != nullptr) Eigen::Map<Vector>(gradient, n) = Vector::Unit(n, n - 1);
+    return z[n - 1];
+  }
+
+  static double sphere(unsigned n, const double* z, double* gradient, void* data) {
+    const Matrix& gram = static_cast<Program*>(data)->gram;
+    const Index p = n - 1;
+    double length = 0;
+    for (Index i = 0; i < p; ++i) {
+      const double slope = kernels().wide.dot(&gram(i, 0), z, p);
+      length += slope * z[i];
+      if (gradient != nullptr) gradient[i] = 2 * slope;
+    }
+    if (gradient != nullptr) gradient[p] = 0;
+    return length - 1;
+  }
+
+  static void cuts(unsigned m, double* values, unsigned n, const double* z, double* gradient,
+                   void* data) {
+    const Matrix& heights = static_cast<Program*>(data)->heights;
+    const Index p = n - 1;
+    kernels().dots(heights.data(), p, m, p, z, values);
+    Eigen::Map<Vector>(values, m).array() -= z[p];
+    if (gradient == nullptr) return;
+    Eigen::Map<Matrix> jacobian(gradient, m, n);
+    jacobian.leftCols(p) = heights;
+    jacobian.col(p).setConstant(-1);
+  }
+};
+
+void require(bool succeeded) {
+  if (!succeeded) throw std::runtime_error("NLopt refused the master program of Kelley's loop");
+}
+
+}  // namespace
+
+bool nlopt_is_linked() { return kIsLinked; }
+
+void provide_nlopt(const std::function<void*(const char*)>& find) {
+  // Never freed: another thread may be using the table that this one replaces.
+  auto api = std::make_unique<Api>();
+#define CONEDIST_FIND(name, result, parameters) \
+  api->name = reinterpret_cast<decltype(api->name)>(find("nlopt_" #name));
+  CONEDIST_NLOPT_FUNCTIONS(CONEDIST_FIND)
+  current_api = api.release();
+}
+
+MasterPoint NloptMaster::solve(const Matrix& generators, const Matrix& cuts, const Vector& start) {
+  const Api* api = current_api;
+  if (api == nullptr) {
+    throw std::runtime_error("Kelley's method needs NLopt, and conedist was built without it");
+  }
+  const Index p = generators.rows();
+  Program program{*api, cross(generators, generators), cross(cuts, generators)};
+  const std::unique_ptr<std::remove_pointer_t<nlopt_opt>, void (*)(nlopt_opt)> owner(
+      api->create(api->algorithm_from_string("LD_SLSQP"), static_cast<unsigned>(p + 1)),
+      api->destroy);
+  nlopt_opt optimiser = program.optimiser = owner.get();
+  require(optimiser != nullptr);
+
+  Vector lowest = Vector::Zero(p + 1);
+  lowest[p] = -kInfinity;
+  const Vector tolerances = Vector::Constant(cuts.rows(), kFeasibility);
+  require(api->set_min_objective(optimiser, Program::objective, &program) > 0);
+  require(api->add_equality_constraint(optimiser, Program::sphere, &program, kFeasibility) > 0);
+  require(api->add_inequality_mconstraint(optimiser, static_cast<unsigned>(cuts.rows()),
+                                          Program::cuts, &program, tolerances.data()) > 0);
+  require(api->set_lower_bounds(optimiser, lowest.data()) > 0);
+  require(api->set_xtol_rel(optimiser, kFeasibility) > 0);
+  require(api->set_maxeval(optimiser, kMostEvaluations) > 0);
+
+  Vector z(p + 1);
+  z << start, dots(program.heights, start).maxCoeff();
+  double value = 0;
+  // Whatever the result code, the point is usable: the loop clips it to P and evaluates it.
+  api->optimize(optimiser, z.data(), &value);
+  if (program.stop) std::rethrow_exception(program.stop);
+  return {combination(generators, z.head(p).cwiseMax(0.0))};
+}
+
+}  // namespace conedist::detail

@@ -1,0 +1,46 @@
+// Branch and bound over pieces of P. Θ is the largest of the pieces' angles.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include "proof/piece_prover.hpp"
+
+namespace conedist::detail {
+
+/// A workspace for one thread.
+class BranchAndBound {
+ public:
+  /// The prover, bound to the whole of P. Give it a point before calling one of the others.
+  PieceProver& start(const GramPair& root, ProofTask& task);
+  /// Tries the start of the sweeps alone, on the whole of P.
+  void bound_without_sweeps();
+  /// Lowers the task's upper end until it is within the tolerance; or returns why it did not.
+  Status run();
+
+ private:
+  /// The pieces on which a bound `gap` above the level is yet to be proved, searched depth first.
+  struct Tree {
+    double gap = 0;
+    std::vector<std::shared_ptr<const Piece>> open;
+    double bound = 0;  // the largest of the pieces that are done; π if one had to be given up
+  };
+
+  [[nodiscard]] double tolerated_gap() const;
+  void enter(const Piece* piece);
+  void process(Tree& tree, const std::shared_ptr<const Piece>& piece);
+  bool grow(Tree& tree, std::int64_t nodes);
+  void tighten_coarsely(Tree& coarse, std::int64_t nodes);
+  void separate_near_ties();
+
+  GramPair root_{};
+  ProofTask* task_ = nullptr;
+  PieceProver prover_;
+  GramPoint root_point_;
+  bool at_root_ = false;  // whether the prover is bound to the root
+  PiecePair piece_pair_;
+  GramAscent root_ascent_;
+};
+
+}  // namespace conedist::detail

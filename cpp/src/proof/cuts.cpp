@@ -1,0 +1,119 @@
+#include "proof/cuts.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace conedist::detail {
+namespace {
+
+constexpr Index kDirections = 4;
+constexpr int kPowerIterations = 12;
+/// The centre counts this many times as much as the mixture, so that it is among the directions.
+constexpr double kCentreWeight = 3;
+/// An edge is not cut nearer to an end than this share.
+constexpr double kLeastShare = 0.25;
+/// Each hyperplane adds a variable, and many that are nearly parallel spoil the sweeps.
+constexpr Index kLastHyperplaneLevel = 24;
+
+/// The rows G'h, for the leading unit directions h of GXG': the power method, on their weights.
+Matrix leading_normals(const GramFrame& p, const Moments& moments) {
+  const Index count = p.count();
+  const Eigen::Map<const Matrix, 0, Eigen::OuterStride<>> gram(p.gram.data(), count, count,
+                                                               {p.gram.stride()});
+  Matrix x = moments.matrix.topLeftCorner(count, count);
+  const auto add_square = [&](const Vector& weights, double factor) {
+    for (Index i = 0; i < count; ++i) x.row(i) += factor * weights[i] * weights.transpose();
+  };
+  add_square(moments.centre, kCentreWeight);
+  Matrix normals(0, count);
+  while (normals.rows() < kDirections && x.allFinite()) {
+    Vector weights = x.row(largest_first(x.diagonal(), 1)[0]);
+    Vector normal;
+    for (int step = 0; step < kPowerIterations; ++step) {
+      normal = dots(gram, weights);
+      const double squared = normal.dot(weights);
+      if (!(squared > 1e-14 * weights.squaredNorm())) return normals;
+      normal /= std::sqrt(squared);
+      weights = dots(x, normal);
+    }
+    const double value = weights.dot(normal);
+    if (!(value > 1e-12)) break;
+    add_square(weights, -1 / value);
+    normals = stacked(normals, normal.transpose());
+  }
+  return normals;
+}
+
+/// On either side of a hyperplane, c'x times any variable with a sign has one sign. `products`
+/// holds the mixture's value of each, over the length of its variable. Returns by how much it
+/// breaks that, on the side where it is less. On the centre's side, the positive one, the sweeps
+/// can use only the variables that they sweep.
+double violation(const Vector& products, const Indices& swept) {
+  return std::min(products(swept).cwiseMin(0.0).squaredNorm(),
+                  products.cwiseMax(0.0).squaredNorm());
+}
+
+/// The combination of the leading directions with the largest violation, by compass search.
+std::optional<Cut> choose_hyperplane(const GramFrame& p, const Moments& moments) {
+  const Matrix normals = leading_normals(p, moments);
+  const Index count = normals.rows();
+  if (count == 0) return {};
+  Matrix products = cross(normals, moments.matrix.leftCols(p.count()));
+  for (Index a = 0; a < products.cols(); ++a) {
+    products.col(a) *= a < p.lines ? 0 : 1 / std::sqrt(moments.matrix(a, a));
+  }
+  const Vector at_centre = dots(normals, moments.centre);
+  const auto score = [&](const Vector& c) {
+    return violation(combination(products, at_centre.dot(c) < 0 ? Vector(-c) : c), moments.swept);
+  };
+  Vector best = Vector::Unit(count, std::min<Index>(1, count - 1));
+  double most = score(best);
+  for (const double step : {1.0, 0.5, 0.25, 0.12, 0.06, 0.03}) {
+    for (Index k = 0; k < 4 * count; ++k) {
+      Vector trial = best;
+      trial[k / 2 % count] += k % 2 == 0 ? step : -step;
+      const double value = score(trial.normalized());
+      if (!(value > most)) continue;
+      most = value;
+      best = trial.normalized();
+    }
+  }
+  const Vector normal = combination(normals, best * std::sqrt(kStiffness));
+  return Cut{{normal.begin(), normal.end()}};
+}
+
+/// The edge whose block of the moments is farthest from rank one, weighted by its angle.
+std::optional<Cut> choose_edge(const GramFrame& p, const Moments& moments) {
+  const Matrix& x = moments.matrix;
+  std::optional<Cut> cut;
+  double best = 0;
+  for (Index i = 0; i < p.count(); ++i) {
+    for (Index j = 0; j < i; ++j) {
+      const double cosine = p.gram[i][j];
+      const double mixing = std::max(0.0, x(i, i) * x(j, j) - x(i, j) * x(i, j)) + kEpsilon;
+      const double score = mixing * (1 - cosine) * (1 + std::max(0.0, cosine));
+      if (score > best) {
+        best = score;
+        cut = Cut{{}, i, j};
+      }
+    }
+  }
+  if (!cut) return {};
+  const double own = std::sqrt(std::max(kEpsilon, x(cut->replaced, cut->replaced)));
+  const double other = std::sqrt(std::max(kEpsilon, x(cut->kept, cut->kept)));
+  const double share = std::max(kLeastShare, std::min(1 - kLeastShare, own / (own + other)));
+  cut->share = std::ldexp(std::round(std::ldexp(share, 20)), -20);
+  return cut;
+}
+
+}  // namespace
+
+// A hyperplane is far stronger among many generators. But it sees only Gx, and where the rays crowd
+// a small space, the relaxation also mixes different weights of one vector. Edges cure that.
+std::optional<Cut> choose_cut(const GramFrame& p, const Moments& moments, Index level) {
+  const bool crowded = 2 * p.count() > 3 * p.dim || p.dim <= 8;
+  const bool edge = level > kLastHyperplaneLevel || (crowded ? level % 2 == 1 : level % 6 == 0);
+  return edge && p.lines == 0 ? choose_edge(p, moments) : choose_hyperplane(p, moments);
+}
+
+}  // namespace conedist::detail

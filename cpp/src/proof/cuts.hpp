@@ -1,0 +1,23 @@
+// Where to cut a piece on which the proof has failed.
+#pragma once
+
+#include <optional>
+
+#include "proof/piece.hpp"
+
+namespace conedist::detail {
+
+/// The relaxation's stand-in for a mixture of zz' that is in the way of a proof. Variable i < p is
+/// x_i.
+struct Moments {
+  Matrix matrix;
+  /// The variables that the sweeps did not hold fixed.
+  Indices swept;
+  /// The x about which they ran.
+  Vector centre;
+};
+
+/// A cut that tells the mixed directions apart, unless they are all the same.
+std::optional<Cut> choose_cut(const GramFrame& p, const Moments& moments, Index level);
+
+}  // namespace conedist::detail

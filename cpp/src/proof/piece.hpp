@@ -1,0 +1,67 @@
+// Pieces of P. Two kinds of cut make them, and neither needs the generators themselves.
+//
+// Bisection of an edge: with m = αg_i + βg_j, any combination of the rays can trade g_i or g_j for
+// m.
+//
+// A hyperplane: on the side where c'x <= 0, the penalty max(0, c'x)² can be added to |Proj_Q Gx|²
+// for free. That is what one more generator of Q does, if it is orthogonal to the others and has c
+// as its row of C. Every x lies on one side or the other, whatever c is.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "search/gram_pair.hpp"
+
+namespace conedist::detail {
+
+/// The penalty of a hyperplane is this times the squared distance from it.
+constexpr double kStiffness = 10;
+
+/// One side of a cut, in the weights of the piece that was cut.
+struct Cut {
+  /// c, for a hyperplane; empty for a bisection.
+  std::vector<double> normal;
+  /// Ray `replaced` becomes share times itself plus (1 - share) times ray `kept`, at unit length.
+  Index replaced = 0;
+  Index kept = 0;
+  double share = 0;
+
+  [[nodiscard]] Cut other_side() const;
+};
+
+/// A piece as its last cut and the piece before. The whole of P is a null pointer.
+struct Piece {
+  std::shared_ptr<const Piece> parent;
+  Cut cut;
+  Index level = 1;
+  /// Points of the parent from which to look for the largest angle.
+  std::vector<Weights> starts;
+};
+
+/// The pair of a piece and Q. Its frames have Gram matrices, but no rows.
+class PiecePair {
+ public:
+  GramPair build(const GramPair& root, const Piece& piece);
+  /// The weights in the piece, of either sign, of a vector given by those in its parent.
+  [[nodiscard]] Weights from_parent(const Weights& x) const;
+  /// The weights in the whole of P of a vector of the piece.
+  [[nodiscard]] Weights to_root(const Weights& x) const;
+
+ private:
+  /// Ray `replaced` became own times itself plus other times ray `kept`.
+  struct Bisection {
+    Index replaced, kept;
+    double own, other;
+  };
+
+  void bisect(const Cut& cut);
+
+  GramFrame p_, q_;
+  Grid<double> by_p_, by_q_;
+  std::vector<Bisection> bisections_;
+  std::vector<double> weight_sums_;  // of each ray, in the rays of P
+  bool last_was_bisection_ = false;
+};
+
+}  // namespace conedist::detail

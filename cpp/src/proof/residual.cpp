@@ -1,0 +1,88 @@
+// The residual certificate. With W = G - HY and Y >= 0, dist(Gx, Q) <= |Wx| for all x >= 0. So
+// sin Θ <= s when M = s²A - W'W is copositive, where A = G'G.
+#include "proof/residual.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "cones/frame.hpp"
+
+namespace conedist::detail {
+namespace {
+
+constexpr Index kBlock = 384;
+constexpr Index kLargestFactorisation = 1500;
+
+/// The least s with M >= 0 entry by entry, or 1. In blocks, since p² entries may not fit in memory.
+double entrywise_sine(const Matrix& g, const Matrix& w, double error) {
+  const Index p = g.rows();
+  double least = 0;
+  double most = 1;
+  for (Index i = 0; i < p; i += kBlock) {
+    for (Index j = 0; j <= i; j += kBlock) {
+      const auto block = [&](const Matrix& rows) {
+        return cross(rows.middleRows(i, std::min(kBlock, p - i)),
+                     rows.middleRows(j, std::min(kBlock, p - j)));
+      };
+      const Matrix gram = block(g);
+      const Matrix overlap = block(w);
+      for (Index at = 0; at < gram.size(); ++at) {
+        const double a = gram.data()[at] - dot_error(g.cols());
+        const double e = overlap.data()[at] + error;
+        if (a > 0) {
+          if (e > least * a) least = e / a;
+        } else if (e > most * a) {
+          if (e >= 0) return 1;
+          most = e / a;
+        }
+      }
+      if (least >= most) return 1;
+    }
+  }
+  return std::sqrt(least);
+}
+
+/// M is copositive if it is semidefinite once its positive off-diagonal entries are removed.
+void try_semidefinite(Pair& pair, const Matrix& w, double error) {
+  const Matrix gram = cross(pair.g, pair.g).array() - dot_error(pair.g.cols());
+  const Matrix overlap = cross(w, w).array() + error;
+  const double lower = pair.bracket.lower;
+  for (const double angle : {(lower + pair.bracket.goal(pair.request)) / 2, lower + 1e-9}) {
+    if (angle >= kRightAngle) continue;
+    const double sine = std::sin(angle);
+    const Matrix full = sine * sine * gram - overlap;
+    Matrix negative = full.cwiseMin(0.0);
+    negative.diagonal() = full.diagonal();
+    if (!surely_positive(negative)) return;
+    pair.bracket.cap_sine(sine);
+  }
+}
+
+/// For P inside Q, or nearly, where M is all rounding. The distance to Q is sublinear, so it is at
+/// most the largest distance of a generator, times the sum of the weights.
+void try_containment(Pair& pair) {
+  const Frame frame = frame_of(pair.g);
+  const Matrix generators = stacked(frame.rays, stacked(frame.lines, -frame.lines));
+  Bracket unused;
+  Pair framed(generators, pair.h, pair.request, unused);
+  Scan scan;
+  scan_generators(framed, scan);
+  pair.bracket.work.projections += unused.work.projections;
+  const double weight_sum = std::hypot(std::sqrt(frame.lines.rows()), 1 / frame.depth);
+  const double farthest = scan.residuals.rowwise().norm().maxCoeff() + scan.error;
+  pair.bracket.cap_sine(weight_sum * (farthest + 8 * kRankTolerance));
+}
+
+}  // namespace
+
+void certify_residuals(Pair& pair, const Scan& scan) {
+  const Matrix& w = scan.residuals;
+  const double longest = w.rowwise().norm().maxCoeff();
+  const double error =
+      scan.error * (2 * longest + scan.error) + dot_error(w.cols()) * longest * longest;
+  pair.bracket.cap_sine(entrywise_sine(pair.g, w, error));
+  if (!pair.closed() && w.rows() <= kLargestFactorisation) try_semidefinite(pair, w, error);
+  if (!pair.closed() && longest < pair.request.options.tol) try_containment(pair);
+}
+
+}  // namespace conedist::detail

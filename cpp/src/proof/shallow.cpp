@@ -1,0 +1,64 @@
+#include "proof/shallow.hpp"
+
+#include <utility>
+
+namespace conedist::detail {
+namespace {
+
+/// Rays whose inner product is below this nearly cancel.
+constexpr double kOpposite = -0.995;
+/// Each part of P costs a proof, so more than two of its rays are cut apart only if very shallow.
+constexpr double kShallowPart = 2e-4;
+constexpr double kShallowTarget = 0.03;
+constexpr std::size_t kMostParts = 512;
+
+/// The weights of combinations that nearly cancel: of opposite pairs, or else of the hull's point.
+std::vector<Vector> cancellations(const Matrix& rays, double shallow) {
+  const Index count = rays.rows();
+  std::vector<Vector> found;
+  const Matrix gram = cross(rays, rays);
+  for (Index i = 1; i < count; ++i) {
+    Index j = 0;
+    if (gram.row(i).head(i).minCoeff(&j) < kOpposite) {
+      found.emplace_back(Vector::Unit(count, i) + Vector::Unit(count, j));
+    }
+  }
+  if (count > 2) {
+    const HullPoint hull = nearest_in_hull(rays);
+    if (hull.distance < shallow) found.push_back(hull.weights);
+  }
+  return found;
+}
+
+}  // namespace
+
+// With m = Σ w_i g_i, any combination of the rays can trade one of those g_i for m.
+std::vector<Frame> deep_parts(const Frame& cone) {
+  std::vector<Frame> done;
+  std::vector<Frame> waiting = {cone};
+  while (!waiting.empty()) {
+    Frame part = std::move(waiting.back());
+    waiting.pop_back();
+    const bool cuttable = part.depth < 0.05 && done.size() + waiting.size() < kMostParts;
+    const auto found = cuttable ? cancellations(part.rays, kShallowPart) : std::vector<Vector>();
+    for (Index i = 0; !found.empty() && i < part.rays.rows(); ++i) {
+      if (!(found[0][i] > 0)) continue;
+      Matrix rays = part.rays;
+      rays.row(i) = combination(part.rays, found[0]).normalized();
+      rays = extreme_rays(rays, rays.rows()).value_or(rays);
+      waiting.push_back({part.lines, rays, depth_along(rays, nearest_in_hull(rays).direction)});
+    }
+    if (found.empty()) done.push_back(std::move(part));
+  }
+  return done;
+}
+
+Matrix with_deep_rays(const Matrix& rays) {
+  Matrix all = rays;
+  for (const Vector& weights : cancellations(rays, kShallowTarget)) {
+    all = stacked(all, combination(rays, weights).normalized().transpose());
+  }
+  return all;
+}
+
+}  // namespace conedist::detail

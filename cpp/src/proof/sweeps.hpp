@@ -1,0 +1,99 @@
+// A proof that z'Mz >= 0 for all z >= 0: a positive definite S with S <= M entry by entry.
+//
+// The variables come in two blocks. I holds the positive entries of a z at which z'Mz is nearly
+// zero, so S can hardly differ from M there, and is set equal. K holds the rest. What remains is to
+// choose the multipliers N = M - S >= 0 so that the Schur complement R = S_KK - S_KI M_II⁻¹ S_IK is
+// definite. With T the rest of S, the row a that makes the pivot of S_aa largest is -Tw, where
+// w >= 0 minimises w'Tw + 2 M_a w. A sweep sets each row of K so, in turn. S is kept definite by an
+// excess on its diagonal, which shrinks from sweep to sweep. This is block coordinate ascent on
+// log det S, as in the graphical lasso.
+//
+// Nearly all of w_I is positive and nearly all of w_K zero. So a row is solved on the principal
+// pivot transform of S about I,
+//
+//   [ M_II⁻¹   V ] [ n_I ]            [  w_I ]
+//   [ V'      -R ] [ w_K ] + right =  [ -n_K ],     V = -M_II⁻¹ S_IK,   n = Tw + M_a,
+//
+// where the unknowns are few. Nothing rests on the accuracy of that: S is built again from M and
+// the multipliers, and Cholesky's method decides.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "base/complementarity.hpp"
+#include "search/gram_pair.hpp"
+
+namespace conedist::detail {
+
+/// Where the blocks lie in M. Each is followed by zero rows and columns up to a multiple of kBlock.
+struct Blocks {
+  Index lines = 0;  // the first variables of I, which may have either sign
+  Index fixed = 0;  // |I|
+  Index swept = 0;  // |K|
+
+  [[nodiscard]] Index begin() const { return round_up(fixed, kBlock); }
+  [[nodiscard]] Index end() const { return begin() + swept; }
+  [[nodiscard]] Index order() const { return round_up(end(), kBlock); }
+};
+
+/// A workspace for one thread.
+class RowSweeps {
+ public:
+  enum class Outcome : std::uint8_t {
+    proved,      ///< M is copositive, but for the rounding of one Cholesky factorisation
+    open,        ///< more sweeps may prove it
+    refuted,     ///< z'Mz <= 0 at weakest()
+    indefinite,  ///< M_II is not definite, or rounding has spoiled the sweeps
+  };
+
+  /// Solves each row against I alone, and completes S from those. M outlives the sweeps.
+  Outcome start(const Grid<double>& matrix, Blocks blocks);
+  Outcome sweep();
+
+  /// The z >= 0 of the row that fell shortest in the last sweep.
+  [[nodiscard]] const std::vector<double>& weakest() const { return weakest_; }
+  /// By how much the pivots of the last sweep fell short of zero, in all. A proof is near when this
+  /// falls steadily.
+  [[nodiscard]] double deficit() const { return deficit_; }
+  /// Whether it is the deficit that keeps the barrier up. Until then, a steady deficit means
+  /// nothing.
+  [[nodiscard]] bool barrier_held() const { return held_ >= 2; }
+  /// S⁻¹, which stands in for a mixture of zz' over the z that are in the way. Null if rounding has
+  /// made S indefinite.
+  const Grid<double>* inverse();
+
+ private:
+  bool transform();
+  Outcome solve_against_fixed();
+  bool solve_row(Index a);
+  void complete();
+  void inflate_diagonal();
+  Index take_multipliers(Index a);
+  void store_row(Index a, Index width);
+  void keep_weakest(Index a);
+  void tightest_row(Index a, double* out) const;
+  bool complement_is_definite();
+  bool verify();
+  Word* basic(Index a) { return &basic_[(a - blocks_.begin()) * words_]; }
+
+  const Grid<double>* matrix_ = nullptr;
+  Blocks blocks_;
+  Index words_ = 0;
+  Grid<double> initial_;  // the transform of M itself
+  Grid<double> tableau_;  // that of S
+  Grid<double> right_;    // row a: the right side of row a's problem
+  Grid<double> factor_, rows_, inverse_;
+  Complementarity pivoting_;
+  std::vector<Word> basic_, before_;
+  std::vector<Weights> multipliers_;  // row a of N_KI
+  std::vector<double> diagonal_;      // of R, without the excess
+  std::vector<double> unit_;          // the pivot of row a against I alone
+  std::vector<double> weakest_;
+  double barrier_ = 0;  // the least pivot, in units
+  double deficit_ = 0;
+  double inexactness_ = 0;
+  int held_ = 0;  // sweeps in a row in which the deficit kept the barrier up
+};
+
+}  // namespace conedist::detail

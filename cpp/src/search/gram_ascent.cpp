@@ -1,0 +1,247 @@
+#include "search/gram_ascent.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+#include "base/blocked.hpp"
+
+namespace conedist::detail {
+namespace {
+
+constexpr int kMostGramSteps = 400;
+/// At this slope the angle is within about its square of a stationary value.
+constexpr double kFlatSlope = 1e-10;
+constexpr double kLongestStep = 1e4;
+constexpr int kEstimateSweeps = 2;
+/// Inverse iteration takes over after so many steps, where ρ is below this.
+constexpr int kFirstInverseStep = 2;
+constexpr double kInverseBelow = 0.2;
+/// A point with this sin² lies in Q, and has no slope.
+constexpr double kInside = 1e-13;
+
+}  // namespace
+
+void GramAscent::bind(const GramPair& pair, double least, Work& work) {
+  least_ = least;
+  pair_ = pair;
+  work_ = &work;
+  inverse_.bind(pair);
+  const Index width = pair.p->gram.stride();
+  for (auto* row : {&now_.along, &now_.gradient, &next_.along, &next_.gradient, &target_}) {
+    row->assign(width, 0);
+  }
+  column_.assign(pair.q->gram.stride(), 0);
+}
+
+const Indices& GramAscent::farthest(Index count) {
+  const Grid<double>& c = *pair_.by_q;
+  const Grid<double>& gram = pair_.q->gram;
+  const Index p = pair_.p->count();
+  checkpoint(kEstimateSweeps * c.rows() * c.rows() * p / kMatrixSpeedup);
+  factor_.reshape(c.rows(), p);
+  kernels().wide.descend(gram.data(), gram.stride(), c.rows(), c.data(), c.stride(),
+                         kEstimateSweeps, factor_.data());
+  scores_.assign(p, 0);
+  for (Index j = 0; j < pair_.q->count(); ++j) {
+    for (Index i = 0; i < p; ++i) scores_[i] += c[j][i] * factor_[j][i];
+  }
+  for (double& score : scores_) score = std::isfinite(score) ? score : 1;
+  order_.resize(p);
+  std::iota(order_.begin(), order_.end(), 0);
+  count = std::min(count, p);
+  std::partial_sort(order_.begin(), order_.begin() + count, order_.end(), [&](Index a, Index b) {
+    return std::pair(scores_[a], a) < std::pair(scores_[b], b);
+  });
+  order_.resize(count);
+  return order_;
+}
+
+/// Fills next_ from the projection onto P of the vector w with G'w = target_.
+bool GramAscent::project_target() {
+  const Index p = pair_.p->count();
+  GramPoint& point = next_.point;
+  work_->projections += 2;
+  onto_p_.solve(target_.data());
+  point.x.support = onto_p_.support();
+  point.x.values = onto_p_.weights();
+  combine_rows(pair_.p->gram, point.x.support, point.x.values, p, next_.along.data());
+  const double squared = point.x.dot(next_.along.data());
+  if (!(squared > 1e-13 * onto_p_.weight_sum() * onto_p_.weight_sum())) return false;
+  const double scale = 1 / std::sqrt(squared);
+  for (double& weight : point.x.values) weight *= scale;
+  combine_rows(*pair_.by_p, point.x.support, point.x.values, pair_.q->count(), column_.data());
+  point.converged = onto_q_.solve(column_.data());
+  point.y.support = onto_q_.support();
+  point.y.values = onto_q_.weights();
+  const double rho = point.cos_squared = onto_q_.captured();
+  combine_rows(*pair_.by_q, point.y.support, point.y.values, p, next_.gradient.data());
+  for (Index i = 0; i < p; ++i) {
+    next_.along[i] *= scale;
+    next_.gradient[i] -= rho * next_.along[i];
+  }
+  return std::isfinite(rho);
+}
+
+/// Moves there if that is higher. next_ is then the point before.
+bool GramAscent::try_target() {
+  if (!project_target()) return false;
+  if (!(next_.point.cos_squared < now_.point.cos_squared * (1 - 2 * kEpsilon))) return false;
+  std::swap(now_, next_);
+  same_faces_ = now_.point.x.support == next_.point.x.support &&
+                now_.point.y.support == next_.point.y.support;
+  return true;
+}
+
+bool GramAscent::try_weights(const Weights& x) {
+  combine_rows(pair_.p->gram, x.support, x.values, pair_.p->count(), target_.data());
+  return try_target();
+}
+
+bool GramAscent::stationary() const {
+  const double* gradient = now_.gradient.data();
+  const Indices& support = now_.point.x.support;
+  return std::all_of(support.begin(), support.end(),
+                     [&](Index i) { return gradient[i] <= kFlatSlope; }) &&
+         std::all_of(gradient, gradient + pair_.p->count(),
+                     [](double slope) { return slope >= -kFlatSlope; });
+}
+
+bool GramAscent::gradient_step() {
+  const double safe = 1 / (pair_.ceiling - now_.point.cos_squared);
+  for (double length = std::max(step_length_, safe);; length = std::max(length / 4, safe)) {
+    for (Index i = 0; i < pair_.p->count(); ++i) {
+      target_[i] = now_.along[i] - length * now_.gradient[i];
+    }
+    if (try_target()) break;
+    if (length == safe) return false;
+  }
+  // <Δu, Δu> / <Δu, Δ gradient>
+  const auto change = [&](const std::vector<double>& after, const std::vector<double>& before) {
+    const auto weighted = [&](const Weights& x) {
+      return x.dot(after.data()) - x.dot(before.data());
+    };
+    return weighted(now_.point.x) - weighted(next_.point.x);
+  };
+  const double curvature = change(now_.gradient, next_.gradient);
+  step_length_ = curvature > 0 ? change(now_.along, next_.along) / curvature
+                               : 3 * std::max(step_length_, safe);
+  step_length_ = std::min(step_length_, kLongestStep * safe);
+  return true;
+}
+
+/// On the two faces ρ = x'Fx / x'Ax, with F = C'B⁻¹C. Factorises F - ρA + (Ax)(Ax)', which is
+/// definite near a strict local maximum. Returns the number of good pivots, or -1.
+Index GramAscent::factorise_face() {
+  const Indices& xs = now_.point.x.support;
+  const Indices& ys = now_.point.y.support;
+  const Index p = now_.point.x.size();
+  const Index q = now_.point.y.size();
+  const Index offset = round_up(q, kBlock);
+  factor_.zeros(q, offset + p + 1);
+  for (Index j = 0; j < q; ++j) {
+    for (Index l = j; l < q; ++l) factor_[j][l] = pair_.q->gram[ys[j]][ys[l]];
+    for (Index i = 0; i < p; ++i) factor_[j][offset + i] = (*pair_.by_q)[ys[j]][xs[i]];
+  }
+  if (factorise(factor_, q, offset + p) < q) return -1;
+  gram_of_columns(factor_, q, offset, p + 1, hessian_);
+  const double rho = now_.point.cos_squared;
+  for (Index i = 0; i < p; ++i) {
+    const double along = hessian_[i][p] = now_.along[xs[i]];
+    for (Index l = i; l < p; ++l) {
+      hessian_[i][l] += along * now_.along[xs[l]] - rho * pair_.p->gram[xs[i]][xs[l]];
+    }
+  }
+  return factorise(hessian_, p, p + 1);
+}
+
+bool GramAscent::face_step(bool at_rest) {
+  const Weights& x = now_.point.x;
+  const Index good = factorise_face();
+  const bool saddle = good < x.size();
+  if (good < 0 || saddle != at_rest) return false;
+  // The column of the bad pivot gives a direction of negative curvature; the last, Newton's point.
+  solution_.assign(x.size(), 0);
+  for (Index i = 0; i < good; ++i) solution_[i] = hessian_[i][good];
+  kernels().back_substitute(hessian_.data(), hessian_.stride(), good, solution_.data());
+  if (saddle) solution_[good] = -1;
+  double along = 0;
+  double largest = 0;
+  for (Index i = 0; i < x.size(); ++i) {
+    along += solution_[i] * now_.along[x.support[i]];
+    largest = std::max(largest, std::abs(solution_[i]));
+  }
+  for (Index i = 0; i < x.size(); ++i) {
+    solution_[i] = saddle ? (solution_[i] - along * x.values[i]) / largest
+                          : solution_[i] / along - x.values[i];
+  }
+  for (const double share : {1.0, 0.25, -0.25, 0.02, -0.02}) {
+    if (!saddle && share < 0) break;
+    proposal_ = x;
+    for (Index i = 0; i < x.size(); ++i) proposal_.values[i] += share * solution_[i];
+    if (try_weights(proposal_)) return true;
+  }
+  return false;
+}
+
+const GramPoint* GramAscent::climb(Index generator) {
+  proposal_.clear();
+  proposal_.add(generator, 1);
+  return climb(proposal_);
+}
+
+const GramPoint* GramAscent::climb(const Weights& x) {
+  combine_rows(pair_.p->gram, x.support, x.values, pair_.p->count(), target_.data());
+  return climb_from_target();
+}
+
+const GramPoint* GramAscent::climb(const Vector& direction) {
+  const GramFrame& p = *pair_.p;
+  if (direction.size() == 0) return nullptr;
+  for (Index i = 0; i < p.count(); ++i) {
+    target_[i] = p.scale[i] * kernels().wide.dot(p.rows[i], direction.data(), p.dim);
+  }
+  return climb_from_target();
+}
+
+const GramPoint* GramAscent::climb_from_target() {
+  onto_p_.start(pair_.p->gram, pair_.p->count(), pair_.p->lines);
+  onto_q_.start(pair_.q->gram, pair_.q->count(), pair_.q->lines);
+  now_.point.cos_squared = kInfinity;
+  if (!try_target()) return nullptr;
+  same_faces_ = false;
+  step_length_ = 0;
+  bool on_face_step = false;
+  bool inverse_helps = true;
+  int patience = 0;
+  int next_face_step = 0;
+  int pause = 1;
+  for (int step = 0; step < kMostGramSteps; ++step) {
+    const double rho = now_.point.cos_squared;
+    if (rho < least_ || rho > pair_.ceiling - kInside) break;
+    ++work_->iterations;
+    const bool mixture = now_.point.x.size() > 1;
+    const bool at_rest = stationary();
+    const bool moving_mixture = mixture && !at_rest;
+    if (moving_mixture && same_faces_ && step >= next_face_step) {
+      on_face_step = face_step(false);
+      if (on_face_step) continue;
+      pause *= 2;
+      next_face_step = step + pause;
+    }
+    const bool settled_on_faces = on_face_step && same_faces_;
+    on_face_step = false;
+    if (moving_mixture && inverse_helps && step >= kFirstInverseStep && rho < kInverseBelow) {
+      inverse_helps = try_weights(inverse_.run(now_.point, ++patience, least_, work_->iterations));
+      same_faces_ = true;
+      next_face_step = 0;
+    } else if (at_rest || !gradient_step()) {
+      // A mixture at rest may be a saddle, unless the step to it has shown that it is not.
+      if (!mixture || settled_on_faces || !face_step(true)) break;
+    }
+  }
+  return &now_.point;
+}
+
+}  // namespace conedist::detail

@@ -1,0 +1,84 @@
+#include "search/pair.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace conedist::detail {
+namespace {
+
+constexpr double kMostReductionWork = kAutomaticBudget / 4.0;
+
+}  // namespace
+
+Coordinates::Coordinates(const Polyhedral& p, const Polyhedral& q, double tol) {
+  const Index count = p.count() + q.count();
+  const double work = 3 * static_cast<double>(count) * static_cast<double>(count * p.dim());
+  if (4 * p.dim() <= 5 * count + 64 || work > kMostReductionWork) {
+    g = p.generators();
+    h = q.generators();
+    return;
+  }
+  spanning_ = stacked(q.generators(), p.generators());
+  Matrix reduced;
+  if (reduce_by_cholesky(spanning_, tol)) {
+    reduced = factor_;
+  } else {
+    Matrix basis = orthonormal_basis(spanning_, 16 * kEpsilon);
+    reduced = cross(spanning_, basis);
+    spanning_ = std::move(basis);
+    distortion = formula_error(p.dim());
+  }
+  reduced.rowwise().normalize();
+  h = reduced.topRows(q.count());
+  g = reduced.bottomRows(p.count());
+}
+
+// The rows of the Cholesky factor of the joint Gram matrix are coordinates, at the price of one
+// product. An error E in that matrix changes lengths, and so angles, by at most |E| / λ_min.
+bool Coordinates::reduce_by_cholesky(const Matrix& all, double tol) {
+  const Index count = all.rows();
+  const double allowed = std::min(1e-7, tol / 100);
+  const double error = static_cast<double>(count) * dot_error(kDepth + all.cols() / kDepth + count);
+  if (error >= allowed) return false;
+  const Matrix gram = cross(all, all);
+  if (!surely_positive(gram - error / allowed * Matrix::Identity(count, count))) return false;
+  const auto factor = cholesky(gram);
+  if (!factor) return false;
+  factor_ = *factor;
+  distortion = allowed;
+  return true;
+}
+
+Vector Coordinates::lift(const Vector& u) const {
+  if (spanning_.size() == 0) return u;
+  Vector weights = u;
+  if (factor_.size() > 0) {
+    for (Index k = weights.size() - 1; k >= 0; --k) {
+      weights[k] /= factor_(k, k);
+      weights.head(k) -= weights[k] * factor_.row(k).head(k).transpose();
+    }
+  }
+  return combination(spanning_, weights).normalized();
+}
+
+Nearest Pair::evaluate(const Vector& u) {
+  ++bracket.work.projections;
+  Nearest found = nearest_in(onto_q, u);
+  found.rounding += std::exchange(infeasibility_, 0);
+  if (onto_q.converged()) bracket.raise(u, found);
+  return found;
+}
+
+Vector Pair::into_p(const Vector& direction) {
+  ++bracket.work.projections;
+  Nearest found = nearest_in(onto_p, direction.normalized());
+  if (found.rounding > 0) {  // the support was inherited, and may cancel where a fresh one does not
+    onto_p.reset();
+    found = nearest_in(onto_p, direction.normalized());
+  }
+  infeasibility_ = found.rounding;
+  bracket.backward_error = std::max(bracket.backward_error, found.backward_error);
+  return std::move(found.v);
+}
+
+}  // namespace conedist::detail

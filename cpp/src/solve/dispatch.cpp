@@ -1,0 +1,203 @@
+#include "solve/dispatch.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+#include <string>
+#include <utility>
+
+#include "base/interrupt.hpp"
+#include "closed_form/closed_form.hpp"
+
+namespace conedist {
+namespace detail {
+namespace {
+
+const Polyhedral& as_polyhedral(const Shape& cone) {
+  const auto* subspace = cone.as<Subspace>();
+  return subspace != nullptr ? subspace->polyhedral() : dynamic_cast<const Polyhedral&>(cone);
+}
+
+/// Gives a witness to a bracket whose work was stopped before it had one. If not even one
+/// projection can be had, any two unit vectors stand beside the lower end 0.
+void supply_witness(const Shape& p, const Shape& q, Bracket& bracket) {
+  finish_briefly([&] { bracket.raise(p.probe(), q.nearest(p.probe())); });
+  if (bracket.u.size() == 0) bracket.raise(p.probe(), {0, q.probe()});
+}
+
+/// A bound that a witness contradicts by more than this is not down to the last digits.
+constexpr double kContradiction = 1e-9;
+
+std::function<void()> poll_of(const Options& options) {
+  if (!options.poll) return nullptr;
+  return [&options] { options.poll(0); };
+}
+
+}  // namespace
+
+void require_valid(const Options& options) {
+  const auto require = [](bool holds, const char* rule, double value) {
+    if (!holds) throw std::invalid_argument(rule + (", but is " + text(value)));
+  };
+  require(options.tol >= 0, "tol must be at least 0", options.tol);
+  require(options.time_limit > 0, "time_limit must be positive", options.time_limit);
+  require(options.kelley_tol >= 0, "kelley_tol must be at least 0", options.kelley_tol);
+  require(options.kelley_max_iter >= 1, "kelley_max_iter must be at least 1",
+          options.kelley_max_iter);
+  require(options.threads >= 1, "threads must be at least 1", options.threads);
+}
+
+void require_exponent(double r) {
+  if (!(r >= 1)) throw std::invalid_argument("r must lie in [1, inf], but is " + text(r));
+}
+
+void require_same_space(const Shape& p, const Shape& q) {
+  if (p.dim() == q.dim()) return;
+  throw std::invalid_argument("the cones lie in spaces of different dimensions, " +
+                              std::to_string(p.dim()) + " and " + std::to_string(q.dim()));
+}
+
+PolyhedralSolver& ConePair::polyhedral() {
+  if (!solver_) {
+    PolyhedralSolver::Loan solver = PolyhedralSolver::borrow();
+    solver->bind(as_polyhedral(p_), as_polyhedral(q_));
+    solver_ = std::move(solver);
+  }
+  return *solver_;
+}
+
+// The one place that knows which method serves which pair of kinds.
+void ConePair::dispatch(bool backward, const Request& request, Bracket& bracket) {
+  const Shape& p = backward ? q_ : p_;
+  const Shape& q = backward ? p_ : q_;
+  const auto* p_round = p.as<Revolution>();
+  const auto* q_round = q.as<Revolution>();
+  const auto* p_flat = p.as<Subspace>();
+  const auto* q_flat = q.as<Subspace>();
+  if (q_round != nullptr) {
+    bracket = to_revolution(p, *q_round);
+  } else if (p_round != nullptr && q_flat != nullptr) {
+    bracket = revolution_to_subspace(*p_round, *q_flat);
+  } else if (p_round != nullptr) {
+    revolution_to_polyhedral(*p_round, as_polyhedral(q), request, bracket);
+  } else if (p_flat != nullptr && q_flat != nullptr) {
+    bracket = between_subspaces(*p_flat, *q_flat, request.witness);
+  } else {
+    if (screened_[backward ? 1 : 0]) polyhedral().skip_screen(backward);
+    polyhedral().solve(backward, request, bracket);
+  }
+}
+
+Bracket ConePair::angle(bool backward, const Request& request) {
+  const Method method = request.options.method;
+  const bool bounded = method == Method::automatic || method == Method::local;
+  const Deadline deadline(request.options.time_limit);
+  const Budget budget(bounded ? kAutomaticBudget : kUnlimited);
+  Bracket bracket;
+  within_limits(bracket, [&] { dispatch(backward, request, bracket); });
+  const bool stopped = bracket.status == Status::time_limit || bracket.status == Status::budget;
+  if (stopped && bracket.u.size() == 0)
+    supply_witness(backward ? q_ : p_, backward ? p_ : q_, bracket);
+  if (!bracket.exact) {
+    const double allowance = conditioning_allowance(p_, q_, bracket.backward_error);
+    bracket.lower = std::max(0.0, bracket.lower - allowance);
+    bracket.upper += allowance;
+  }
+  bracket.upper = std::min(kPi, bracket.upper + 2 * bracket.rounding);
+  if (bracket.lower > bracket.upper + kContradiction) {
+    // On cones within rounding of a change in rank, two steps can settle that rank differently.
+    bracket.upper = kPi;
+    bracket.status = Status::numerical;
+  }
+  bracket.upper = std::max(bracket.upper, bracket.lower);
+  if (bracket.upper - bracket.lower <= request.options.tol) bracket.status = Status::certified;
+  return bracket;
+}
+
+AngleResult result_of(const Cone& p, const Cone& q, const Options& options, Master* master) {
+  require_valid(options);
+  require_same_space(p.shape(), q.shape());
+  const Interruptible interruptible(poll_of(options));
+  const Bracket found = ConePair(p.shape(), q.shape()).angle(false, {options, true, 0, master});
+  return {found.lower,
+          found.upper,
+          found.status,
+          {found.u.begin(), found.u.end()},
+          {found.v.begin(), found.v.end()},
+          found.work};
+}
+
+double combine(double forward, double backward, double r) {
+  const double larger = 2 * std::sin(std::max(forward, backward) / 2);
+  const double smaller = 2 * std::sin(std::min(forward, backward) / 2);
+  if (smaller == 0 || std::isinf(r)) return larger;
+  return larger * std::pow(1 + std::pow(smaller / larger, r), 1 / r);
+}
+
+Bounds angle_bounds(const Bracket& bracket) {
+  return {bracket.lower, bracket.upper, bracket.upper - bracket.lower};
+}
+
+Bounds distance_bounds(const Bracket& forward, const Bracket& backward, double r) {
+  const double lower = combine(forward.lower, backward.lower, r);
+  const double upper = combine(forward.upper, backward.upper, r);
+  const double gap =
+      std::isinf(r)
+          ? std::max(forward.upper, backward.upper) - std::max(forward.lower, backward.lower)
+          : std::max(forward.upper - forward.lower, backward.upper - backward.lower);
+  return {lower, std::max(lower, upper), gap};
+}
+
+Bounds ConePair::distance(double r, const Request& request) {
+  const auto* p_flat = p_.as<Subspace>();
+  const auto* q_flat = q_.as<Subspace>();
+  if (p_flat != nullptr && q_flat != nullptr && p_flat->basis().rows() == q_flat->basis().rows()) {
+    const Bracket either = angle(false, request);
+    return distance_bounds(either, either, r);
+  }
+  const Method method = request.options.method;
+  if (!std::isinf(r) || method == Method::local || method == Method::kelley) {
+    const Bracket forward = angle(false, request);
+    return distance_bounds(forward, angle(true, request), r);
+  }
+  // Only the larger angle counts, so each direction is refined only until it is below the other.
+  Options cheap = request.options;
+  cheap.method = Method::local;
+  Request glance{cheap};
+  glance.glance = true;
+  Bracket forward = angle(false, glance);
+  Bracket backward = angle(true, glance);
+  const auto refine = [&](Bracket& bracket) {
+    const Request rest{request.options, false, std::max(forward.lower, backward.lower)};
+    if (bracket.closed(rest) || bracket.status == Status::time_limit) return;
+    const Bracket better = angle(&bracket == &backward, rest);
+    bracket.lower = std::max(bracket.lower, better.lower);
+    bracket.upper = std::max(bracket.lower, std::min(bracket.upper, better.upper));
+  };
+  const bool forward_first = forward.lower >= backward.lower;
+  if (forward_first) refine(forward);
+  refine(backward);
+  if (!forward_first) refine(forward);
+  return distance_bounds(forward, backward, r);
+}
+
+Bounds bounds_of(const Cone& p, const Cone& q, std::optional<double> r, const Request& request) {
+  require_valid(request.options);
+  require_same_space(p.shape(), q.shape());
+  if (r) require_exponent(*r);
+  const Interruptible interruptible(poll_of(request.options));
+  ConePair pair(p.shape(), q.shape());
+  return r ? pair.distance(*r, request) : angle_bounds(pair.angle(false, request));
+}
+
+}  // namespace detail
+
+AngleResult solve(const Cone& p, const Cone& q, const Options& options) {
+  return detail::result_of(p, q, options, nullptr);
+}
+
+Bounds distance(const Cone& p, const Cone& q, double r, const Options& options) {
+  return detail::bounds_of(p, q, r, {options});
+}
+
+}  // namespace conedist

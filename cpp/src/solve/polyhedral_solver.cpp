@@ -1,0 +1,125 @@
+#include "solve/polyhedral_solver.hpp"
+
+#include <stdexcept>
+#include <string>
+
+#include "base/interrupt.hpp"
+#include "cones/conditioning.hpp"
+#include "kelley/master.hpp"
+#include "solve/general_path.hpp"
+
+namespace conedist::detail {
+namespace {
+
+/// A workspace that has served more generators than this holds too much memory to be kept.
+constexpr Index kLargestKept = 300;
+
+thread_local std::unique_ptr<PolyhedralSolver> kept;
+
+/// A ray or a line has no unit vectors but its generators.
+bool is_ray_or_line(const Polyhedral& p) {
+  return p.count() == 1 || p.dim() == 1 ||
+         (p.count() == 2 && p.inner(0, p, 1) < -0.99 && p.generator(0) == -p.generator(1));
+}
+
+void require_few_for_kelley(const Polyhedral& p, const Request& request) {
+  if (request.master != nullptr || p.count() <= NloptMaster::kMostGenerators) return;
+  throw std::length_error("method 'kelley' takes at most " +
+                          std::to_string(NloptMaster::kMostGenerators) +
+                          " generators in the first cone, which has " + std::to_string(p.count()) +
+                          "; use 'auto' or 'local'");
+}
+
+}  // namespace
+
+// While it is lent the thread has none, so a poll that calls the library again gets another.
+PolyhedralSolver::Loan PolyhedralSolver::borrow() {
+  return Loan(kept ? kept.release() : new PolyhedralSolver);
+}
+
+void PolyhedralSolver::Return::operator()(PolyhedralSolver* solver) const {
+  std::unique_ptr<PolyhedralSolver> returned(solver);
+  if (solver->most_generators_ <= kLargestKept) kept = std::move(returned);
+}
+
+void PolyhedralSolver::bind(const Polyhedral& p, const Polyhedral& q,
+                            std::optional<Products<float>> products) {
+  p_ = &p;
+  q_ = &q;
+  same_ = p.same_rows(q);
+  screened_[0] = screened_[1] = false;
+  narrow_products_ = products;
+  wide_products_.reset();
+  pair_.reset();
+  most_generators_ = std::max(most_generators_, p.count() + q.count());
+}
+
+// What both directions share is not charged to either, or the second would have more to spend.
+std::optional<Bracket> PolyhedralSolver::screen(bool backward, const Request& request) {
+  const Polyhedral& from = backward ? *q_ : *p_;
+  const Polyhedral& to = backward ? *p_ : *q_;
+  if (request.options.method == Method::kelley || same_ || screened_[backward ? 1 : 0]) return {};
+  // The entrywise test needs the Gram matrices, and is hopeless unless A is positive.
+  if (!to.has_gram() || !from.acute() || is_ray_or_line(from)) return {};
+  if (to.condition() > kWellConditioned) return {};
+  const auto run = [&](auto& screen, auto& products) {
+    if (!products) {
+      const Budget uncharged(kUnlimited);
+      products = screen.multiply(*p_, *q_);
+    }
+    const Budget own(kAutomaticBudget / 4);
+    try {
+      return screen.run(from, to, backward ? products->reversed() : *products, request);
+    } catch (const BudgetSpent&) {
+      return std::optional<Bracket>();
+    }
+  };
+  std::optional<Bracket> found = run(narrow_, narrow_products_);
+  if (!found && !narrow_.refuted()) found = run(wide_, wide_products_);
+  if (found && found->closed(request)) return found;
+  skip_screen(backward);
+  return {};
+}
+
+bool PolyhedralSolver::solve_in_gram_arithmetic(bool backward, const Request& request,
+                                                Bracket& bracket) {
+  if (!pair_) {
+    const GramFrame* p = p_->frame();
+    const GramFrame* q = p != nullptr ? q_->frame() : nullptr;
+    if (q == nullptr) return false;
+    const Budget uncharged(kUnlimited);
+    pair_ = cross_gram_.multiply(*p, *q);
+  }
+  return gram_path_.solve(backward ? pair_->reversed() : *pair_, backward ? *p_ : *q_, request,
+                          bracket);
+}
+
+void PolyhedralSolver::solve(bool backward, const Request& request, Bracket& bracket) {
+  const Polyhedral& p = backward ? *q_ : *p_;
+  const Polyhedral& q = backward ? *p_ : *q_;
+  const Method method = request.options.method;
+  if (same_) {
+    bracket = contained(p);
+    return;
+  }
+  if (is_ray_or_line(p)) {
+    for (Index i = 0; i < p.count(); ++i) bracket.raise(p.generator(i), q.nearest(p.generator(i)));
+    bracket.cap(bracket.lower + formula_error(p.dim()));
+    bracket.work.projections = p.count();
+    return;
+  }
+  if (auto found = screen(backward, request)) {
+    bracket = std::move(*found);
+    return;
+  }
+  Steps steps = Steps::all;
+  if (method == Method::kelley) {
+    require_few_for_kelley(p, request);
+  } else if (solve_in_gram_arithmetic(backward, request, bracket)) {
+    if (bracket.closed(request) || request.glance) return;
+    if (bracket.status != Status::numerical) steps = Steps::residual_certificate;
+  }
+  solve_in_coordinates(p, q, steps, request, gram_path_.tree(), bracket);
+}
+
+}  // namespace conedist::detail

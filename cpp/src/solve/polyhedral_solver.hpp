@@ -1,0 +1,48 @@
+// Θ(P, Q) for two polyhedral cones: which paths are tried, and in which order.
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "proof/screen.hpp"
+#include "solve/gram_path.hpp"
+
+namespace conedist::detail {
+
+/// Solves either direction of one pair of cones, which share their products. It is a workspace:
+/// each thread keeps one between calls, and `borrow` lends it.
+class PolyhedralSolver {
+ public:
+  struct Return {
+    void operator()(PolyhedralSolver* solver) const;
+  };
+  using Loan = std::unique_ptr<PolyhedralSolver, Return>;
+  static Loan borrow();
+
+  /// The products of the stored rows may come from a batch.
+  void bind(const Polyhedral& p, const Polyhedral& q, std::optional<Products<float>> products = {});
+  /// A closed bracket on Θ(P, Q), or on Θ(Q, P), if the screen applies and finds one.
+  std::optional<Bracket> screen(bool backward, const Request& request);
+  /// Tells that the screen has failed for a direction, so that it is not run again.
+  void skip_screen(bool backward) { screened_[backward ? 1 : 0] = true; }
+  /// Narrows the bracket, which stays valid if a checkpoint throws.
+  void solve(bool backward, const Request& request, Bracket& bracket);
+
+ private:
+  bool solve_in_gram_arithmetic(bool backward, const Request& request, Bracket& bracket);
+
+  const Polyhedral* p_ = nullptr;
+  const Polyhedral* q_ = nullptr;
+  bool same_ = false;
+  bool screened_[2] = {};
+  std::optional<Products<float>> narrow_products_;
+  std::optional<Products<double>> wide_products_;
+  std::optional<GramPair> pair_;
+  Screen<float> narrow_;
+  Screen<double> wide_;
+  CrossGram cross_gram_;
+  GramPath gram_path_;
+  Index most_generators_ = 0;  // of any pair so far
+};
+
+}  // namespace conedist::detail
