@@ -50,7 +50,7 @@ Case draw_case(Random& random) {
         draw_sample(random, Kind::polyhedral, Family::clustered, random.between(2, size), length);
     drawn.q =
         draw_sample(random, Kind::polyhedral, Family::clustered, random.between(1, size), length);
-  } else if (random.one_in(5)) {  // wide cones that overlap, for the semidefinite bound
+  } else if (random.one_in(5)) {  // wide cones that overlap, for the sweeps
     drawn.p = {Kind::polyhedral, random.rows(dim + 1, dim, 0.3)};
     drawn.q = {Kind::polyhedral, random.rows(dim + 2, dim, 0.3)};
   }

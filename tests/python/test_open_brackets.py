@@ -74,6 +74,13 @@ def test_a_time_limit_with_every_kind(n, rng):
             assert_witnesses(cones[i], cones[j], result)
 
 
+def test_a_time_limit_stops_a_long_projection(rng):
+    P, Q = (cd.PolyhedralCone(rng.normal(size=(3000, 1500))) for _ in range(2))
+    result = cd.solve(P, Q, time_limit=INSTANT)
+    assert (result.angle, result.upper, result.status) == (0, np.pi, "time_limit")
+    assert np.linalg.norm([result.u, result.v], axis=1) == pytest.approx(1)
+
+
 @pytest.mark.parametrize("call", [cd.theta, cd.theta_hat, cd.dis_r])
 def test_one_open_value_warns_at_the_caller(call):
     with pytest.warns(cd.UncertifiedWarning, match=r'1 of 1.*method="global".*solve\(\)') as caught:

@@ -22,25 +22,22 @@ void Bracket::merge(Bracket later) {
   work.nodes += later.work.nodes;
 }
 
+// All steps after a deadline share one period of grace, since it counts from that deadline.
 void finish_briefly(const std::function<void()>& step) {
-  constexpr Cost kGrace = 100'000'000;  // about a tenth of a second
+  constexpr double kGraceSeconds = 0.3;
+  constexpr double kLeastSeconds = 0.02;
+  constexpr Cost kGraceWork = 1'000'000'000;
+  const Deadline extended(std::max(Deadline::seconds_left() + kGraceSeconds, kLeastSeconds));
+  const Budget budget(std::max(Budget::left(), kGraceWork));
   Bracket unused;
-  within_limits(unused, step);
-  if (unused.status != Status::time_limit && unused.status != Status::budget) return;
-  const Deadline none(kInfinity);
-  const Budget grace(kGrace);
   within_limits(unused, step);
 }
 
-double conditioning_allowance(const Shape& p, const Shape& q, double backward_error) {
+double conditioning_allowance(const Shape& cone, double backward_error) {
   constexpr double kGeneratorError = 8 * kEpsilon;
-  double condition = 0;
-  for (const Shape* cone : {&p, &q}) {
-    double own = kWorstCondition;
-    finish_briefly([&] { own = cone->condition(); });
-    if (own > kWellConditioned) condition += own;
-  }
-  return (kGeneratorError + backward_error) * condition;
+  double condition = kWorstCondition;
+  finish_briefly([&] { condition = cone.condition(); });
+  return condition > kWellConditioned ? (kGeneratorError + backward_error) * condition : 0;
 }
 
 }  // namespace conedist::detail

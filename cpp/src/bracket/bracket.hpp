@@ -99,13 +99,14 @@ void within_limits(Bracket& bracket, const Step& step) {
   }
 }
 
-/// Runs a step that completes a result, on what is left of the time and the budget. If either runs
-/// out, the step is run again on a small budget of its own, and may be dropped.
+/// Runs a step that completes a result, with a little more time and budget than is left. It may
+/// still be dropped.
 void finish_briefly(const std::function<void()>& step);
 
-/// Every step is exact for generators that rounding has moved, and for no others. So at the end
-/// both ends of a bracket give way by this, which is as much as that can move the two cones.
-double conditioning_allowance(const Shape& p, const Shape& q, double backward_error);
+/// Every step is exact for generators that rounding has moved, and for no others. This is by how
+/// much that can move a cone. The steps may miss that much of P, which lowers the upper end, and of
+/// Q, which raises the lower end. What they do find, they find with weights that show its error.
+double conditioning_allowance(const Shape& cone, double backward_error);
 
 /// The bracket of a cone that is known to lie in the other.
 inline Bracket contained(const Shape& p) {

@@ -34,12 +34,14 @@ Nearest nearest_in(Nnls& cone, const Vector& u) {
   cone.solve(u);
   const double distance = cone.residual().norm();
   // Rounding moves each generator by about epsilon, and so a combination by epsilon times its
-  // weights. They are large only where generators nearly cancel.
+  // weights. They are large beside its length only where generators nearly cancel.
   const double weight = cone.weights().sum();
-  const double rounding = weight > 1e3 ? 8 * kEpsilon * weight : 0;
+  const double length = cone.length();
+  const double rounding =
+      weight > kWellConditioned * length ? std::min(8 * kEpsilon * weight / length, 1.0) : 0;
   if (distance == 0) return {0, u, rounding};
-  if (cone.length() > kEpsilon * kEpsilon) {
-    return {std::atan2(distance, cone.length()), cone.projection().normalized(), rounding,
+  if (length > kEpsilon * kEpsilon) {
+    return {std::atan2(distance, length), cone.projection().normalized(), rounding,
             cone.unresolved()};
   }
   // u lies in the polar cone, so a generator is nearest. |u + h| tells them apart even near π.

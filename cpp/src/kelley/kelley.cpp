@@ -25,12 +25,13 @@ void run_kelley(Pair& pair, const Scan& scan) {
     const bool found = point.u.allFinite() && point.u.norm() > 0;
     Vector v;
     if (found) {
-      const Deadline none(kInfinity);  // the point of a master that ran out of time still counts
-      u = pair.into_p(point.u);
-      v = pair.evaluate(u).v;
+      finish_briefly([&] {  // the point of a master that ran out of time still counts
+        u = pair.into_p(point.u);
+        v = pair.evaluate(u).v;
+      });
     }
     checkpoint();
-    if (!found) {
+    if (v.size() == 0) {
       bracket.status = Status::numerical;
       return;
     }

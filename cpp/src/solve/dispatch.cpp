@@ -96,12 +96,15 @@ Bracket ConePair::angle(bool backward, const Request& request) {
   Bracket bracket;
   within_limits(bracket, [&] { dispatch(backward, request, bracket); });
   const bool stopped = bracket.status == Status::time_limit || bracket.status == Status::budget;
-  if (stopped && bracket.u.size() == 0)
-    supply_witness(backward ? q_ : p_, backward ? p_ : q_, bracket);
-  if (!bracket.exact) {
-    const double allowance = conditioning_allowance(p_, q_, bracket.backward_error);
-    bracket.lower = std::max(0.0, bracket.lower - allowance);
-    bracket.upper += allowance;
+  const Shape& p = backward ? q_ : p_;
+  const Shape& q = backward ? p_ : q_;
+  if (stopped && bracket.u.size() == 0) supply_witness(p, q, bracket);
+  if (bracket.lower > 0) {
+    bracket.lower =
+        std::max(0.0, bracket.lower - conditioning_allowance(q, bracket.backward_error));
+  }
+  if (bracket.upper < kPi && !bracket.exact) {
+    bracket.upper += conditioning_allowance(p, bracket.backward_error);
   }
   bracket.upper = std::min(kPi, bracket.upper + 2 * bracket.rounding);
   if (bracket.lower > bracket.upper + kContradiction) {

@@ -91,8 +91,9 @@ void run_steps(const Polyhedral& p, const Polyhedral& q, Pair& pair, Steps steps
   if (method == Method::local) {
     bracket.status = complete ? Status::converged : Status::budget;
   } else if (!pair.closed()) {
-    const double allowance = conditioning_allowance(p, q, bracket.backward_error);
-    prove(pair, 3 * (allowance + bracket.rounding), tree);
+    const double allowance = conditioning_allowance(p, bracket.backward_error) +
+                             conditioning_allowance(q, bracket.backward_error);
+    prove(pair, 1.5 * allowance + 3 * bracket.rounding, tree);
   }
 }
 
