@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import conedist as cd
+from exact import ExactCone, exact_theta
 from reference import (
     assert_witnesses,
     model_of,
@@ -104,6 +105,54 @@ def test_nearly_opposite_generators(depth):
         sampled = sampled_theta(model_of(P), model_of(Q), np.random.default_rng(0))
         assert result.certified
         assert sampled <= result.upper <= sampled + 2e-4
+
+
+@pytest.mark.parametrize("name", KNOWN)
+def test_auto_proves_known_values_in_a_hundred_dimensions(name):
+    P, Q, expected = KNOWN[name](100)
+    result = cd.solve(P, Q)
+    assert result.certified
+    assert result.angle - 1e-12 <= expected <= result.upper
+
+
+def pentagon(radius, height, turn=0.0):
+    around = 2 * np.pi * (np.arange(5) / 5) + turn
+    return np.column_stack([radius * np.cos(around), radius * np.sin(around), np.full(5, height)])
+
+
+def test_branching_agrees_with_the_enumeration_of_faces():
+    """Five nearly equal maxima in a ring are what the relaxation cannot bound in one piece."""
+    branched = 0
+    for seed in range(3):
+        rng = np.random.default_rng(seed)
+        P = np.column_stack([pentagon(1, 1), np.full(5, 0.3)]) + 1e-3 * rng.normal(size=(5, 4))
+        Q = np.column_stack([pentagon(0.9, 1, rng.uniform(0, 1.2)), np.zeros(5)])
+        expected = exact_theta(ExactCone(P), ExactCone(Q))
+        for tol in (1e-2, 1e-4, 1e-7):
+            result = cd.solve(P, Q, tol=tol)
+            assert result.certified
+            assert result.angle - 1e-12 <= expected <= result.upper
+            branched += result.nodes > 1
+    assert branched > 0
+
+
+@pytest.mark.parametrize(("count", "n", "mean"), [(16, 6, 1.0), (32, 128, 0.0)])
+def test_a_coarse_proof_never_falls_below_a_fine_one(count, n, mean, rng):
+    """A coarse proof can end at a lower local maximum, so no lower end hides a false bound."""
+    sets = rng.normal(size=(9, count, n)) + mean
+    fine = cd.pairwise_angles(sets, tol=1e-6)
+    for tol in (1e-4, 3e-3, 3e-2):
+        lower, upper = cd.pairwise_angles(sets, tol=tol, return_bounds=True)
+        assert (upper >= fine).all()
+        assert (upper - lower <= tol).all()
+
+
+def test_signed_values_do_not_depend_on_what_a_workspace_did_before(rng):
+    sets = [rng.normal(size=(count, 24)) + 0.25 for count in (30, 4, 17, 33, 9, 24)]
+    cones = [cd.PolyhedralCone(rows) for rows in sets]
+    matrix = cd.pairwise_angles(cones, n_jobs=2)
+    for i, j in rng.permutation(list(np.ndindex(6, 6))):
+        assert cd.solve(sets[i], sets[j]).angle == cd.theta(cones[i], cones[j]) == matrix[i, j]
 
 
 def test_a_short_search_finds_no_false_bracket():
