@@ -283,11 +283,18 @@ def test_two_arrays_of_one_file(run, suffix):
     assert "given 3 times" in run(f"distance d.{suffix} d.{suffix} {keys} --key test")
 
 
+def test_the_last_of_a_repeated_option_counts_for_both_inputs(run):
+    texts = "3;0\n0;2\n", "0;5\n4;0\n"
+    assert run("distance a.csv b.csv --delimiter , --delimiter ';'", *texts)["distance"] == 0
+    line = "distance a.csv b.csv --skip-rows 2 --skip-rows 1"
+    assert run(line)["distance"] == pytest.approx(2)
+
+
 def test_sets_and_labels_for_training_and_testing_in_one_file(run):
     pytest.importorskip("sklearn")
     rays = np.eye(3)[:, None]
     np.savez("d.npz", X=rays, y=[5, 6, 7], T=rays[:0:-1], t=[7, 6])
-    flags = "--key X --key T --label-column y --label-column t"
+    flags = "--key X --key T --for 1 --label-column y --for 2 --label-column t"
     assert run(f"classify d.npz d.npz {flags}")["correct"] == 2
 
 

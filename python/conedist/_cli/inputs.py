@@ -49,7 +49,7 @@ def add_options(parser: Parser) -> None:
     parser.set_defaults(given=[])
     about = (
         ".npy, .npz, .mat, .csv, .tsv, .txt, .xlsx, .parquet, or a folder of them. An option\n"
-        "applies to every input; given twice, as in --key train --key test, to each in turn."
+        "applies to every input, unless it follows --for. Two --key are for each input in turn."
     )
     group = parser.add_argument_group("input", about)
 
@@ -102,11 +102,12 @@ def _options_of(args: argparse.Namespace, count: int) -> list[ReadOptions]:
         shared = [given.value for given in uses if given.only is None]
         if field == "key" and len(shared) > count:
             raise ValueError(f"--key is given {len(shared)} times; give it once, or once an input")
+        in_turn = field == "key" and len(shared) == count
         for i in range(count):
             own = [given.value for given in uses if given.only == i + 1]
             if field == "drop_column":
                 fields[i][field] = (*shared, *own)
-            elif values := own or (shared[i : i + 1] if len(shared) == count else shared):
+            elif values := own or (shared[i : i + 1] if in_turn else shared):
                 fields[i][field] = values[-1]
     return [ReadOptions(**chosen) for chosen in fields]
 
