@@ -17,19 +17,7 @@ from conedist._system.extras import needs_extra
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = [
-    "AngleResult",
-    "PolyhedralCone",
-    "RevolutionCone",
-    "Subspace",
-    "__version__",
-    "cones",
-    "heatmap",
-    "nearest_cones",
-    "pairwise_angles",
-    "project",
-    "vector_kernel",
-]
+__all__ = ["cones", "heatmap"]
 
 _MOST_TICKS = 50
 _MOST_ANNOTATED = 12
