@@ -9,6 +9,7 @@ PYBIND11_MODULE(_core, module) {
   module.attr("__version__") = CONEDIST_VERSION;
   conedist::bindings::bind_cones(module);
   conedist::bindings::bind_angles(module);
+  conedist::bindings::bind_generators(module);
   module.def("vector_kernels", &conedist::vector_kernels);
   module.def("vector_kernel", &conedist::vector_kernel);
   module.def("set_vector_kernel", &conedist::set_vector_kernel);

@@ -22,6 +22,11 @@ class Method:
     local: ClassVar[Method]
     kelley: ClassVar[Method]
 
+class Reduction:
+    mean: ClassVar[Reduction]
+    min: ClassVar[Reduction]
+    max: ClassVar[Reduction]
+
 class _Settings(Protocol):
     @property
     def core_method(self) -> Method: ...
@@ -69,6 +74,19 @@ def nearest(
     progress: _Progress,
     /,
 ) -> tuple[_Array, NDArray[np.intp]]: ...
+def row_peaks(rows: NDArray[Any], /) -> _Array: ...
+def mixtures(
+    p: Cone, q: Cone, u: _Array, v: _Array, threads: int, /
+) -> tuple[_Array, _Array, _Array, _Array]: ...
+def generator_angles(
+    x: Sequence[Cone],
+    y: Sequence[Cone] | None,
+    reduction: Reduction,
+    both_ways: bool,
+    threads: int,
+    progress: Callable[[int], object],
+    /,
+) -> _Array: ...
 @overload
 def combine(forward: float, backward: float, r: float, /) -> float: ...
 @overload

@@ -120,6 +120,33 @@ std::vector<Bounds> pairwise_angles(const std::vector<Cone>& x, const std::vecto
 std::vector<Bounds> pairwise_distances(const std::vector<Cone>& x, const std::vector<Cone>& y,
                                        double r = 2, const Options& options = {});
 
+/// Why Θ(P, Q) is what it is. Weights are not negative, and the generators that one mixture uses
+/// are linearly independent. Those on Q are empty unless it is polyhedral.
+struct Explanation {
+  /// From each generator of P to Q.
+  std::vector<double> angles;
+  /// One row for each generator of P: the weights on those of Q that make its projection.
+  std::vector<double> weights;
+  /// The weights on the generators of P that make `result.u`, and on those of Q that make its `v`.
+  std::vector<double> u_weights, v_weights;
+  AngleResult result;
+};
+
+/// For a polyhedral P. The generators of a Cone are its non-zero rows, in order, at unit length.
+Explanation explain(const Cone& p, const Cone& q, const Options& options = {});
+/// The generators are the rows as they are given. A zero row has no weights, and the angle NaN.
+Explanation explain(const double* p_rows, std::size_t p_count, const double* q_rows,
+                    std::size_t q_count, std::size_t dim, const Options& options = {});
+
+enum class Reduction : std::uint8_t { mean, min, max };
+
+/// Entry i * y.size() + j reduces the angles from the generators of x[i], which is polyhedral, to
+/// y[j]. It is no metric, and needs no proof: of the options, only `threads` and `poll` count.
+std::vector<double> pairwise_generator_angles(const std::vector<Cone>& x,
+                                              const std::vector<Cone>& y,
+                                              Reduction reduction = Reduction::mean,
+                                              const Options& options = {});
+
 /// The vector kernels that this processor runs, fastest first; the one in use; and a way to force
 /// one for the whole process, while no other call is running.
 std::vector<std::string> vector_kernels();

@@ -1,7 +1,9 @@
 // Many pairs at once.
 #pragma once
 
+#include <functional>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "bracket/bracket.hpp"
@@ -27,10 +29,28 @@ struct Group {
 /// Groups of about `rows` rows. Cones that were built without a Gram matrix are in none.
 std::vector<Group> groups_of(const Cones& cones, Index rows);
 
+/// Pairs of groups of x and of y; if those are one object, only the pairs from the diagonal up.
+struct Tiling {
+  using Filter = std::function<bool(const Group&, const Group&)>;
+  /// Groups have about `rows` rows, or fewer where too few tiles would leave threads idle at the
+  /// end.
+  Tiling(const Cones& x, const Cones& y, Index rows, int threads, const Filter& wanted = nullptr);
+  Tiling(const Tiling&) = delete;
+  Tiling& operator=(const Tiling&) = delete;
+
+  std::vector<Group> down, across;
+  std::vector<std::pair<const Group*, const Group*>> tiles;
+};
+
 /// The matrix of Dis_r, or of Θ if there is no r. If x and y are one object, each pair is done
 /// once.
 std::vector<Bounds> pairwise(const Cones& x, const Cones& y, std::optional<double> r,
                              const Request& request);
+
+/// The matrix of the reduced angles from the generators of x[i] to y[j]. With `both_ways`, that
+/// from y to x follows it, unless the two are one object.
+std::vector<double> generator_matrix(const Cones& x, const Cones& y, Reduction reduction,
+                                     bool both_ways, const Options& options);
 
 struct Neighbour {
   Bounds distance;

@@ -18,7 +18,6 @@ namespace {
 
 /// The product of a tile then fits the second-level cache.
 constexpr Index kTileRows = 400;
-constexpr Index kLeastTileRows = 64;
 /// Stand in for the lower end of an entry that is not done: the screen has not run, or has failed.
 constexpr double kPending = -1;
 constexpr double kScreened = -2;
@@ -96,30 +95,14 @@ class MatrixJob {
 
   void screen_tiles() {
     const int threads = request_.options.threads;
-    std::vector<Group> across;
-    std::vector<Group> down;
-    std::vector<std::pair<const Group*, const Group*>> tiles;
     const auto promising = [](const Group& group) {
       return std::any_of(group.members.begin(), group.members.end(),
                          [](const auto& member) { return member.cone->acute(); });
     };
-    // Smaller tiles where there would be too few to keep the threads busy to the end.
-    for (Index rows = kTileRows;; rows /= 2) {
-      down = groups_of(x_, rows);
-      if (!symmetric()) across = groups_of(y_, rows);
-      const std::vector<Group>& others = symmetric() ? down : across;
-      tiles.clear();
-      for (std::size_t i = 0; i < down.size(); ++i) {
-        for (std::size_t j = symmetric() ? i : 0; j < others.size(); ++j) {
-          if (promising(down[i]) || (symmetric() && promising(others[j]))) {
-            tiles.emplace_back(&down[i], &others[j]);
-          }
-        }
-      }
-      if (threads == 1 || static_cast<Index>(tiles.size()) / 4 >= threads ||
-          rows < 2 * kLeastTileRows)
-        break;
-    }
+    const Tiling tiling(x_, y_, kTileRows, threads, [&](const Group& a, const Group& b) {
+      return promising(a) || (symmetric() && promising(b));
+    });
+    const auto& tiles = tiling.tiles;
     std::vector<Grid<float>> products(std::min<std::size_t>(threads, tiles.size()));
     in_parallel(tiles.size(), [&](Index task, int worker) {
       screen_tile(*tiles[task].first, *tiles[task].second, products[worker]);
@@ -174,23 +157,6 @@ void require_batch(const Cones& x, const Cones& y, const Options& options) {
   if (x.empty() || y.empty()) return;
   for (const Cone& cone : x) require_same_space(cone.shape(), y[0].shape());
   for (const Cone& cone : y) require_same_space(x[0].shape(), cone.shape());
-}
-
-std::vector<Group> groups_of(const Cones& cones, Index rows) {
-  constexpr std::size_t kMostMembers = 64;
-  std::vector<Group> groups;
-  for (std::size_t i = 0; i < cones.size(); ++i) {
-    const auto* cone = cones[i].shape().as<Polyhedral>();
-    if (cone == nullptr || !cone->has_gram_at_once()) continue;
-    if (groups.empty() || static_cast<Index>(groups.back().rows.size()) >= rows ||
-        groups.back().members.size() == kMostMembers) {
-      groups.emplace_back();
-    }
-    Group& group = groups.back();
-    group.members.push_back({static_cast<Index>(i), static_cast<Index>(group.rows.size()), cone});
-    cone->list_rows(group.rows);
-  }
-  return groups;
 }
 
 std::vector<Bounds> pairwise(const Cones& x, const Cones& y, std::optional<double> r,

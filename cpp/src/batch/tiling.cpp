@@ -1,0 +1,42 @@
+// Cutting a matrix into tiles, each of which takes one product.
+#include "batch/batch.hpp"
+
+namespace conedist::detail {
+
+std::vector<Group> groups_of(const Cones& cones, Index rows) {
+  constexpr std::size_t kMostMembers = 64;
+  std::vector<Group> groups;
+  for (std::size_t i = 0; i < cones.size(); ++i) {
+    const auto* cone = cones[i].shape().as<Polyhedral>();
+    if (cone == nullptr || !cone->has_gram_at_once()) continue;
+    if (groups.empty() || static_cast<Index>(groups.back().rows.size()) >= rows ||
+        groups.back().members.size() == kMostMembers) {
+      groups.emplace_back();
+    }
+    Group& group = groups.back();
+    group.members.push_back({static_cast<Index>(i), static_cast<Index>(group.rows.size()), cone});
+    cone->list_rows(group.rows);
+  }
+  return groups;
+}
+
+Tiling::Tiling(const Cones& x, const Cones& y, Index rows, int threads, const Filter& wanted) {
+  constexpr Index kLeastRows = 64;
+  constexpr Index kTilesAThread = 4;
+  const bool symmetric = &x == &y;
+  for (;; rows /= 2) {
+    down = groups_of(x, rows);
+    if (!symmetric) across = groups_of(y, rows);
+    const std::vector<Group>& others = symmetric ? down : across;
+    tiles.clear();
+    for (std::size_t i = 0; i < down.size(); ++i) {
+      for (std::size_t j = symmetric ? i : 0; j < others.size(); ++j) {
+        if (!wanted || wanted(down[i], others[j])) tiles.emplace_back(&down[i], &others[j]);
+      }
+    }
+    const bool enough = threads == 1 || static_cast<Index>(tiles.size()) / kTilesAThread >= threads;
+    if (enough || rows < 2 * kLeastRows) return;
+  }
+}
+
+}  // namespace conedist::detail
