@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any, ClassVar, TypeAlias, TypeVar, cast
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from conedist import _core
 from conedist._cones import precision
@@ -19,7 +19,7 @@ from conedist._system.formats import require_known_format
 from conedist._system.memory import SMALLER_CONES, explaining_memory, require_memory
 
 #: The version of a pickled cone's state: a dict of this number and the constructor's arguments,
-#: and from version 2 the names and the precision.
+#: and from version 2 the names, the precision, and the powers of two that scaled the generators.
 PICKLE_FORMAT = 2
 
 _Kind = TypeVar("_Kind", bound="Cone")
@@ -59,7 +59,7 @@ class Cone:
         rows = inner._replace(values=np.atleast_2d(inner.values))
         if not rows.values.any():
             return True
-        prepared = prepare_rows(rows, "other")
+        prepared, _ = prepare_rows(rows, "other")
         precision.warn_if_near_line(rows, "other")
         return lies_within(prepared, outer._prepared, tol)
 
@@ -126,11 +126,12 @@ def vectors_of(value: ArrayLike, name: str) -> Rows:
     return vectors
 
 
-def prepare_rows(rows: Rows, name: str) -> _core.Cone:
-    """The core's polyhedral cone."""
+def prepare_rows(rows: Rows, name: str) -> tuple[_core.Cone, NDArray[Any]]:
+    """The core's polyhedral cone, and the array that it was given."""
     require_memory(12 * rows.values.size, f"preparing {name}", SMALLER_CONES)
     with explaining_memory(f"preparing {name}", SMALLER_CONES):
-        return _core.prepare([for_core(rows.values)], [name], 1)[0]
+        values = for_core(rows.values)
+        return _core.prepare([values], [name], 1)[0], values
 
 
 def side_of(given: Cone | Rows, name: str) -> Side:

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import compress
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from conedist import _core
 from conedist._cones import precision
 from conedist._cones.base import Cone, ConeLike, aligned, prepare_rows, read_cone
 from conedist._input.alignment import Missing, Move
-from conedist._input.arrays import DOUBLE, Array, Rows, finite, for_core
+from conedist._input.arrays import DOUBLE, Array, Rows, finite, for_core, row_exponents
 from conedist._input.names import AXIS_HEADING, Names
 from conedist._input.rows import read_array, rows_of
 from conedist._input.scalars import real_number, whole_number
@@ -38,15 +39,17 @@ class PolyhedralCone(Cone):
     """The non-negative combinations of some generators, one a row.
 
     The generators are copied, checked and prepared once, so build a cone where it is used more
-    than once. Their lengths do not matter, and zero rows are ignored. A data frame's names of
-    columns and rows are kept.
+    than once. Their lengths matter only to the weights of `explain`, and zero rows are ignored. A
+    data frame's names of columns and rows are kept.
     """
 
     __module__ = "conedist"
-    __slots__ = ("_nonzero", "_row_names")
+    __slots__ = ("_exponents", "_nonzero", "_row_names")
     _ARRAY = "generators"
-    _row_names: Names | None  # of the rows as they were given, the zero ones too
-    _nonzero: list[int]  # the rows that the core kept; only set if they have names
+    # Each has one entry for each row as it was given, the zero ones too.
+    _row_names: Names | None
+    _nonzero: NDArray[np.bool_]  # whether the core kept it
+    _exponents: NDArray[np.intc] | None  # it is 2^this times the core's; format 1 did not keep it
 
     def __init__(self, generators: ArrayLike) -> None:
         rows = rows_of(generators, "generators")
@@ -54,18 +57,33 @@ class PolyhedralCone(Cone):
         precision.warn_if_near_line(rows, "generators")
 
     def _build(self, rows: Rows, name: str = "generators") -> None:
-        self._keep(prepare_rows(rows, name), rows)
+        prepared, values = prepare_rows(rows, name)
+        self._keep(prepared, rows)
         self._row_names = rows.generators
-        if rows.generators is not None:
-            self._nonzero = np.flatnonzero(rows.values.any(axis=1)).tolist()
+        fractions, exponents = np.frexp(_core.row_peaks(values))
+        if rows.values.itemsize > values.itemsize == 8:  # Long doubles were scaled on their way.
+            exponents += row_exponents(rows.values)
+        self._nonzero, self._exponents = fractions.astype(bool), exponents
 
     def _rows(self) -> Rows:
-        rows = super()._rows()
-        if self._row_names is None:
+        rows = super()._rows()._replace(generators=self._row_names)
+        if self._nonzero.all():
             return rows
         values = np.zeros(self._shape)
         values[self._nonzero] = rows.values
-        return rows._replace(values=values, generators=self._row_names)
+        return rows._replace(values=values)
+
+    def _rebuilt(self, rows: Rows) -> PolyhedralCone:
+        cone = super()._rebuilt(rows)
+        cone._exponents = self._exponents
+        return cone
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**super().__getstate__(), "exponents": self._exponents}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        self._exponents = state.get("exponents")
 
     @classmethod
     def from_columns(cls, generators: ArrayLike) -> PolyhedralCone:
@@ -91,7 +109,7 @@ class PolyhedralCone(Cone):
     def generator_names(self) -> Names | None:
         """The names that the input gave to the rows of `generators`, as text, or None."""
         names = self._row_names
-        return None if names is None else tuple(names[i] for i in self._nonzero)
+        return None if names is None else tuple(compress(names, self._nonzero))
 
     def __repr__(self) -> str:
         return f"<PolyhedralCone of {self._shape[0]} rows in R^{self.ambient_dim}>"
@@ -247,6 +265,16 @@ def as_subspace(value: Subspace | ArrayLike, name: str) -> Subspace:
     span = object.__new__(Subspace)
     span._span(rows_of(value, name), name, None)
     return span
+
+
+def with_generators(cone: Cone, name: str) -> PolyhedralCone:
+    """The cone, if it is of the kind that has generators."""
+    if not isinstance(cone, PolyhedralCone):
+        raise TypeError(
+            f"{name} must be a PolyhedralCone or an array, since the angles are those of its"
+            f" generators, but is {cone!r}"
+        )
+    return cone
 
 
 def as_pair(P: ConeLike, Q: ConeLike, missing: Missing) -> tuple[Cone, Cone]:

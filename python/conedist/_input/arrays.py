@@ -40,11 +40,16 @@ def epsilon_of(dtype: Any) -> float:
     return HALF if size == 2 else SINGLE if size == 4 else DOUBLE
 
 
+def row_exponents(rows: NDArray[Any]) -> NDArray[np.intc]:
+    """The powers of two that divide each row so that its largest magnitude lies in [0.5, 1)."""
+    exponents: NDArray[np.intc] = np.frexp(np.abs(rows).max(axis=1))[1]
+    return exponents
+
+
 def for_core(rows: NDArray[Any]) -> NDArray[Any]:
     """Generators as float32 or float64 in C order, in the narrower type if that loses nothing."""
     if rows.dtype.itemsize > 8:  # long doubles reach further than doubles; only directions matter
-        largest = np.abs(rows).max(axis=1, keepdims=True)
-        rows = np.ldexp(rows, -np.frexp(largest)[1])
+        rows = np.ldexp(rows, -row_exponents(rows)[:, None])
     narrow = np.can_cast(rows.dtype, np.float32)
     return np.require(rows, np.float32 if narrow else np.float64, ["C", "A"])
 
