@@ -12,7 +12,13 @@ from conedist._cones.kinds import PolyhedralCone, RevolutionCone, Subspace
 from conedist._cones.precision import PrecisionWarning
 from conedist._core import __version__
 from conedist._matrix.nearest import nearest_cones
-from conedist._matrix.pairwise import pairwise_angles, pairwise_distances
+from conedist._matrix.pairwise import (
+    pairwise_angles,
+    pairwise_distances,
+    pairwise_generator_angles,
+)
+from conedist._solve.explain import explain
+from conedist._solve.explanation import Explanation
 from conedist._solve.geometry import principal_angles, project, set_distance, support
 from conedist._solve.pair import dis_r, solve, theta, theta_hat
 from conedist._solve.result import AngleResult, UncertifiedWarning
@@ -22,6 +28,7 @@ from conedist._verify.audit import Audit, check
 __all__ = [
     "AngleResult",
     "Audit",
+    "Explanation",
     "PolyhedralCone",
     "PrecisionWarning",
     "RevolutionCone",
@@ -30,9 +37,11 @@ __all__ = [
     "__version__",
     "check",
     "dis_r",
+    "explain",
     "nearest_cones",
     "pairwise_angles",
     "pairwise_distances",
+    "pairwise_generator_angles",
     "principal_angles",
     "project",
     "set_distance",

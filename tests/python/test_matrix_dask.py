@@ -60,6 +60,12 @@ def wait_until(condition):
         time.sleep(0.02)
 
 
+def test_generator_angles_have_the_bits_of_a_local_run(client, sets):
+    for arguments in (sets[:20],), (sets[:3], [*sets[3:12], cd.Subspace(sets[0])], "min"):
+        found = cd.pairwise_generator_angles(*arguments, client=client)
+        np.testing.assert_array_equal(found, cd.pairwise_generator_angles(*arguments))
+
+
 def test_the_same_bits_as_a_local_run(client, sets):
     wide = np.random.default_rng(1).random((3, 3, 30))
     X = [*sets[:10], cd.Subspace(wide[0]), cd.PolyhedralCone(wide[1])]

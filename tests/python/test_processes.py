@@ -86,6 +86,8 @@ LONG_CALLS = {
     "one angle": "cd.theta(*rng.normal(size=(2, 1200, 600)))",
     "global": "cd.solve(*hard, method='global', tol=0)",
     "kelley": "cd.solve(*larger, method='kelley', kelley_tol=0, kelley_max_iter=10**6)",
+    "generator angles": "cd.pairwise_generator_angles(rng.normal(size=(300, 40, 40)), n_jobs=2)",
+    "explain": "cd.explain(*rng.normal(size=(2, 500, 600)), time_limit=0.01, n_jobs=2)",
     "project": "cd.project(rng.normal(size=(400, 200)), rng.normal(size=(5000, 200)))",
     "point sets": "cd.set_distance(points, points[::-1] + 0)",
 }

@@ -155,6 +155,11 @@ class Collection:
         items = self._sets if isinstance(self._sets, list) else [self._sets]
         return [item for item in items if isinstance(item, np.ndarray)]
 
+    def cone_objects(self) -> dict[str, Cone]:
+        """Those that were not given as arrays, by the names that messages call them."""
+        items = self._sets if isinstance(self._sets, list) else []
+        return {f"{self.name}[{i}]": item for i, item in enumerate(items) if isinstance(item, Cone)}
+
     def prepare(self, block: slice, threads: int) -> list[_core.Cone]:
         with explaining_memory(f"preparing {self._name_of(block)}", SMALLER_CONES):
             return prepare_all(list(self.items(block)), self.name, block.start, threads)

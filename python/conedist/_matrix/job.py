@@ -10,11 +10,12 @@ from typing import NamedTuple
 from conedist import _core
 from conedist._cones.base import side_of
 from conedist._cones.collection import Collection, ConesLike, collect
+from conedist._cones.kinds import with_generators
 from conedist._input.alignment import Missing
 from conedist._input.arrays import Array
 from conedist._matrix.tiles import Tile, TileQueue
 from conedist._solve.result import Unproved
-from conedist._solve.settings import Settings
+from conedist._solve.settings import Reduce, Settings
 from conedist._system.memory import SMALLER_CONES, explaining_memory, require_memory
 
 #: Kelley's method takes any cone of this many rows, even a subspace, whose rows count twice.
@@ -42,12 +43,17 @@ class _TimedOut(Exception):
 
 @dataclass(frozen=True)
 class MatrixSpec:
-    """All that computing a tile needs, but for its cones. `r` is None for angles."""
+    """All that computing a tile needs, but for its cones.
+
+    The matrix is of Dis_r if there is an `r`, of generator angles if there is a `reduce`, and
+    otherwise of Θ.
+    """
 
     r: float | None
     settings: Settings
     symmetric: bool
     planes: int
+    reduce: Reduce | None = None
 
     def with_threads(self, threads: int) -> "MatrixSpec":
         if threads == self.settings.threads:
@@ -79,8 +85,17 @@ class MatrixSpec:
             return found[: self.planes]
 
         with suppress(_TimedOut), explaining_memory("comparing cones", SMALLER_CONES):
-            values = one_way(left, None if tile.diagonal else right)
-            mirrored = one_way(right, left) if mirror and self.r is None else None
+            others = None if tile.diagonal else right
+            if self.reduce is None:
+                values = one_way(left, others)
+                mirrored = one_way(right, left) if mirror and self.r is None else None
+            else:
+                reduction, threads = getattr(_core.Reduction, self.reduce), self.settings.threads
+                found = _core.generator_angles(left, others, reduction, mirror, threads, poll)
+                unproved.total = found.size
+                size = tile.height * tile.width
+                values = found[:size].reshape(1, tile.height, tile.width)
+                mirrored = found[size:].reshape(1, tile.width, tile.height) if mirror else None
             return TileResult(tile, values, mirrored, unproved, time.perf_counter() - start)
         return None
 
@@ -101,11 +116,12 @@ class Job:
         settings: Settings,
         bounds: bool,
         missing: Missing = "error",
+        reduce: Reduce | None = None,
     ) -> None:
         collections = collect({"X": X} if Y is None or Y is X else {"X": X, "Y": Y}, missing)
         self.x, self.y = collections[0], collections[-1]
         self.shape = len(self.x), len(self.y)
-        self.spec = MatrixSpec(r, settings, self.x is self.y, 2 if bounds else 1)
+        self.spec = MatrixSpec(r, settings, self.x is self.y, 2 if bounds else 1, reduce)
         whole = Tile(0, len(self.x), 0, len(self.y), self.spec.symmetric)
         self.start_from([whole] if all(self.shape) else [], Unproved(settings.tol))
 
@@ -146,6 +162,9 @@ class Job:
 
     def check(self, remote: bool) -> None:
         """Raise now for a cone that would stop the job later."""
+        if self.spec.reduce is not None:
+            for name, cone in self.x.cone_objects().items():
+                with_generators(cone, name)
         for cones in self.collections:
             cones.check(self.spec.settings.threads, always=remote or not all(self.shape))
             cones.check_precision()

@@ -1,6 +1,6 @@
 """Matrices of angles and distances."""
 
-from typing import TYPE_CHECKING, Literal, TypeAlias, TypedDict, overload
+from typing import TYPE_CHECKING, Literal, TypeAlias, TypedDict, cast, overload
 
 from conedist._cones.collection import ConesLike
 from conedist._input.alignment import Missing
@@ -9,7 +9,16 @@ from conedist._input.scalars import exponent
 from conedist._matrix.job import Job
 from conedist._matrix.run import run_job
 from conedist._matrix.store import given_store, new_store
-from conedist._solve.settings import KELLEY_MAX_ITER, KELLEY_TOL, TOL, Method, settings_from
+from conedist._solve.settings import (
+    KELLEY_MAX_ITER,
+    KELLEY_TOL,
+    TOL,
+    Method,
+    Reduce,
+    require_reduce,
+    settings_from,
+    settings_without_proof,
+)
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -205,3 +214,34 @@ def pairwise_angles(
     """
     settings = settings_from(method, tol, time_limit, kelley_tol, kelley_max_iter, n_jobs)
     return _matrix(Job(X, Y, None, settings, return_bounds, missing), out, client, False, progress)
+
+
+def pairwise_generator_angles(
+    X: ConesLike,
+    Y: ConesLike | None = None,
+    reduce: Reduce = "mean",
+    *,
+    n_jobs: int | None = -1,
+    progress: bool = False,
+    out: Array | None = None,
+    client: "Client | None" = None,
+    missing: Missing = "error",
+) -> Array:
+    """The matrix whose entry (i, j) reduces the angles from the generators of X[i] to Y[j].
+
+    Those are ``explain(X[i], Y[j]).angles``, in radians and without the zero rows. Each is a convex
+    problem, so there is no bracket and no hard case. The values are no metric and not symmetric,
+    and they depend on the generators of X[i], not only on its cone.
+
+    Args:
+        X: Polyhedral cones or arrays, in any form that `pairwise_distances` takes.
+        Y: Cones of any kinds. None stands for X.
+        reduce: "mean", "min" or "max".
+        n_jobs, progress, out, client, missing: As for `pairwise_distances`.
+
+    Returns:
+        A (len(X), len(Y)) array.
+    """
+    require_reduce(reduce)
+    job = Job(X, Y, None, settings_without_proof(n_jobs), False, missing, reduce)
+    return cast(Array, _matrix(job, out, client, False, progress))

@@ -32,7 +32,7 @@ def fingerprint(job: Job, condensed: bool, kernel: str) -> dict[str, str]:
     entries = {
         "SETS": _digest(job.x),
         "OTHER": None if spec.symmetric else _digest(job.y),
-        "--angles": spec.r is None,
+        "--angles": spec.r is None and spec.reduce is None,
         "-r": spec.r,
         "--condensed": condensed,
         "--method": settings.method,
@@ -41,6 +41,8 @@ def fingerprint(job: Job, condensed: bool, kernel: str) -> dict[str, str]:
         "CONEDIST_KERNEL": kernel,
         "upper bounds kept": spec.planes == 2,
     }
+    if spec.reduce is not None:
+        entries["--reduce"] = spec.reduce
     if settings.method in _MASTERS:
         entries.update(kelley_tol=settings.kelley_tol, kelley_max_iter=settings.kelley_max_iter)
     return {name: str(value) for name, value in entries.items()}
@@ -103,8 +105,8 @@ def restore_state(path: Path, job: Job, identity: dict[str, str]) -> None:
 def _require_same_job(folder: Path, stored: dict[str, str], identity: dict[str, str]) -> None:
     differences = [
         f"{name} was {value:.40} and is now {identity.get(name, 'None'):.40}"
-        for name, value in stored.items()
-        if identity.get(name) != value
+        for name, value in ({"--reduce": "None"} | stored).items()
+        if identity.get(name, "None") != value
     ]
     if differences:
         advice = "give the same inputs and options, choose another -o, or delete the folder"

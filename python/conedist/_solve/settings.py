@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias, get_args
 
 from conedist import _core
 from conedist._input.arrays import Array
@@ -14,6 +14,7 @@ from conedist._system.memory import affordable_threads
 from conedist._system.processors import usable_processors
 
 Method: TypeAlias = Literal["auto", "global", "local", "kelley", "kelley-global"]
+Reduce: TypeAlias = Literal["mean", "min", "max"]
 MasterSolver: TypeAlias = Callable[[Array, Array, float, Array, float], tuple[list[float], float]]
 
 TOL = 1e-4
@@ -92,6 +93,16 @@ def pair_settings(*keywords: Any) -> Settings:
     except TypeError:  # Something cannot be hashed, or is of a wrong type and is named below.
         pass
     return settings_from(*keywords)
+
+
+def settings_without_proof(n_jobs: int | None) -> Settings:
+    """For work on which only the number of threads bears."""
+    return settings_from("auto", TOL, None, KELLEY_TOL, KELLEY_MAX_ITER, n_jobs)
+
+
+def require_reduce(reduce: object) -> None:
+    if not isinstance(reduce, str) or reduce not in get_args(Reduce):
+        raise ValueError(f"reduce must be one of {list(get_args(Reduce))}, but is {reduce!r}")
 
 
 def thread_count(n_jobs: int | None) -> int:

@@ -13,7 +13,7 @@ from conedist._input.names import Names
 from conedist._system.formats import require_known_format
 
 #: The version of a pickled estimator's state, a dict of this number and the attributes. Version 2
-#: added `missing` and `feature_names_in_`.
+#: added `missing`, `feature_names_in_` and the classifier's `reduce`.
 PICKLE_FORMAT = 2
 
 

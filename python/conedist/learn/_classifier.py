@@ -15,8 +15,20 @@ from conedist._input.alignment import Missing
 from conedist._input.arrays import Array, Rows
 from conedist._input.scalars import exponent, whole_number
 from conedist._matrix.nearest import nearest_cones
-from conedist._matrix.pairwise import pairwise_angles, pairwise_distances
-from conedist._solve.settings import KELLEY_MAX_ITER, KELLEY_TOL, TOL, Method, settings_from
+from conedist._matrix.pairwise import (
+    pairwise_angles,
+    pairwise_distances,
+    pairwise_generator_angles,
+)
+from conedist._solve.settings import (
+    KELLEY_MAX_ITER,
+    KELLEY_TOL,
+    TOL,
+    Method,
+    Reduce,
+    require_reduce,
+    settings_from,
+)
 from conedist.learn._base import SetEstimator, encode_labels
 
 
@@ -28,12 +40,16 @@ class ConeClassifier(ClassifierMixin, SetEstimator):  # type: ignore[misc]
 
     Args:
         r: The r of Dis_r, in [1, inf].
+        reduce: Compare by the "mean", "min" or "max" of the angles from the set's vectors to the
+            class's cone, as `pairwise_generator_angles` does. `r`, `directed`, `method`, `tol` and
+            `time_limit` then have no effect. None compares whole cones, as the paper does.
         pool: Join the training sets of a class into one cone. If false, each keeps its own, and
             a class is as near as its nearest set.
         directed: Compare by Θ(set, class) alone, which does not count against a class what it
             holds beyond the set. `r` then has no effect.
         subspace_dim: Replace each cone by the span of this many leading singular vectors of its
-            unit generators. Θ is then the largest principal angle.
+            unit generators. Θ is then the largest principal angle. With `reduce`, only the
+            training cones are replaced.
         method, tol, time_limit, n_jobs, missing: As for `pairwise_distances`.
 
     Attributes:
@@ -50,6 +66,7 @@ class ConeClassifier(ClassifierMixin, SetEstimator):  # type: ignore[misc]
         self,
         r: float = 2,
         *,
+        reduce: Reduce | None = None,
         pool: bool = True,
         directed: bool = False,
         subspace_dim: int | None = None,
@@ -60,6 +77,7 @@ class ConeClassifier(ClassifierMixin, SetEstimator):  # type: ignore[misc]
         missing: Missing = "error",
     ) -> None:
         self.r = r
+        self.reduce = reduce
         self.pool = pool
         self.directed = directed
         self.subspace_dim = subspace_dim
@@ -88,7 +106,7 @@ class ConeClassifier(ClassifierMixin, SetEstimator):  # type: ignore[misc]
     def predict(self, X: ConesLike) -> NDArray[Any]:
         """The label of the nearest class, for each set of X."""
         queries = self._queries(X)
-        if self.directed:
+        if self.directed or self.reduce is not None:
             nearest = self._distances(queries).argmin(axis=1)
         else:
             nearest = nearest_cones(queries, self.cones_, 1, self.r, **self._keywords())[1][:, 0]
@@ -106,8 +124,13 @@ class ConeClassifier(ClassifierMixin, SetEstimator):  # type: ignore[misc]
         scores: Array = -np.minimum.reduceat(to_cones, firsts, axis=1)
         return scores[:, 1] - scores[:, 0] if len(self.classes_) == 2 else scores
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__({"reduce": None, **state})
+
     def _check_parameters(self) -> None:
         exponent(self.r)
+        if self.reduce is not None:
+            require_reduce(self.reduce)
         for name in ("pool", "directed"):
             if not isinstance(value := getattr(self, name), (bool, np.bool_)):
                 raise TypeError(f"{name} must be True or False, but is {value!r}")
@@ -123,11 +146,15 @@ class ConeClassifier(ClassifierMixin, SetEstimator):  # type: ignore[misc]
 
     def _queries(self, X: ConesLike) -> list[Any]:
         sets = self._new_sets(X)
-        if self.subspace_dim is None:
+        if self.subspace_dim is None or self.reduce is not None:
             return list(sets)
         return [_model(sets, [i], self.subspace_dim) for i in range(len(sets))]
 
     def _distances(self, queries: list[Any]) -> Array:
+        if self.reduce is not None:
+            return pairwise_generator_angles(
+                queries, self.cones_, self.reduce, n_jobs=self.n_jobs, missing=self.missing
+            )
         if self.directed:
             return np.asarray(pairwise_angles(queries, self.cones_, **self._keywords()))
         return np.asarray(pairwise_distances(queries, self.cones_, self.r, **self._keywords()))

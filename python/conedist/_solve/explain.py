@@ -1,0 +1,138 @@
+"""Why one cone is as far from another as it is, generator by generator."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from conedist import _core
+from conedist._cones.base import ConeLike
+from conedist._cones.kinds import PolyhedralCone, as_pair, with_generators
+from conedist._input.alignment import Missing
+from conedist._input.arrays import Array
+from conedist._solve.explanation import Explanation
+from conedist._solve.pair import solve
+from conedist._solve.settings import (
+    KELLEY_MAX_ITER,
+    KELLEY_TOL,
+    TOL,
+    Method,
+    settings_without_proof,
+)
+from conedist._system.errors import warn_at_caller
+from conedist._system.memory import SMALLER_CONES, explaining_memory, require_memory
+
+#: The weights, their shares, and four arrays of that size on the way to them.
+_BYTES_A_WEIGHT = 48
+
+
+class _Lengths(NamedTuple):
+    """Of the rows as they were given: 2^exponents * fractions, for those that are `nonzero`."""
+
+    nonzero: NDArray[np.bool_]
+    fractions: Array
+    exponents: NDArray[np.intc]
+
+
+def _unit_lengths(nonzero: NDArray[np.bool_]) -> _Lengths:
+    count = np.count_nonzero(nonzero)
+    return _Lengths(nonzero, np.ones(count), np.zeros(count, np.intc))
+
+
+def _lengths_of(cone: PolyhedralCone, name: str) -> _Lengths:
+    if cone._exponents is None:
+        warn_at_caller(
+            f"{name} was stored in format 1, which kept neither the lengths of its rows nor its"
+            f" zero rows, so the weights are for {name}.generators, at unit length"
+        )
+        return _unit_lengths(cone._nonzero)
+    fractions = np.linalg.norm(cone._prepared.definition(), axis=1)
+    return _Lengths(cone._nonzero, fractions, cone._exponents[cone._nonzero])
+
+
+def _as_given(unit: Array, targets: _Lengths, parts: _Lengths) -> tuple[Array, Array]:
+    """From weights between unit generators: those between the given rows, and their shares."""
+    unit = unit.reshape(len(targets.fractions), len(parts.fractions))
+    weights, shares = (np.zeros((len(targets.nonzero), len(parts.nonzero))) for _ in range(2))
+    kept = np.ix_(targets.nonzero, parts.nonzero)
+    with np.errstate(over="ignore", under="ignore"):
+        weights[kept] = np.ldexp(
+            unit * targets.fractions[:, None] / parts.fractions,
+            targets.exponents[:, None] - parts.exponents,
+        )
+    totals = unit.sum(axis=1, keepdims=True)
+    shares[kept] = unit / np.where(totals > 0, totals, 1)
+    return weights, shares
+
+
+def _of_witness(unit: Array, parts: _Lengths) -> tuple[Array, Array]:
+    weights, shares = _as_given(unit, _unit_lengths(np.ones(1, bool)), parts)
+    return weights[0], shares[0]
+
+
+def explain(
+    P: ConeLike,
+    Q: ConeLike,
+    *,
+    method: Method = "auto",
+    tol: float = TOL,
+    time_limit: float | None = None,
+    kelley_tol: float = KELLEY_TOL,
+    kelley_max_iter: int = KELLEY_MAX_ITER,
+    n_jobs: int | None = -1,
+    missing: Missing = "error",
+) -> Explanation:
+    """How far each generator of P is from Q, and which mixture of Q's generators comes nearest.
+
+    Args:
+        P: A polyhedral cone, or a 2-D array with one generator a row.
+        Q: The same, or a cone of another kind, which gives angles but no weights.
+        method, tol, time_limit, kelley_tol, kelley_max_iter: As for `solve`. They bear only on the
+            farthest direction of all P; "local" finds one without the costly proofs.
+        n_jobs: Threads for the generators' projections: -1 is all usable processors.
+        missing: See `solve`.
+
+    Returns:
+        An `Explanation`, in the order and at the lengths of the rows as they were given. It prints
+        as a table, the farthest generator first.
+    """
+    threads = settings_without_proof(n_jobs).threads
+    given, q = as_pair(P, Q, missing)
+    p = with_generators(given, "P")
+    columns = q._shape[0] if isinstance(q, PolyhedralCone) else 0
+    what = f"explaining {p._shape[0]:,} rows by {columns:,}"
+    require_memory(_BYTES_A_WEIGHT * p._shape[0] * columns, what, SMALLER_CONES)
+    result = solve(
+        p,
+        q,
+        method=method,
+        tol=tol,
+        time_limit=time_limit,
+        kelley_tol=kelley_tol,
+        kelley_max_iter=kelley_max_iter,
+    )
+    with explaining_memory(what, SMALLER_CONES):
+        found, unit, in_u, in_v = _core.mixtures(
+            p._prepared, q._prepared, result.u, result.v, threads
+        )
+        rows = _lengths_of(p, "P")
+        angles = np.full(len(rows.nonzero), np.nan)
+        angles[rows.nonzero] = found
+        u_weights, u_shares = _of_witness(in_u, rows)
+        weights = shares = v_weights = v_shares = column_names = None
+        if isinstance(q, PolyhedralCone):
+            parts, column_names = _lengths_of(q, "Q"), q._row_names
+            weights, shares = _as_given(unit, rows, parts)
+            v_weights, v_shares = _of_witness(in_v, parts)
+    return Explanation(
+        angles=angles,
+        weights=weights,
+        shares=shares,
+        names=p._row_names,
+        column_names=column_names,
+        result=result,
+        u_weights=u_weights,
+        u_shares=u_shares,
+        v_weights=v_weights,
+        v_shares=v_shares,
+    )
