@@ -104,6 +104,15 @@ def test_bounds_and_open_brackets_survive(run, interrupted):
         np.testing.assert_array_equal([stored["matrix"], stored["upper"]], expected)
 
 
+def test_a_job_of_generator_angles_carries_on_only_as_itself(run, interrupted):
+    interrupted("s.npy --reduce min -o d.npy")
+    assert "--reduce was min and is now max" in run("s.npy --reduce max -o d.npy --resume", 1).err
+    assert "--reduce was min and is now None" in run("s.npy --angles -o d.npy --resume", 1).err
+    assert "% of the matrix is done" in run("s.npy --reduce min -o d.npy --resume").err
+    expected = cd.pairwise_generator_angles(SETS, reduce="min")
+    np.testing.assert_array_equal(np.load("d.npy"), expected)
+
+
 def test_one_set_has_an_empty_condensed_matrix(run):
     np.save("one.npy", SETS[:1])
     run("one.npy -o d.npy --condensed")
@@ -118,6 +127,7 @@ def test_one_set_has_an_empty_condensed_matrix(run):
         ("s.npy --resume --tol 0.1 --method local", "--method was auto and is now local; --tol"),
         ("s.npy --resume --time-limit 9", "--time-limit was inf"),
         ("s.npy --resume --angles", "--angles was False"),
+        ("s.npy --resume --reduce mean", "--reduce was None and is now mean"),
         ("s.npy --resume --condensed", "--condensed was False"),
         ("s.npy t.npy --resume", "OTHER was None and is now 7 sets"),
         ("changed.npy --resume", "SETS was 12 sets"),

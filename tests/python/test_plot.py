@@ -66,3 +66,19 @@ def test_bad_arguments():
         plot.heatmap(np.eye(2), ["a"])
     with pytest.raises(ValueError, match=r"shape \(2,\)"):
         plot.heatmap([1, 2])
+
+
+def test_an_explanation_shows_sorted_angles_beside_their_mixtures():
+    found = cd.explain([[1, 3, 0], [0, 0, 0], [1, 0, 1]], [[1, 0, 0], [0, 9, 0]])
+    bars, grid, _ = plot.explanation(found, Figure()).axes
+    assert [label.get_text() for label in bars.get_yticklabels()] == ["P[2]", "P[0]"]
+    assert bars.yaxis_inverted()
+    assert bars.patches[0].get_data().values == pytest.approx([45, 0])
+    np.testing.assert_allclose(grid.images[0].get_array(), [[1, 0], [0.25, 0.75]])
+    assert len(plot.explanation(cd.explain([[1, 1]], cd.Subspace([[1, 0]])), Figure()).axes) == 1
+    with pytest.raises(TypeError, match="what explain returns, but got AngleResult"):
+        plot.explanation(found.result)
+
+
+def test_every_listed_name_exists():
+    assert all(callable(getattr(plot, name)) for name in plot.__all__)

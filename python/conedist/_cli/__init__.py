@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from tqdm import tqdm
 
-from conedist._cli import classify, demo, distance, embed, nearest, pairwise
+from conedist._cli import classify, demo, distance, embed, explain, nearest, pairwise
 from conedist._cli.options import Parser
 from conedist._core import __version__
 
@@ -15,6 +15,7 @@ _EXAMPLES = """\
 examples:
   conedist demo
   conedist distance a.csv b.csv
+  conedist explain new.csv old.csv
   conedist pairwise sets.npz -o d.npy
   conedist classify --help"""
 
@@ -57,7 +58,7 @@ def _run(argv: Sequence[str] | None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"conedist {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (demo, distance, pairwise, nearest, classify, embed):
+    for module in (demo, distance, explain, pairwise, nearest, classify, embed):
         module.register(commands)
     if hasattr(sys.stdout, "reconfigure"):  # A name may not fit the terminal's encoding.
         sys.stdout.reconfigure(errors="backslashreplace")

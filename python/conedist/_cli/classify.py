@@ -1,12 +1,13 @@
 """Label sets by the nearest class.
 
 The sets of each class in TRAIN are pooled into one cone, and each set of TEST gets the class
-with the least Dis_r. If TEST has labels too, the accuracy is reported.
+with the least Dis_r. --reduce compares by the angles from the set's own vectors to the class,
+which is usually more accurate. If TEST has labels too, the accuracy is reported.
 
 Labels come from class/set folders, a `labels` array, or a table's `label` column.
 
 examples:
-  conedist classify train.npz test.npz
+  conedist classify train.npz test.npz --reduce min
   conedist classify train/ test/ -r 1 -o predictions.csv --plot confusion.png
 """
 
@@ -31,7 +32,9 @@ def register(commands: options.Commands) -> None:
     add("-o", "--output", type=Path, metavar="FILE", help="write the table: .csv or .tsv")
     add("--plot", type=Path, metavar="FILE", help="draw the confusion matrix; TEST needs labels")
     add("--no-pool", action="store_true", help="keep one cone for each training set")
-    add("--directed", action="store_true", help="use the angle from the set to the class")
+    rule = parser.add_mutually_exclusive_group()
+    options.add_reduce(rule, "use this of the angles from the set's generators to the class")
+    rule.add_argument("--directed", action="store_true", help="use Theta from the set to the class")
     add("--subspace-dim", type=options.COUNT, metavar="K", help="compare subspaces, not cones")
     options.add_solver_options(parser)
     inputs.add_options(parser)
@@ -80,6 +83,7 @@ def _predict(args: argparse.Namespace, train: Sets, test: Sets) -> list[str]:
 
     classifier = ConeClassifier(
         r=args.r,
+        reduce=args.reduce,
         pool=not args.no_pool,
         directed=args.directed,
         subspace_dim=args.subspace_dim,

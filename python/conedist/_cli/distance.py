@@ -16,9 +16,7 @@ import warnings
 from pathlib import Path
 
 from conedist._cli import inputs, options, output
-from conedist._cones.kinds import as_cone
 from conedist._core import combine
-from conedist._input.names import listing
 from conedist._solve.pair import solve
 
 
@@ -34,17 +32,10 @@ def register(commands: options.Commands) -> None:
 def run(args: argparse.Namespace) -> None:
     paths = args.a, args.b
     output.check_outputs(paths, plot=args.plot)
-    found = inputs.read(args, *paths)
-    for path, sets in zip(paths, found, strict=True):
-        if len(sets) != 1:
-            advice = "use conedist pairwise"
-            if sets.keyed:
-                advice += f", or choose among {listing(sets.names)} with --key, once for each input"
-            raise ValueError(f"{path} holds {len(sets)} sets, not one; {advice}")
-    if args.plot and found[0].dimension not in (2, 3):
-        raise ValueError(f"--plot draws cones in R^2 or R^3, not in R^{found[0].dimension}")
+    P, Q = inputs.read_pair(args, *paths)
+    if args.plot and P.ambient_dim not in (2, 3):
+        raise ValueError(f"--plot draws cones in R^2 or R^3, not in R^{P.ambient_dim}")
 
-    P, Q = (as_cone(sets.rows(0), str(path)) for path, sets in zip(paths, found, strict=True))
     keywords = options.solver_keywords(args)
     del keywords["n_jobs"]  # One pair takes one thread.
     pq, qp = solve(P, Q, **keywords), solve(Q, P, **keywords)

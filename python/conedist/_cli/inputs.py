@@ -7,10 +7,13 @@ from pathlib import Path
 from typing import Any, NamedTuple, get_args
 
 from conedist._cli.options import COUNT, Parser
+from conedist._cones.base import Cone
+from conedist._cones.kinds import as_cone
 from conedist._files import ReadOptions, Sets
 from conedist._files.read import ARRAY_READERS, TEXT_SUFFIXES, read_path
 from conedist._files.space import Input, in_one_space
 from conedist._input.alignment import Missing
+from conedist._input.names import listing
 from conedist._system.errors import FileError
 
 #: A flag in the advice of a reader.
@@ -123,6 +126,18 @@ def read(args: argparse.Namespace, *paths: Path) -> list[Sets]:
     if failures:
         raise ValueError(_scoped(failures, paths, inputs))
     return in_one_space(inputs, args.missing)
+
+
+def read_pair(args: argparse.Namespace, *paths: Path) -> list[Cone]:
+    """The cone of each path's only set."""
+    found = read(args, *paths)
+    for path, sets in zip(paths, found, strict=True):
+        if len(sets) != 1:
+            advice = "use conedist pairwise"
+            if sets.keyed:
+                advice += f", or choose among {listing(sets.names)} with --key, once for each input"
+            raise ValueError(f"{path} holds {len(sets)} sets, not one; {advice}")
+    return [as_cone(sets.rows(0), str(path)) for path, sets in zip(paths, found, strict=True)]
 
 
 def _scoped(failures: dict[int, str], paths: tuple[Path, ...], read: list[Input]) -> str:

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable
 from typing import Any, NoReturn, TypeAlias, get_args
 
-from conedist._solve.settings import TOL, Method
+from conedist._solve.settings import TOL, Method, Reduce
 
 Commands: TypeAlias = "argparse._SubParsersAction[Parser]"
 
@@ -65,14 +65,19 @@ def add_jobs(parser: "argparse._ActionsContainer") -> None:
     )
 
 
-def add_solver_options(parser: Parser) -> None:
+def add_reduce(parser: "argparse._ActionsContainer", purpose: str) -> None:
+    parser.add_argument("--reduce", choices=get_args(Reduce), help=purpose)
+
+
+def add_solver_options(parser: Parser, with_r: bool = True) -> None:
     group = parser.add_argument_group("solver")
-    group.add_argument(
-        "-r",
-        type=number(float, "at least 1, or inf", lambda r: r >= 1),
-        default=2.0,
-        help="the r of Dis_r, from 1 to inf (default: 2)",
-    )
+    if with_r:
+        group.add_argument(
+            "-r",
+            type=number(float, "at least 1, or inf", lambda r: r >= 1),
+            default=2.0,
+            help="the r of Dis_r, from 1 to inf (default: 2)",
+        )
     group.add_argument(
         "--method",
         choices=get_args(Method),

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from conedist._files import MATRIX_SUFFIXES, stamp
 from conedist._system.atomic import atomic_path, check_target
 from conedist._system.extras import needs_extra
+from conedist._system.text import aligned_lines
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -24,9 +25,8 @@ def print_json(kind: str, **entries: Any) -> None:
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str | float]]) -> None:
     """Print aligned columns, with distances to six decimals."""
     lines = [[f"{c:.6f}" if isinstance(c, float) else str(c) for c in r] for r in [header, *rows]]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    for line in lines:
-        print("  ".join(map(str.ljust, line, widths)).rstrip())
+    for line in aligned_lines(lines):
+        print(line)
 
 
 def check_outputs(

@@ -8,6 +8,7 @@ examples:
   conedist pairwise sets.npz -o d.npy
   conedist pairwise folder/ -r 1 -o d.csv --plot d.png
   conedist pairwise queries.mat gallery.mat --columns --angles -o angles.mat
+  conedist pairwise sets.npz --reduce mean -o angles.npy
   conedist pairwise many.npy -o d.npy --condensed --resume
 """
 
@@ -24,13 +25,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from conedist._cli import inputs, options, output
-from conedist._files import write_matrix
+from conedist._files import Sets, write_matrix
 from conedist._files.sets import Array
 from conedist._matrix.checkpoint import open_checkpoint
 from conedist._matrix.job import Job
 from conedist._matrix.run import run_job
 from conedist._matrix.store import new_store, stored_shape
-from conedist._solve.settings import KELLEY_MAX_ITER, KELLEY_TOL, settings_from
+from conedist._solve.settings import (
+    KELLEY_MAX_ITER,
+    KELLEY_TOL,
+    settings_from,
+    settings_without_proof,
+)
 from conedist._system.errors import FileError
 from conedist._system.kernels import vector_kernel
 from conedist._system.memory import require_memory, size_text
@@ -51,7 +57,11 @@ def register(commands: options.Commands) -> None:
     add("sets", type=Path, metavar="SETS", help="the sets of the rows")
     add("other", type=Path, metavar="OTHER", nargs="?", help="the sets of the columns")
     add("-o", "--output", type=Path, metavar="FILE", help=".npy, .npz, .mat, .csv or .tsv")
-    add("--angles", action="store_true", help="give the directed angles, in radians, not Dis_r")
+    quantity = parser.add_mutually_exclusive_group()
+    quantity.add_argument(
+        "--angles", action="store_true", help="give the directed angles, in radians, not Dis_r"
+    )
+    options.add_reduce(quantity, "give this of the angles from a set's generators to the other")
     add("--plot", type=Path, metavar="FILE", help="draw a heat map: .png, .svg or .pdf")
     add = parser.add_argument_group("large jobs").add_argument
     add("--resume", action="store_true", help="carry on from the checkpoint, if there is one")
@@ -70,16 +80,10 @@ def run(args: argparse.Namespace) -> None:
     output.check_outputs(paths, args.output, plot=args.plot)
     found = inputs.read(args, *paths)
     sets = {"names": found[0].names, "column_names": found[-1].names}
-    quantity = "Theta" if args.angles else f"Dis_{args.r:g}"
-    details = {"quantity": quantity, "method": args.method, "tol": args.tol}
+    details = _details(args)
 
     start = time.perf_counter()
-    settings = settings_from(
-        kelley_tol=KELLEY_TOL, kelley_max_iter=KELLEY_MAX_ITER, **options.solver_keywords(args)
-    )
-    X, Y = found[0].arrays, found[1].arrays if args.other else None
-    bounds = not args.output or suffix in _WITH_BOUNDS
-    job = Job(X, Y, None if args.angles else args.r, settings, bounds)
+    job = _job(args, found, suffix)
     _check_sizes(args, job, suffix)
     with _connected(args.scheduler) as cluster:
         if args.output:
@@ -95,17 +99,35 @@ def run(args: argparse.Namespace) -> None:
         from conedist.plot import heatmap
 
         with output.saved_figure(args.plot) as figure:
-            heatmap(planes[0], found[0].names, found[-1].names, figure.add_subplot()).set_title(
-                quantity
-            )
+            axes = heatmap(planes[0], found[0].names, found[-1].names, figure.add_subplot())
+            axes.set_title(details["quantity"])
     _report(args, job, planes, seconds, sets, details)
+
+
+def _details(args: argparse.Namespace) -> dict[str, Any]:
+    if args.reduce:
+        return {"quantity": f"{args.reduce} generator angle"}
+    quantity = "Theta" if args.angles else f"Dis_{args.r:g}"
+    return {"quantity": quantity, "method": args.method, "tol": args.tol}
+
+
+def _job(args: argparse.Namespace, found: list[Sets], suffix: str) -> Job:
+    X, Y = found[0].arrays, found[1].arrays if args.other else None
+    if args.reduce:
+        return Job(X, Y, None, settings_without_proof(args.jobs), False, reduce=args.reduce)
+    settings = settings_from(
+        kelley_tol=KELLEY_TOL, kelley_max_iter=KELLEY_MAX_ITER, **options.solver_keywords(args)
+    )
+    bounds = not args.output or suffix in _WITH_BOUNDS
+    return Job(X, Y, None if args.angles else args.r, settings, bounds)
 
 
 def _check_flags(args: argparse.Namespace, suffix: str) -> None:
     if args.resume and not args.output:
         raise ValueError("--resume needs -o FILE, beside which the checkpoint is kept")
     if args.condensed:
-        for name, given in ("OTHER", args.other), ("--angles", args.angles), ("--plot", args.plot):
+        unsuited = {"OTHER": args.other, "--angles": args.angles, "--reduce": args.reduce}
+        for name, given in (*unsuited.items(), ("--plot", args.plot)):
             if given:
                 raise ValueError(f"--condensed is half of a symmetric matrix: it takes no {name}")
         if suffix not in (".npy", *_WITH_BOUNDS):
@@ -158,7 +180,8 @@ def _compute_to_file(
             checkpoint.rename_to_output()
             return [np.load(args.output, mmap_mode="r")] if args.plot else []
         names = sets["names"], sets["column_names"]
-        write_matrix(args.output, store.planes[0], *names, {**details, "upper": store.planes[-1]})
+        upper = {"upper": store.planes[1]} if len(store.planes) == 2 else {}
+        write_matrix(args.output, store.planes[0], *names, details | upper)
         return [np.array(store.planes[0])] if args.plot else []
 
 
@@ -171,11 +194,13 @@ def _report(
     details: dict[str, Any],
 ) -> None:
     tally = job.tally(args.condensed)
-    proved = tally.total - tally.count
-    proof = {"entries": tally.total, "proved": proved, "widest_gap": tally.widest}
+    proof: dict[str, Any] = {"entries": tally.total}
+    if not args.reduce:
+        proof.update(proved=tally.total - tally.count, widest_gap=tally.widest)
     summary = summarise(details["quantity"], job, proof, seconds)
     if args.json:
-        values = {} if args.output else {"matrix": planes[0].tolist(), "upper": planes[1].tolist()}
+        printed = zip(("matrix", "upper"), [] if args.output else planes, strict=False)
+        values = {name: plane.tolist() for name, plane in printed}
         output.print_json("pairwise", **details, **proof, seconds=seconds, **sets, **values)
     elif args.output:
         print(f"{summary}; wrote {args.output}")
@@ -189,7 +214,7 @@ def _report(
 
 
 def summarise(quantity: str, matrix: Array | Job, proof: dict[str, Any], seconds: float) -> str:
-    return (
-        f"{matrix.shape[0]} x {matrix.shape[1]} matrix of {quantity} in {seconds:.2f} s: "
-        f"{proof['proved']} of {proof['entries']} entries proved"
-    )
+    summary = f"{matrix.shape[0]} x {matrix.shape[1]} matrix of {quantity} in {seconds:.2f} s"
+    if "proved" in proof:
+        summary += f": {proof['proved']} of {proof['entries']} entries proved"
+    return summary

@@ -48,12 +48,21 @@ def write_matrix(
         rows = ([name, *row.tolist()] for name, row in zip(names, matrix, strict=True))
         write_table(path, ["set", *map(protect, column_names)], rows)
         return
-    texts = {"names": names, "column_names": column_names}
-    entries = {**stamp("matrix"), "matrix": matrix, **details}
-    with atomic_path(path) as temporary, temporary.open("wb") as file:
-        if suffix == ".npy":
+    if suffix == ".npy":
+        with atomic_path(path) as temporary, temporary.open("wb") as file:
             np.save(file, matrix)
-        elif suffix == ".npz":
+        return
+    texts = {"names": names, "column_names": column_names}
+    write_arrays(path, "matrix", {"matrix": matrix, **details}, texts)
+
+
+def write_arrays(
+    path: Path, kind: str, entries: Mapping[str, Any], texts: Mapping[str, Sequence[str]]
+) -> None:
+    """Write an .npz or a .mat file. In the latter, `texts` are cell arrays."""
+    entries = {**stamp(kind), **entries}
+    with atomic_path(path) as temporary, temporary.open("wb") as file:
+        if path.suffix.lower() == ".npz":
             np.savez(file, **entries, **texts)  # type: ignore[arg-type]
         else:
             with needs_extra("mat", "Writing .mat files"):

@@ -1,6 +1,5 @@
-"""Pictures of cones and of distance matrices. Needs the `plot` extra, which is Matplotlib."""
+"""Pictures of cones, explanations and matrices. Needs the `plot` extra, which is Matplotlib."""
 
-import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -11,13 +10,17 @@ from conedist._cones.base import ConeLike
 from conedist._cones.kinds import as_pair
 from conedist._input.alignment import Missing
 from conedist._input.rows import read_array
+from conedist._solve.explanation import Explanation
 from conedist._solve.pair import solve
 from conedist._system.extras import needs_extra
+from conedist.plot._mixtures import draw_explanation, size_for
+from conedist.plot._ticks import ticks
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
-__all__ = ["cones", "heatmap"]
+__all__ = ["cones", "explanation", "heatmap"]
 
 _MOST_TICKS = 50
 _MOST_ANNOTATED = 12
@@ -76,8 +79,8 @@ def heatmap(
         raise ValueError(f"matrix must be a 2-D array of real numbers, but has {found}")
     if column_names is None and values.shape[0] == values.shape[1]:
         column_names = names
-    row_ticks = _ticks(names, values.shape[0], "names")
-    column_ticks = _ticks(column_names, values.shape[1], "column_names")
+    row_ticks = ticks(names, values.shape[0], "names", _MOST_TICKS)
+    column_ticks = ticks(column_names, values.shape[1], "column_names", _MOST_TICKS)
 
     ax = ax or _new_axes(None)
     image = ax.imshow(values, cmap="viridis", aspect="auto")
@@ -94,19 +97,24 @@ def heatmap(
     return ax
 
 
-def _ticks(
-    names: Sequence[object] | None, count: int, argument: str
-) -> tuple[list[int], list[str]]:
-    texts = [str(name) for name in (range(count) if names is None else names)]
-    if len(texts) != count:
-        raise ValueError(f"{argument} has {len(texts)} entries, but the matrix needs {count}")
-    step = math.ceil(count / _MOST_TICKS)
-    shown = [text if len(text) <= 30 else "…" + text[-29:] for text in texts[::step]]
-    return list(range(0, count, step)), shown
+def explanation(found: Explanation, figure: "Figure | None" = None) -> "Figure":
+    """Draw what `explain` found: the angles, farthest first, beside the shares of each mixture.
+
+    Returns the figure: the empty one that was given, or a new one of a size that suits the names.
+    """
+    if not isinstance(found, Explanation):
+        raise TypeError(f"found must be what explain returns, but got {type(found).__name__}")
+    figure = figure or _new_figure(size_for(found))
+    draw_explanation(figure, found)
+    return figure
 
 
-def _new_axes(projection: str | None) -> "Axes":
+def _new_figure(size: tuple[float, float] | None = None) -> "Figure":
     with needs_extra("plot", "Plotting"):
         from matplotlib import pyplot
 
-    return pyplot.figure(layout="constrained").add_subplot(projection=projection)
+    return pyplot.figure(figsize=size, layout="constrained")
+
+
+def _new_axes(projection: str | None) -> "Axes":
+    return _new_figure().add_subplot(projection=projection)
