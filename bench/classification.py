@@ -1,226 +1,156 @@
-"""The paper's image-set classification on ETH-80 (Leibe and Schiele), with two rivals.
+"""Few-shot classification of sets on five collections: the cone rules, and three baselines.
 
-Each of 10 experiments tests one object of each class, so that every object is tested once. A class
-is trained on k = 1 to 5 of its other objects, drawn at random, each k adding one to the last.
-The features are not the paper's, so its figures are comparable but from another experiment.
+Each experiment tests one set of each class, so that with one seed every set is tested once. A class
+is trained on k of its other sets, drawn at random. All rules see the same splits. No cone rule has
+anything to tune. The mutual subspace method, by all principal angles or by the least, is shown at
+each dimension, and summed up by those that do best on these very tests, which favours it.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
-from functools import partial
-from typing import Literal
+from collections.abc import Iterator, Sequence
 
 import numpy as np
-from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 import common
-import conedist as cd
-from common import Array, Eth80
-from conedist.learn import ConeClassifier, SetWhitener
+from common import Array
+from conedist.learn import ConeClassifier
 
 Indices = NDArray[np.intp]
 
-SHOTS = (1, 2, 3, 4, 5)
-#: Preprocessed sets cost several times more, so they run at fewer k.
-PREPROCESSED_SHOTS = (1, 3, 5)
-EXPONENTS = {"Dis_1": 1, "Dis_2": 2, "Dis_inf": np.inf}
-DIRECTIONS = 10
-RIVALS = ("nearest centroid", "mutual subspace")
-#: The paper's table, in %: a row for each k, the classes in alphabetical order. It names no r.
-PAPER = np.array(
-    [
-        [90, 100, 50, 100, 70, 60, 100, 100],
-        [100, 100, 60, 100, 60, 90, 100, 100],
-        [100, 100, 50, 100, 50, 90, 100, 100],
-        [100, 100, 60, 100, 70, 90, 100, 100],
-        [100, 100, 70, 100, 70, 90, 100, 100],
-    ]
-)
+COLLECTIONS = {
+    "ETH-80 CNN": "eth80/cnn.npz",
+    "ETH-80 pixels": "eth80/pixels.npz",
+    "viruses": "sets/virus.npz",
+    "COIL-20": "sets/coil20.npz",
+    "hands": "sets/hands.npz",
+}
+SHOTS = (1, 3)
+CONE_RULES = {
+    'reduce="min"': {"reduce": "min"},
+    'reduce="mean"': {"reduce": "mean"},
+    'reduce="max"': {"reduce": "max"},
+    "directed=True": {"directed": True},
+    "Dis_1": {"r": 1},
+}
+DIMENSIONS = (1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 30, 41)
+#: The singular values of the product of two bases are the cosines of their principal angles.
+SUBSPACE_NORMS = {"mutual subspace, all angles": "fro", "mutual subspace, least angle": 2}
 
 
 def experiments(labels: NDArray[np.str_], seed: int) -> Iterator[tuple[Indices, Indices]]:
-    """Each class's test object, and a row of its other objects in the order of training."""
+    """Each class's test set, and a row of its other sets in the order of training."""
     rng = np.random.default_rng(seed)
-    objects = [rng.permutation(np.flatnonzero(labels == name)) for name in np.unique(labels)]
-    for turn in range(len(objects[0])):
-        others = [rng.permutation(np.delete(row, turn)) for row in objects]
-        yield np.array([row[turn] for row in objects]), np.array(others)
-
-
-def centre_each_set(sets: list[Array]) -> list[Array]:
-    """Each unit row less its set's mean, split into positive and negative parts."""
-    offsets = [rows - rows.mean(axis=0) for rows in map(unit, sets)]
-    return [np.hstack([z, -z]).clip(min=0) for z in offsets]
-
-
-#: From the training sets, the map that is applied to them and to the test sets.
-PREPROCESSING: dict[str, Callable[[list[Array]], Callable[[list[Array]], list[Array]]]] = {
-    "whitened": lambda train: SetWhitener().fit(train).transform,
-    "centred": lambda train: centre_each_set,
-}
-
-
-def cone_distances(
-    train: list[Array], labels: Indices, test: list[Array], method: Literal["auto", "local"]
-) -> dict[str, Array]:
-    """A (test set, class) matrix for each rule; the same two angles serve them all."""
-    classes = ConeClassifier().fit(train, labels).cones_
-    queries = [cd.PolyhedralCone(rows) for rows in test]
-    forward = cd.pairwise_angles(queries, classes, method=method, n_jobs=1)
-    backward = cd.pairwise_angles(classes, queries, method=method, n_jobs=1).T
-    chords = 2 * np.sin(np.stack([forward, backward]) / 2)
-    metrics = {name: np.linalg.norm(chords, r, axis=0) for name, r in EXPONENTS.items()}
-    return metrics | {"directed angle": forward}
+    members = [rng.permutation(np.flatnonzero(labels == name)) for name in np.unique(labels)]
+    for turn in range(len(members[0])):
+        others = [rng.permutation(np.delete(row, turn)) for row in members]
+        yield np.array([row[turn] for row in members]), np.array(others)
 
 
 def unit(rows: Array) -> Array:
+    rows = np.asarray(rows, np.float64)
     return rows / np.linalg.norm(rows, axis=-1, keepdims=True)
 
 
-def leading_directions(rows: Array) -> Array:
-    """The first right singular vectors, through the Gram matrix, which is the small side here."""
-    return unit(np.linalg.eigh(rows @ rows.T)[1][:, -DIRECTIONS:].T @ rows)
+def pooled(train: Sequence[Array], labels: Indices) -> list[Array]:
+    """The unit rows of each class."""
+    members = (np.flatnonzero(labels == label) for label in np.unique(labels))
+    return [unit(np.vstack([train[i] for i in chosen])) for chosen in members]
 
 
-def rival_distances(train: list[Array], labels: Indices, test: list[Array]) -> dict[str, Array]:
-    """Minus the cosine of the mean unit rows; minus the squared principal cosines, summed."""
-    pooled = [np.vstack([train[i] for i in np.flatnonzero(labels == c)]) for c in np.unique(labels)]
-    sides = [[unit(rows) for rows in sets] for sets in (test, pooled)]
-    means = [unit(np.array([rows.mean(axis=0) for rows in sets])) for sets in sides]
-    bases = [np.array([leading_directions(rows) for rows in sets]) for sets in sides]
-    overlap = (np.tensordot(bases[0], bases[1], (2, 2)) ** 2).sum(axis=(1, 3))
-    return dict(zip(RIVALS, (-means[0] @ means[1].T, -overlap), strict=True))
+def leading_directions(rows: Array, count: int) -> Array:
+    """The first right singular vectors, and zero rows where the rank runs out.
+
+    They come from the Gram matrix, which is the small side here.
+    """
+    values, vectors = np.linalg.eigh(rows @ rows.T)
+    found = unit(vectors.T[values > 1e-12 * values[-1]][::-1][:count] @ rows)
+    return np.pad(found, ((0, count - len(found)), (0, 0)))
 
 
-def successes(data: Eth80, seeds: range, preprocessing: str | None = None) -> dict[str, Array]:
-    """For each rule, the % of correct labels by seed, k and class; NaN for a k not run."""
-    count = len(np.unique(data.labels))
-    shots = PREPROCESSED_SHOTS if preprocessing else SHOTS
-    method = "local" if preprocessing else "auto"  # a few preprocessed pairs are slow to prove
-    suffix = f", {preprocessing}" if preprocessing else ""
-    blank = np.full((len(seeds), len(SHOTS), count), np.nan)
-    blank[:, np.isin(SHOTS, shots)] = 0
-    hits: dict[str, Array] = defaultdict(blank.copy)
-    for row, seed in enumerate(seeds):
-        splits = list(experiments(data.labels, seed))
-        for tested, others in splits:
-            for k in shots:
-                train, test = list(data.sets[others[:, :k].ravel()]), list(data.sets[tested])
-                labels = np.repeat(np.arange(count), k)
-                if preprocessing:
-                    train, test = map(PREPROCESSING[preprocessing](train), (train, test))
-                found = cone_distances(train, labels, test, method)
-                found |= rival_distances(train, labels, test)
-                for name, distances in found.items():
-                    correct = distances.argmin(axis=1) == np.arange(count)
-                    hits[name + suffix][row, k - 1] += 100 * correct / len(splits)
-    return dict(hits)
+def basis_products(test: Sequence[Array], classes: Sequence[Array], dimension: int) -> Array:
+    """For each set and class, the inner products of their leading directions."""
+    bases = [[leading_directions(rows, dimension) for rows in side] for side in (test, classes)]
+    return np.tensordot(bases[0], bases[1], (2, 2)).swapaxes(1, 2)
 
 
-def one_at_a_time(call: Callable[[list[Array]], object], sets: Array) -> None:
-    for rows in sets:
-        call([rows])
+def baseline_distances(test: Sequence[Array], classes: Sequence[Array]) -> dict[str, Array]:
+    """A (test set, class) matrix for each baseline, from unit rows."""
+    cosines = [[(rows @ known.T).max(axis=1) for known in classes] for rows in test]
+    nearest = np.arccos(np.clip(cosines, -1, 1))
+    found = {
+        "nearest vector": nearest.min(axis=2),
+        "mean nearest-vector angle": nearest.mean(axis=2),
+    }
+    products = basis_products(test, classes, max(DIMENSIONS))
+    for variant, norm in SUBSPACE_NORMS.items():
+        for d in DIMENSIONS:
+            found[f"{variant}, {d}"] = -np.linalg.norm(products[..., :d, :d], norm, axis=(2, 3))
+    return found
 
 
-def seconds_a_set(data: Eth80, seed: int) -> dict[str, list[float]]:
-    """For each k, the mean time of a call on one raw array, with r = 1 and one thread."""
-    seconds: dict[str, list[float]] = defaultdict(list)
-    tested, others = next(experiments(data.labels, seed))
-    for k in SHOTS:
-        train = others[:, :k].ravel()
-        model = ConeClassifier(r=1, n_jobs=1).fit(data.sets[train], data.labels[train])
-        calls = {
-            name: partial(one_at_a_time, getattr(model, name), data.sets[tested])
-            for name in ("predict", "decision_function")
-        }
-        for name, best in common.best_of(calls, rounds=3).items():
-            seconds[name].append(best / len(tested))
-    return dict(seconds)
+def accuracies(sets: Array, labels: NDArray[np.str_], k: int, seed: int) -> dict[str, float]:
+    """For each rule, the % of correct labels."""
+    hits: dict[str, list[bool]] = defaultdict(list)
+    for tested, others in experiments(labels, seed):
+        truth = np.arange(len(tested))
+        train, test, known = sets[others[:, :k].ravel()], sets[tested], np.repeat(truth, k)
+        for rule, options in CONE_RULES.items():
+            model = ConeClassifier(**options, n_jobs=1).fit(train, known)
+            hits[rule].extend(model.predict(test) == truth)
+        for rule, distances in baseline_distances(list(unit(test)), pooled(train, known)).items():
+            hits[rule].extend(distances.argmin(axis=1) == truth)
+    return {rule: 100 * float(np.mean(correct)) for rule, correct in hits.items()}
 
 
-def report(data: Eth80, hits: dict[str, Array], seconds: dict[str, list[float]]) -> None:
-    shots = [f"k = {k}" for k in SHOTS]
-    print("Accuracy in %, and its standard deviation over the seeds")
-    rows = []
-    for name, table in hits.items():
-        by_seed = table.mean(axis=2).T
-        cells = ["" if np.isnan(k).any() else f"{k.mean():.1f} ± {k.std():.1f}" for k in by_seed]
-        rows.append([name, *cells])
-    rows.append(["the paper, on ResNet-18", *(f"{mean:.2f}" for mean in PAPER.mean(axis=1))])
-    common.print_table(["rule", *shots], rows)
+def report(scores: dict[str, Array]) -> None:
+    """Each rule's scores are by collection, k and seed."""
 
-    for name in EXPONENTS:
-        print(f"{name} for each class, in %; the paper's figure, on ResNet-18, is in brackets")
-        rows = [
-            [shot, *map("{:.0f} ({})".format, ours, theirs)]
-            for shot, ours, theirs in zip(shots, hits[name].mean(axis=0), PAPER, strict=True)
-        ]
-        common.print_table(["", *np.unique(data.labels)], rows)
+    def row(rule: str) -> list[str]:
+        table = scores[rule].mean(axis=2)
+        cells = [*table, table.mean(axis=0)]
+        return [rule, *(" / ".join(f"{score:.1f}" for score in cell) for cell in cells)]
 
-    print("Time to classify one set on one thread; the paper reports under 30 s at k = 5")
-    rows = [[name, *map(common.duration, times)] for name, times in seconds.items()]
-    common.print_table(["call", *shots], rows)
+    variants = [[f"{variant}, {d}" for d in DIMENSIONS] for variant in SUBSPACE_NORMS]
+    subspaces = [rule for rules in variants for rule in rules]
+    best = {
+        max(rules, key=lambda rule: scores[rule][:, shot].mean())
+        for rules in variants
+        for shot in range(len(SHOTS))
+    }
+    shown = [rule for rule in scores if rule not in subspaces or rule in best]
+    print(f"Accuracy in % at k = {' / '.join(map(str, SHOTS))}")
+    common.print_table(["rule", *COLLECTIONS, "mean"], map(row, shown))
+    print("The mutual subspace method at each dimension")
+    common.print_table(["rule", *COLLECTIONS, "mean"], map(row, subspaces))
 
+    print("The lead of the mean over the collections, and its standard deviation over the seeds")
+    rivals = [rule for rule in shown if not rule.startswith(("reduce", "directed"))]
 
-def plot_accuracy(hits: dict[str, dict[str, Array]]) -> Figure:
-    figure = Figure(figsize=(4.2 * len(hits) + 2.2, 4), layout="constrained")
-    panels = figure.subplots(1, len(hits), squeeze=False)[0]
-    for axes, (features, tables) in zip(panels, hits.items(), strict=True):
-        rules = [name for name in tables if ", " not in name]
-        for name, table in tables.items():
-            rule, _, preprocessing = name.partition(", ")
-            if preprocessing and rule != "Dis_1":
-                continue
-            means = table.mean(axis=(0, 2))
-            run = ~np.isnan(means)
-            style = {"": "o-", "whitened": "s--", "centred": "^:"}[preprocessing]
-            colour = f"C{rules.index(rule)}"
-            axes.plot(np.array(SHOTS)[run], means[run], style, color=colour, ms=4, label=name)
-        axes.set(title=f"ETH-80, {features}", xticks=SHOTS, xlabel="training objects a class, k")
-        axes.grid(alpha=0.3)
-    panels[0].set_ylabel("accuracy (%)")
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside right center")
-    return figure
+    def lead(rule: str, rival: str) -> str:
+        by_seed = (scores[rule] - scores[rival]).mean(axis=0)
+        return " / ".join(f"{k.mean():+.1f} ± {k.std():.1f}" for k in by_seed)
 
-
-def plot_time(seconds: dict[str, dict[str, list[float]]]) -> Figure:
-    figure = Figure(figsize=(5.5, 4), layout="constrained")
-    axes = figure.subplots()
-    for features, calls in seconds.items():
-        for name, times in calls.items():
-            axes.plot(SHOTS, 1e3 * np.array(times), "o-", label=f"{name}, {features}")
-    axes.set(xticks=SHOTS, xlabel="training objects a class, k", ylabel="ms a set, one thread")
-    axes.set_ylim(bottom=0)
-    axes.grid(alpha=0.3)
-    axes.legend()
-    return figure
+    rules = list(CONE_RULES)[:2]
+    common.print_table(["over", *rules], ([r, *(lead(rule, r) for rule in rules)] for r in rivals))
 
 
 def main() -> None:
     parser = common.parser(__doc__)
-    parser.add_argument("--features", nargs="+", choices=common.FEATURES, default=common.FEATURES)
     parser.add_argument("--seeds", type=int, default=5, help="use seeds 0 to this, less one")
-    parser.add_argument(
-        "--also", nargs="+", choices=PREPROCESSING, default=[], help="repeat on preprocessed sets"
-    )
     args = parser.parse_args()
     if args.seeds < 1:
         parser.error("--seeds must be at least 1")
-    print(common.machine())
-    hits, seconds = {}, {}
-    for features in args.features:
-        print(f"\n## {features}, {args.seeds} seeds\n", flush=True)
-        data = common.load_eth80(args.data, features)
-        hits[features] = successes(data, range(args.seeds))
-        for preprocessing in args.also:
-            hits[features] |= successes(data, range(args.seeds), preprocessing)
-        seconds[features] = seconds_a_set(data, seed=0)
-        report(data, hits[features], seconds[features])
-    for name, figure in (("accuracy", plot_accuracy(hits)), ("time", plot_time(seconds))):
-        path = common.result_path(f"classification-{name}.png")
-        figure.savefig(path, dpi=120)
-        print(f"wrote {path}")
+    print(common.machine(), end="\n\n", flush=True)
+    shape = len(COLLECTIONS), len(SHOTS), args.seeds
+    scores: dict[str, Array] = defaultdict(lambda: np.empty(shape))
+    for place, file in enumerate(COLLECTIONS.values()):
+        with np.load(args.data / file) as stored:
+            sets, labels = stored["sets"], stored["labels"]
+        for shot, seed in np.ndindex(shape[1:]):
+            for rule, score in accuracies(sets, labels, SHOTS[shot], seed).items():
+                scores[rule][place, shot, seed] = score
+    report(scores)
 
 
 if __name__ == "__main__":
