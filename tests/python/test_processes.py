@@ -76,7 +76,9 @@ def test_no_more_threads_than_asked_for_or_allowed():
         os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
         print(extra_threads(-1), extra_threads(-5))
     """
-    assert run_python(code, OPENBLAS_NUM_THREADS="2").split() == ["True", *"00000"]
+    # An earlier test's Dask cluster leaves its own seed behind, which would mark the limit as its.
+    printed = run_python(code, OPENBLAS_NUM_THREADS="2", PYTHONHASHSEED="0")
+    assert printed.split() == ["True", *"00000"]
 
 
 LONG_CALLS = {
