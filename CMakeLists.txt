@@ -8,6 +8,7 @@ option(CONEDIST_PYTHON "Build the Python extension" OFF)
 option(CONEDIST_TESTS "Build the C++ tests" OFF)
 option(CONEDIST_WERROR "Treat warnings as errors" OFF)
 option(CONEDIST_LINK_NLOPT "Link NLopt if it is found" ON)
+option(CMAKE_UNITY_BUILD "Compile each folder as one unit, in half the time" ON)
 option(CONEDIST_BUNDLE_NLOPT "For a wheel to hand out: require NLopt, and add its licence" OFF)
 
 if(SKBUILD)

@@ -92,7 +92,7 @@ configure = "$(BIN)/cmake" -S . -B build/$(1) -G Ninja --log-level=WARNING \
 	-DCONEDIST_LINK_NLOPT=$(NLOPT) $(2)
 cmake-build = $(call configure,$(1),$(2)) && "$(BIN)/cmake" --build build/$(1)
 
-QUICK := -DCONEDIST_TESTS=ON -DCMAKE_UNITY_BUILD=ON
+QUICK := -DCONEDIST_TESTS=ON
 # Without NDEBUG Eigen checks indices and shapes. Sanitizers make GCC warn falsely, hence -w.
 sanitized = $(QUICK) -DCMAKE_BUILD_TYPE=None \
 	-DCMAKE_CXX_FLAGS="-O1 -g1 -w -fno-omit-frame-pointer -fno-sanitize-recover=all $(1)"

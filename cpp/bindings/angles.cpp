@@ -37,21 +37,24 @@ class PythonMaster final : public detail::Master {
   py::object solve_;
 };
 
-/// One call's settings, from conedist._solve.settings.Settings.
+/// The settings of a call, from conedist._solve.settings.Settings. Reading them takes as long as a
+/// small angle, so Python keeps one for the calls on a single pair.
 class Call {
  public:
-  Call(const py::handle& settings, const py::object& progress)
-      : master_(settings.attr("master")), has_master_(!settings.attr("master").is_none()) {
+  explicit Call(const py::handle& settings, py::object progress = py::none())
+      : master_(settings.attr("master")),
+        has_master_(!settings.attr("master").is_none()),
+        progress_(std::move(progress)) {
     options.method = settings.attr("core_method").cast<Method>();
     options.tol = settings.attr("tol").cast<double>();
     options.time_limit = settings.attr("time_limit").cast<double>();
     options.kelley_tol = settings.attr("kelley_tol").cast<double>();
     options.kelley_max_iter = settings.attr("kelley_max_iter").cast<int>();
     options.threads = settings.attr("threads").cast<int>();
-    options.poll = [&progress](std::size_t finished) {
+    options.poll = [this](std::size_t finished) {
       check_signals();
       const py::gil_scoped_acquire gil;
-      if (!progress.is_none()) progress(finished);
+      if (!progress_.is_none()) progress_(finished);
     };
   }
 
@@ -63,6 +66,7 @@ class Call {
  private:
   PythonMaster master_;
   bool has_master_;
+  py::object progress_;
 };
 
 /// Lower ends, upper ends and gaps, as a (3, rows, columns) array.
@@ -81,8 +85,7 @@ Array to_planes(Index rows, Index columns, Entry entry) {
 }
 
 py::tuple solve_pair(const Cone& p, const Cone& q, const py::handle& settings) {
-  const py::object no_progress = py::none();
-  Call call(settings, no_progress);
+  Call call(settings);
   AngleResult found;
   {
     const py::gil_scoped_release release;
@@ -95,10 +98,7 @@ py::tuple solve_pair(const Cone& p, const Cone& q, const py::handle& settings) {
 }
 
 /// The lower end and the gap of Dis_r, or of Θ if there is no r.
-std::pair<double, double> value(const Cone& p, const Cone& q, std::optional<double> r,
-                                const py::handle& settings) {
-  const py::object no_progress = py::none();
-  Call call(settings, no_progress);
+std::pair<double, double> value(const Cone& p, const Cone& q, std::optional<double> r, Call& call) {
   const py::gil_scoped_release release;
   const Bounds found = detail::bounds_of(p, q, r, call.request());
   return {found.lower, found.gap};
@@ -148,6 +148,7 @@ void bind_angles(py::module_& module) {
       .value("time_limit", Status::time_limit)
       .value("size_limit", Status::size_limit)
       .value("numerical", Status::numerical);
+  py::class_<Call>(module, "Call").def(py::init<const py::handle&>());
   module.def("solve", &solve_pair);
   module.def("value", &value);
   module.def("pairwise", &pairwise);

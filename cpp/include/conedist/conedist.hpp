@@ -79,7 +79,7 @@ enum class Status : std::uint8_t {
   certified,        ///< upper - angle <= tol
   converged,        ///< a local method, or Kelley's loop, met its own stopping test
   iteration_limit,  ///< Kelley's loop used `kelley_max_iter` masters
-  budget,           ///< Method::automatic used its fixed amount of work
+  budget,           ///< Method::automatic or local used its fixed amount of work
   time_limit,       ///< `time_limit` passed
   size_limit,       ///< the cones are too large for the step that could close the gap
   numerical,        ///< rounding errors keep the gap open
@@ -88,12 +88,13 @@ enum class Status : std::uint8_t {
 struct Work {
   std::int64_t projections = 0;     ///< non-negative least-squares problems solved
   std::int64_t iterations = 0;      ///< ascent steps, or masters of Kelley's loop
-  std::int64_t sdp_iterations = 0;  ///< ADMM steps
-  std::int64_t nodes = 0;           ///< semidefinite relaxations
+  std::int64_t sdp_iterations = 0;  ///< sweeps over the rows of the semidefinite proof
+  std::int64_t nodes = 0;           ///< pieces of P that it was tried on
 };
 
 /// angle <= Θ(P, Q) <= upper. `angle` is the angle from the unit vector u of P to Q, reached at v;
-/// less an allowance for rounding where generators nearly cancel.
+/// less an allowance for rounding where generators nearly cancel. If the work was stopped before
+/// any projection had ended, `angle` is 0 whatever u and v are.
 struct AngleResult {
   double angle = 0;
   double upper = 0;

@@ -35,8 +35,8 @@ void cross_in_bands(const T* const* a, Index m, const T* const* b, Index n, Inde
 /// good to the last term.
 template <class T>
 double product_error(Index dim) {
-  const auto roundings = static_cast<double>(std::min(dim, kDepth) + dim / kDepth + 8);
-  return 1.01 * roundings * std::numeric_limits<T>::epsilon() / 2 +
+  const Index roundings = std::min(dim, kDepth) + dim / kDepth + 8;
+  return 1.01 * static_cast<double>(roundings) * std::numeric_limits<T>::epsilon() / 2 +
          static_cast<double>(dim + 4) * std::numeric_limits<double>::epsilon() / 2;
 }
 

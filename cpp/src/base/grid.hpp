@@ -19,6 +19,8 @@ class Grid {
   void reshape(Index rows, Index columns) {
     rows_ = rows;
     stride_ = round_up(columns, kLanes);
+    // Rows a multiple of 2 KiB apart would compete for the same sets of the cache.
+    if (stride_ > 0 && stride_ % 512 == 0) stride_ += kLanes;
     if (rows_ * stride_ > capacity_) {
       capacity_ = 0;
       data_.reset();
@@ -37,7 +39,6 @@ class Grid {
     std::copy_n(other.data(), rows_ * stride_, data());
   }
 
-  [[nodiscard]] Index capacity() const { return capacity_; }
   [[nodiscard]] Index rows() const { return rows_; }
   [[nodiscard]] Index stride() const { return stride_; }
   [[nodiscard]] T* data() { return data_.get(); }

@@ -9,6 +9,7 @@
 #include "base/blocked.hpp"
 #include "base/parallel.hpp"
 #include "batch/batch.hpp"
+#include "cones/conditioning.hpp"
 #include "solve/dispatch.hpp"
 
 namespace conedist::detail {
@@ -60,6 +61,7 @@ Matrix probe_angles(const Cones& from, const Cones& to, const Options& options,
       const Index width = std::min(kProbesAtOnce, count - first);
       multiply(group.rows, &probes.rows[first], width, dim, products);
       for (const auto& [position, first_row, q] : group.members) {
+        if (q->condition() > kWellConditioned) continue;  // the angle itself is less certain
         column.assign(q->gram<double>().stride(), 0);
         for (Index t = 0; t < width; ++t) {
           checkpoint();

@@ -27,7 +27,7 @@ struct Request {
 };
 
 /// The work that Method::automatic and Method::local may spend on one angle.
-constexpr Cost kAutomaticBudget = 60'000'000'000;
+constexpr Cost kAutomaticBudget = 50'000'000'000;
 
 /// What a closed form may be off by.
 inline double formula_error(Index dim) { return 8 * dot_error(dim); }

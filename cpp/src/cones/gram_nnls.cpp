@@ -13,6 +13,8 @@ namespace {
 /// The least squared distance of a generator from the span of the others.
 constexpr double kLeastPivot = 1e-9;
 constexpr Index kLargestSupport = 2048;
+/// Generators that enter between two solves for the weights.
+constexpr int kEnteringAtOnce = 3;
 /// Work between two checkpoints.
 constexpr Cost kStretch = 1 << 16;
 
@@ -68,16 +70,31 @@ void GramNnls::remove(Index position) {
   }
 }
 
+// By columns from the last, four at a time, which spares most of the loads and stores of x.
+void GramNnls::back_substitute(double* x) const {
+  std::copy_n(coordinates_.data(), size(), x);
+  for (Index end = size(); end > 0; end -= 4) {
+    const Index first = std::max<Index>(0, end - 4);
+    for (Index k = end - 1; k >= first; --k) {
+      const double weight = x[k] *= inverse_diagonal_[k];
+      for (Index l = first; l < k; ++l) x[l] -= factor_[l][support_[k]] * weight;
+    }
+    if (first == 0) break;
+    const Index* at = &support_[first];
+    const Index columns[4] = {at[0], at[1], at[2], at[3]};
+    const double weights[4] = {x[first], x[first + 1], x[first + 2], x[first + 3]};
+    for (Index l = first - 1; l >= 0; --l) {
+      const double* row = factor_[l];
+      x[l] -= (row[columns[0]] * weights[0] + row[columns[1]] * weights[1]) +
+              (row[columns[2]] * weights[2] + row[columns[3]] * weights[3]);
+    }
+  }
+}
+
 void GramNnls::restore_feasibility() {
   double* x = trial_.data();
-  const Index stride = factor_.stride();
   while (true) {
-    std::copy_n(coordinates_.data(), size(), x);
-    for (Index k = size() - 1; k >= 0; --k) {
-      const double* column = factor_.data() + support_[k];
-      const double weight = x[k] *= inverse_diagonal_[k];
-      for (Index l = k - 1; l >= 0; --l) x[l] -= column[l * stride] * weight;
-    }
+    back_substitute(x);
     std::copy_n(x, lines_, weights_.data());
     const Index blocking = step_toward(x + lines_, size() - lines_, weights_.data() + lines_);
     if (blocking < 0) return;
@@ -99,6 +116,22 @@ Index GramNnls::steepest(const double* c) {
   return kernels().first_largest(gradient_.data(), q_, 8 * kEpsilon * (1 + weight_sum_));
 }
 
+/// Adds generator j, and then those that would be steepest next if no weight turned negative.
+bool GramNnls::enter(Index j, int count) {
+  const double least_slope = gradient_[j] / 16;
+  if (!seed(j, 0)) return false;
+  do {
+    const Index k = size() - 1;
+    coordinates_[k] = gradient_[j] * inverse_diagonal_[k];
+    if (--count == 0) break;
+    kernels().eliminate(factor_[k], 0, &coordinates_[k], 1, q_, gradient_.data(), 1,
+                        gradient_.data());
+    gradient_[j] = 0;
+    j = kernels().first_largest(gradient_.data(), q_, least_slope);
+  } while (j >= 0 && seed(j, 0));
+  return true;
+}
+
 bool GramNnls::solve(const double* c) {
   for (Index k = 0; k < size(); ++k) coordinates_[k] = c[support_[k]];
   for (Index k = 0; k < size(); ++k) {
@@ -108,12 +141,16 @@ bool GramNnls::solve(const double* c) {
   }
   Cost cost = 0;
   Index entered = -1;
+  int batch = 0;
   for (Index step = 0;; ++step) {
     restore_feasibility();
     const Index j = steepest(c);
     cost += 200 + size() * (q_ + 2 * size());
-    const bool going_on = j >= 0 && j != entered && step < 20 + 4 * q_ && seed(j, 0);
-    if (going_on) coordinates_[size() - 1] = gradient_[j] * inverse_diagonal_[size() - 1];
+    // A generator that is steepest twice running has left at once. Alone, it does so only by
+    // rounding.
+    const bool stuck = j == entered && batch == 1;
+    batch = step < 2 || j == entered ? 1 : kEnteringAtOnce;
+    const bool going_on = j >= 0 && !stuck && step < 20 + 4 * q_ && enter(j, batch);
     if (!going_on || cost > kStretch) checkpoint(std::exchange(cost, 0));
     if (!going_on) return j < 0;
     entered = j;

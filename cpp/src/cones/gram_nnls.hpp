@@ -32,6 +32,8 @@ class GramNnls {
 
  private:
   void remove(Index position);
+  bool enter(Index j, int count);
+  void back_substitute(double* x) const;
   void restore_feasibility();
   Index steepest(const double* c);
 

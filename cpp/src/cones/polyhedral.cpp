@@ -25,9 +25,6 @@ double gram_work(Index count, Index dim) {
   return static_cast<double>(count) * static_cast<double>(count * dim);
 }
 
-/// Rows a multiple of 2 KiB apart would compete for the same sets of the cache.
-Index spread_stride(Index dim) { return round_up(dim, kLanes) % 512 == 0 ? dim + kLanes : dim; }
-
 }  // namespace
 
 Nearest nearest_in(Nnls& cone, const Vector& u) {
@@ -60,7 +57,7 @@ Nearest nearest_in(Nnls& cone, const Vector& u) {
 
 template <class T>
 Polyhedral::Polyhedral(const T* rows, Index count, Index dim) : Shape(dim), scale_(count) {
-  narrow_.reshape(count, spread_stride(dim));
+  narrow_.reshape(count, dim);
   Matrix wide(count, dim);
   Index kept = 0;
   for (Index i = 0; i < count; ++i) {

@@ -79,7 +79,7 @@ int eliminate_panel(double* a, Index stride, Index first, Index from, Index widt
 inline Index cholesky(double* a, Index stride, Index first, Index last, Index width,
                       Index positives) {
   for (Index i = first; i < last; i += kPanel) {
-    const Index rows = smaller<Index>(kPanel, last - i);
+    const auto rows = smaller<Index>(kPanel, last - i);
     const Index from = i / kWidth<double> * kWidth<double>;
     if (i > 0) {
       for_strips<double>(width - from, [&](auto vectors, Index j) {

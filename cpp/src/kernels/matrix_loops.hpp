@@ -74,10 +74,13 @@ template <class T>
   store(to + 3 * stride, high(high(a, c), high(b, d)));
 }
 
-/// panel[l][j] = b[j][first + l], and zero from column `count` on.
+/// panel[l][j] = b[j][first + l], and zero from column `count` on, which is in the last vector.
 template <class T, Index Columns>
 [[gnu::noinline]] void pack_panel(const T* const* b, Index count, Index first, Index depth,
                                   T* panel) {
+  for (Index at = 0; count < Columns && at < depth; ++at) {
+    store(panel + (at + 1) * Columns - kWidth<T>, Pack<T>{});
+  }
   Index j = 0;
   for (; j + 4 <= count; j += 4) {
     const T* const rows[4] = {b[j], b[j + 1], b[j + 2], b[j + 3]};
@@ -91,8 +94,8 @@ template <class T, Index Columns>
       for (Index t = 0; t < 4; ++t) panel[l * Columns + j + t] = rows[t][first + l];
     }
   }
-  for (; j < Columns; ++j) {
-    for (Index l = 0; l < depth; ++l) panel[l * Columns + j] = j < count ? b[j][first + l] : T{0};
+  for (; j < count; ++j) {
+    for (Index l = 0; l < depth; ++l) panel[l * Columns + j] = b[j][first + l];
   }
 }
 

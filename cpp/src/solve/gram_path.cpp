@@ -68,7 +68,9 @@ bool GramPath::solve(const GramPair& pair, const Polyhedral& q, const Request& r
   prover.consider(ascent.climb(starts[0]));
   if (prover.point().cos_squared > 1 - kLeastGramSine) return false;
   // A local maximum this near to π/2 often has an obtuse one beside it, which no sweep would prove.
-  if (prover.point().cos_squared < kMaybeObtuse) solve_convex_case();
+  // And a floor beyond π/2 needs no more than the convex case.
+  if (prover.point().cos_squared < kMaybeObtuse || request.floor >= kRightAngle)
+    solve_convex_case();
   const auto unsettled = [&] {
     return !task.abandoned && bracket.lower < kRightAngle && !bracket.closed(request);
   };

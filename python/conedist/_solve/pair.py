@@ -16,7 +16,7 @@ from conedist._solve.settings import (
     KELLEY_TOL,
     TOL,
     Method,
-    Settings,
+    PairSettings,
     pair_settings,
 )
 from conedist._system.memory import SMALLER_CONES, out_of_memory
@@ -50,7 +50,7 @@ def solve(
     Returns:
         A result with ``angle <= Θ <= upper``, however the work stopped.
     """
-    settings = pair_settings(method, tol, time_limit, kelley_tol, kelley_max_iter)
+    settings = pair_settings(method, tol, time_limit, kelley_tol, kelley_max_iter).settings
     p, q = as_pair(P, Q, missing)
     try:
         found = _core.solve(p._prepared, q._prepared, settings)
@@ -59,10 +59,11 @@ def solve(
     return result_from(found, settings.tol)
 
 
-def _value(p: _core.Cone, q: _core.Cone, r: float | None, settings: Settings) -> float:
+def _value(p: _core.Cone, q: _core.Cone, r: float | None, given: PairSettings) -> float:
     """Dis_r, or Θ if `r` is None."""
+    settings, call = given
     try:
-        lower, gap = _core.value(p, q, r, settings)
+        lower, gap = _core.value(p, q, r, call)
     except MemoryError as error:
         raise out_of_memory("comparing cones", SMALLER_CONES) from error
     if gap > settings.tol:

@@ -37,8 +37,8 @@ class AngleResult:
         v: The unit vector of Q nearest to `u`.
         projections: Non-negative least-squares problems solved.
         iterations: Ascent steps, or master programs of Kelley's loop.
-        sdp_iterations: Steps of the semidefinite solver.
-        nodes: Semidefinite relaxations; more than one means that it branched.
+        sdp_iterations: Sweeps over the rows of the semidefinite proof.
+        nodes: Pieces of P that the proof was tried on; more than one means that it branched.
     """
 
     __module__ = "conedist"

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, Literal, TypeAlias, get_args
+from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
 from conedist import _core
 from conedist._input.arrays import Array
@@ -83,16 +83,28 @@ def settings_from(
     )
 
 
-_remembered = lru_cache(maxsize=64, typed=True)(settings_from)
+class PairSettings(NamedTuple):
+    """Settings for one thread, and the core's copy of them."""
+
+    settings: Settings
+    call: _core.Call
 
 
-def pair_settings(*keywords: Any) -> Settings:
-    """`settings_from` for one thread, which checks the same keywords only once."""
+def _pair_settings_from(*keywords: Any) -> PairSettings:
+    settings = settings_from(*keywords)
+    return PairSettings(settings, _core.Call(settings))
+
+
+_remembered = lru_cache(maxsize=64, typed=True)(_pair_settings_from)
+
+
+def pair_settings(*keywords: Any) -> PairSettings:
+    """From the arguments of `settings_from`. The same ones are checked only once."""
     try:
         return _remembered(*keywords)
     except TypeError:  # Something cannot be hashed, or is of a wrong type and is named below.
         pass
-    return settings_from(*keywords)
+    return _pair_settings_from(*keywords)
 
 
 def settings_without_proof(n_jobs: int | None) -> Settings:
