@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import conedist as cd
+from conedist._cones.membership import all_generated
 from exact import ExactCone, exact_theta
 from reference import METHODS, non_increasing, rotation, schur
 
@@ -62,6 +63,17 @@ def test_a_wedge_that_leaves_the_half_plane_by_a_last_digit_is_not_said_to_lie_i
     wedge = [[1, 0, 0], [-1, 1e-9, 1e-15]]
     with pytest.raises(ArithmeticError, match="could not be decided"):
         cd.PolyhedralCone([[1, 0, 0], [-1, 0, 0], [0, 1, 0]]).contains(wedge)
+
+
+def test_exact_membership_agrees_with_the_reference(rng):
+    verdicts = set()
+    for _ in range(60):
+        vector, generators = rng.integers(-2, 3, (1, 3)) + 0.0, rng.integers(-2, 3, (4, 3)) + 0.0
+        if vector.any() and generators.any():
+            inside = exact(vector, generators) < 1e-30
+            assert all_generated(vector, generators) == inside
+            verdicts.add(inside)
+    assert verdicts == {True, False}
 
 
 def test_a_short_search_finds_no_false_bracket():

@@ -34,6 +34,7 @@ class Cone:
     _coordinates: Names | None
     _epsilon: float
     _ARRAY: ClassVar[str]  # what the constructor calls that array
+    _GENERATED: ClassVar[bool] = False  # whether the cone is that of the array's rows
 
     @property
     def ambient_dim(self) -> int:
@@ -55,13 +56,15 @@ class Cone:
         given = other if isinstance(other, Cone) else vectors_of(other, "other")
         outer, inner = aligned(self, "the cone", given, "the other", missing)
         if isinstance(inner, Cone):
-            return lies_within(inner._prepared, outer._prepared, tol)
+            return lies_within(
+                inner._prepared, outer._prepared, tol, inner._GENERATED and outer._GENERATED
+            )
         rows = inner._replace(values=np.atleast_2d(inner.values))
         if not rows.values.any():
             return True
         prepared, _ = prepare_rows(rows, "other")
         precision.warn_if_near_line(rows, "other")
-        return lies_within(prepared, outer._prepared, tol)
+        return lies_within(prepared, outer._prepared, tol, outer._GENERATED)
 
     def __contains__(self, other: ConeLike) -> bool:
         return self.contains(other)

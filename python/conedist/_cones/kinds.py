@@ -46,6 +46,7 @@ class PolyhedralCone(Cone):
     __module__ = "conedist"
     __slots__ = ("_exponents", "_nonzero", "_row_names")
     _ARRAY = "generators"
+    _GENERATED = True
     # Each has one entry for each row as it was given, the zero ones too.
     _row_names: Names | None
     _nonzero: NDArray[np.bool_]  # whether the core kept it

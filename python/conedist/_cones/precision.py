@@ -18,6 +18,8 @@ from conedist._system.errors import warn_at_caller
 RANK_TOL = 1e-10
 #: The core takes a cone that is this close to holding a line to hold it.
 _EXACT = 1e-12
+#: The multiplications, about, up to which a cone is searched for a line. More would take seconds.
+_MOST_WORK = 200_000_000
 
 
 class PrecisionWarning(UserWarning):
@@ -69,6 +71,8 @@ def nearly_holds_line(rows: Rows) -> bool:
     """Whether rounding may have opened a line of the cone, or added a dimension beside one."""
     values = rows.values
     if rows.epsilon <= DOUBLE or len(values) < 2 or not -math.inf < values.min() < 0:
+        return False
+    if values.size * min(values.shape) > _MOST_WORK:
         return False
     reach = max(2 * rows.epsilon, 128 * SINGLE)  # Centring on a large mean multiplies the error.
     if _is_clearly_pointed(values, reach) or not values.max() < math.inf:
