@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "base/blocked.hpp"
+#include "base/transpose.hpp"
 
 namespace conedist::detail {
 namespace {
@@ -27,14 +28,16 @@ void Screen<T>::load(Products<T> products) {
   c_.zeros(round_up(q, 4), p);
   p_scale_.resize(p);
   for (Index i = 0; i < p; ++i) p_scale_[i] = static_cast<T>(p_->scale()[i]);
+  const bool turned = products.p_step != 1;
+  if (turned) transpose_into(products.data, products.p_step, p, q, c_);
   for (Index j = 0; j < q; ++j) {
-    const T* from = products.data + j * products.q_step;
     const auto scale = static_cast<T>(q_->scale()[j]);
     T* to = c_[j];
-    if (products.p_step == 1) {
-      for (Index i = 0; i < p; ++i) to[i] = from[i] * (scale * p_scale_[i]);
+    if (turned) {
+      for (Index i = 0; i < p; ++i) to[i] *= scale * p_scale_[i];
     } else {
-      for (Index i = 0; i < p; ++i) to[i] = from[i * products.p_step] * (scale * p_scale_[i]);
+      const T* from = products.data + j * products.q_step;
+      for (Index i = 0; i < p; ++i) to[i] = from[i] * (scale * p_scale_[i]);
     }
   }
 }
@@ -150,18 +153,19 @@ bool Screen<T>::passes(double sine_squared) {
   kernels_for<T>().product(y_.data(), 1, y_.stride(), p, q_->count(), midpoints_.data(),
                            y_.stride(), overlap_.data());
   const auto cosine_squared = static_cast<T>(1 - sine_squared);
-  const T* overlap = overlap_.data();
-  const Index stride = overlap_.stride();
+  mirrored_.reshape(p, p);
+  transpose_into(overlap_.data(), overlap_.stride(), p, p, mirrored_);
+  const Grid<T>& gram = p_->gram<T>();
   const T* reach = reach_.data();
   failing_.assign(p, 0);
   bool passed = true;
   refuted_ = false;
   for (Index i = 1; i < p; ++i) {
-    const T* a = p_->gram<T>()[i];
+    const T* a = gram[i];
+    const T* overlap = overlap_[i];
+    const T* mirrored = mirrored_[i];
     const T error = static_cast<T>(error_) * reach[i];
-    const auto entry = [&](Index j) {
-      return overlap[i * stride + j] + overlap[j * stride + i] - cosine_squared * a[j];
-    };
+    const auto entry = [&](Index j) { return overlap[j] + mirrored[j] - cosine_squared * a[j]; };
     const auto fails = [&](Index j) { return !(entry(j) >= error * reach[j]); };
     int failures = 0;
     for (Index j = 0; j < i; ++j) failures += fails(j) ? 1 : 0;

@@ -17,7 +17,7 @@
 namespace conedist::detail {
 
 /// The inner products of stored rows, from the `cross` kernel: that of row i of P and row j of Q
-/// is data[i * p_step + j * q_step].
+/// is data[i * p_step + j * q_step]. One of the steps is 1.
 template <class T>
 struct Products {
   const T* data;
@@ -52,7 +52,7 @@ class Screen {
   const Polyhedral* q_ = nullptr;
   double error_ = 0;        // of an entry of W'W, for weights that sum to zero
   double exact_error_ = 0;  // the same after an exact projection
-  Grid<T> products_, c_, y_, midpoints_, overlap_;
+  Grid<T> products_, c_, y_, midpoints_, overlap_, mirrored_;
   std::vector<T> p_scale_, reach_, captured_;  // reach_[i] = 1 + |y_i|_1
   std::vector<double> column_, residuals_;     // residuals_[i] >= |w_i|²
   std::vector<std::uint8_t> projected_, failing_, exact_;

@@ -4,14 +4,13 @@
 #include <cmath>
 
 #include "base/blocked.hpp"
+#include "base/transpose.hpp"
 
 namespace conedist::detail {
 
 void transpose(const Grid<double>& from, Index rows, Index columns, Grid<double>& to) {
   to.zeros(round_up(columns, 4), rows);
-  for (Index j = 0; j < columns; ++j) {
-    for (Index i = 0; i < rows; ++i) to[j][i] = from[i][j];
-  }
+  transpose_into(from.data(), from.stride(), rows, columns, to);
 }
 
 GramPair CrossGram::multiply(const GramFrame& p, const GramFrame& q) {
