@@ -4,7 +4,8 @@
 
 Pairs in R^2 to R^4 are solved in both directions by every method but "kelley-global", and by
 "auto" once more after a rotation into R^60. No sampled vector of P may lie further from Q than
-`upper`, and the witnesses must be what they claim to be.
+`upper`, and the witnesses must be what they claim to be. An `angle` that allows for more
+rounding than the reference does is counted, but is not false.
 Pair i depends on SEED and i alone, so `--first i` with a count of 1 repeats it.
 """
 
@@ -114,8 +115,8 @@ def faults(result, p, q, sampled, slack):
         "u or v is not unit": np.abs(np.linalg.norm([u, v], axis=2) - 1).max(),
         "u is not in P": p.nearest(unit(u))[0][0],
         "v is not in Q": q.nearest(unit(v))[0][0],
-        "angle is not that from u to Q": abs(q.nearest(unit(u))[0][0] - result.angle),
-        "angle is not that from u to v": abs(angle_between(u, v)[0] - result.angle),
+        "angle is above that from u to Q": result.angle - q.nearest(unit(u))[0][0],
+        "v is not nearest to u": abs(angle_between(u, v)[0] - q.nearest(unit(u))[0][0]),
     }
     found = {name: size for name, size in sizes.items() if not size <= slack}
     if not 0 <= result.angle <= result.upper <= np.pi:
@@ -158,6 +159,8 @@ def search(seed, numbers, time_limit, show_open):
                 if wrong := faults(result, p, q, sampled, slack):
                     counts["FALSE brackets"] += 1
                     notes += [f"FALSE {bracket}: {name} ({by:.2g})" for name, by in wrong.items()]
+                if angle_between(result.u, result.v) - result.angle > slack:
+                    counts["angles lowered by more than the slack"] += 1
                 if not result.certified and method not in ("local", "kelley"):
                     counts[f"left open by {method}: {result.status}"] += 1
                     notes += [f"open {bracket}"] * show_open

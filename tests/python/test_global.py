@@ -161,3 +161,4 @@ def test_a_short_search_finds_no_false_bracket():
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
     assert {"FALSE brackets: 0", "pairs: 60"} <= set(done.stdout.splitlines())
+    assert "angles lowered" not in done.stdout

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "base/interrupt.hpp"
 #include "cones/frame.hpp"
@@ -11,6 +12,7 @@ namespace conedist::detail {
 namespace {
 
 constexpr int kConjugateSteps = 20;
+constexpr Index kMostSharpeningWork = 200'000;
 
 /// A depth from conjugate gradients on <g_i, a> = 1, which is enough for most cones.
 double quick_depth(const Matrix& rows, const Vector& scale) {
@@ -50,17 +52,55 @@ double least_singular_value(const Matrix& rows) {
   return 0;
 }
 
-/// For rows whose cone is their whole space. Least squares gives a unit vector weights of length at
-/// most 1 / σ. Adding 1 / σ times a null combination whose weights are at least 1 makes them
-/// positive.
-double condition_of_space(const Matrix& rows) {
-  if (rows.rows() <= rows.cols()) return kWorstCondition;
-  Nnls solver(rows);
-  solver.solve(-rows.colwise().sum());
-  const auto count = static_cast<double>(rows.rows());
-  if (!(solver.residual().norm() < 1e-2)) return kWorstCondition;
-  return (std::sqrt(count) + count + solver.weights().sum()) / least_singular_value(rows);
-}
+/// Bounds the weights that the vectors of a space need, from rows whose cone is all of it.
+class SpanningRows {
+ public:
+  // Least squares gives a unit vector weights of length at most 1 / σ. Adding 1 / σ times a null
+  // combination whose weights are at least 1 makes them positive.
+  explicit SpanningRows(Matrix rows) : rows_(std::move(rows)), solver_(rows_) {
+    if (rows_.rows() <= rows_.cols()) return;
+    const auto count = static_cast<double>(rows_.rows());
+    const double null = count + projected_weight(-rows_.colwise().sum());
+    bound_ = std::min(bound_, (std::sqrt(count) + null) / least_singular_value(rows_));
+  }
+
+  /// For any unit vector. It is a combination of the axes, each in one of its two directions.
+  double any() {
+    const Index n = rows_.cols();
+    if (!worth_sharpening(2 * n)) return bound_;
+    Vector weights(n);
+    for (Index k = 0; k < n; ++k) {
+      weights[k] =
+          std::max(projected_weight(Vector::Unit(n, k)), projected_weight(-Vector::Unit(n, k)));
+    }
+    return std::min(bound_, 1.1 * weights.norm());
+  }
+
+  /// For the given vectors, of length at most 1.
+  double these(const Matrix& vectors) {
+    if (!worth_sharpening(vectors.rows())) return bound_;
+    double most = 0;
+    for (Index i = 0; i < vectors.rows(); ++i)
+      most = std::max(most, projected_weight(vectors.row(i)));
+    return std::min(bound_, most);
+  }
+
+ private:
+  [[nodiscard]] bool worth_sharpening(Index projections) const {
+    return bound_ > 10 && projections * rows_.size() <= kMostSharpeningWork;
+  }
+
+  /// What the projection leaves over is covered by the bound for any vector.
+  double projected_weight(const Vector& target) {
+    solver_.reset();
+    solver_.solve(target);
+    return solver_.weights().sum() + solver_.residual().norm() * bound_;
+  }
+
+  Matrix rows_;
+  Nnls solver_;
+  double bound_ = kWorstCondition;
+};
 
 }  // namespace
 
@@ -79,10 +119,13 @@ double condition_number(const Matrix& rows, const Vector& scale) {
   for (Index i = 0; i < across.rows(); ++i) {
     (across.row(i).norm() <= kNegligibleRay ? inside : outside).push_back(i);
   }
-  const double along = condition_of_space(cross(rows_at(generators, inside), frame.lines));
-  const double pointed =
-      outside.empty() ? 0 : 1 / nearest_in_hull(rows_at(across, outside)).distance;
-  const double bound = along + (1 + along) * pointed;
+  const Matrix along = cross(generators, frame.lines);
+  SpanningRows lines(rows_at(along, inside));
+  double bound = lines.any();
+  if (!outside.empty()) {
+    const double depth_across = nearest_in_hull(rows_at(across, outside)).distance;
+    bound += (1 + lines.these(-rows_at(along, outside))) / depth_across;
+  }
   return bound < kWorstCondition ? bound : kWorstCondition;
 }
 
