@@ -87,7 +87,7 @@ LONG_CALLS = {
     "nearest": "cd.nearest_cones(*rng.normal(size=(2, 300, 40, 40)), n_jobs=2)",
     "one angle": "cd.theta(*rng.normal(size=(2, 1200, 600)))",
     "global": "cd.solve(*hard, method='global', tol=0)",
-    "kelley": "cd.solve(*larger, method='kelley', kelley_tol=0, kelley_max_iter=10**6)",
+    "kelley": "cd.solve(*hard, method='kelley', kelley_tol=0, kelley_max_iter=10**6)",
     "generator angles": "cd.pairwise_generator_angles(rng.normal(size=(300, 40, 40)), n_jobs=2)",
     "explain": "cd.explain(*rng.normal(size=(2, 500, 600)), time_limit=0.01, n_jobs=2)",
     "project": "cd.project(rng.normal(size=(400, 200)), rng.normal(size=(5000, 200)))",
@@ -105,8 +105,7 @@ def interpreter():
 
         signal.signal(signal.SIGINT, signal.default_int_handler)
         rng = np.random.default_rng(0)
-        hard = rng.normal(size=(60, 60)), rng.normal(size=(90, 60))
-        larger = rng.normal(size=(150, 150)), rng.normal(size=(220, 150))
+        hard = rng.normal(size=(150, 150)), rng.normal(size=(220, 150))
         points = rng.normal(size=(200_000, 8))
         for line in sys.stdin:
             try:
