@@ -5,6 +5,7 @@
 #include <cmath>
 #include <sstream>
 
+#include "cones/conditioning.hpp"
 #include "cones/shape.hpp"
 #include "reference.hpp"
 
@@ -42,7 +43,7 @@ class Audit {
     at_most(name, "|the angle from u to v - that to Q|",
             std::abs(static_cast<double>(angle_of_units(u, v)) - truth.angle), slack);
     at_most(name, "angle - the angle from u to Q", found.angle - truth.angle, slack);
-    // What rounding may have moved u or the cones by, the library takes off the angle.
+    // What rounding may have moved u or Q by, the library takes off the angle.
     at_most(name, "the angle from u to Q - angle", truth.angle - found.angle,
             slack + u_in_p.slack + widening_);
     reached_ = std::max(reached_, truth.angle - slack - u_in_p.angle - u_in_p.slack);
@@ -97,8 +98,10 @@ class Audit {
 std::string broken_promises(const Sample& p, const Sample& q, Options options) {
   const Cone from = p.cone();
   const Cone to = q.cone();
-  const double condition = from.shape().condition() + to.shape().condition();
-  Audit audit(p, q, 1.1 * detail::kRankTolerance * condition);
+  // Only an ill-conditioned Q lowers the angle.
+  const double condition = to.shape().condition();
+  const bool lowers = condition > detail::kWellConditioned;
+  Audit audit(p, q, lowers ? 1.1 * detail::kRankTolerance * condition : 0);
   for (const Method method : methods()) {
     options.method = method;
     audit.result(kMethodNames.at(static_cast<int>(method)), solve(from, to, options), options.tol);

@@ -5,7 +5,7 @@
 Pairs in R^2 to R^4 are solved in both directions by every method but "kelley-global", and by
 "auto" once more after a rotation into R^60. No sampled vector of P may lie further from Q than
 `upper`, and the witnesses must be what they claim to be. An `angle` that allows for more
-rounding than the reference does is counted, but is not false.
+rounding than the reference does is not false, but fails the search too.
 Pair i depends on SEED and i alone, so `--first i` with a count of 1 repeats it.
 """
 
@@ -23,6 +23,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "python"))
 from reference import METHODS, angle_between, model_of, rotation, sampled_theta, unit
 
 TOL = 1e-4
+LOWERED = "angles lowered by more than the slack"
 
 
 def small(rng):
@@ -159,8 +160,9 @@ def search(seed, numbers, time_limit, show_open):
                 if wrong := faults(result, p, q, sampled, slack):
                     counts["FALSE brackets"] += 1
                     notes += [f"FALSE {bracket}: {name} ({by:.2g})" for name, by in wrong.items()]
-                if angle_between(result.u, result.v) - result.angle > slack:
-                    counts["angles lowered by more than the slack"] += 1
+                if (lowered := angle_between(result.u, result.v) - result.angle) > slack:
+                    counts[LOWERED] += 1
+                    notes.append(f"lowered {bracket}: by {lowered:.2g}")
                 if not result.certified and method not in ("local", "kelley"):
                     counts[f"left open by {method}: {result.status}"] += 1
                     notes += [f"open {bracket}"] * show_open
@@ -182,7 +184,7 @@ def main():
     counts = search(args.seed, numbers, args.time_limit, args.open)
     for name in sorted({*counts, "FALSE brackets"}):
         print(f"{name}: {counts[name]}")
-    return 1 if counts["FALSE brackets"] else 0
+    return 1 if counts["FALSE brackets"] or counts[LOWERED] else 0
 
 
 if __name__ == "__main__":
