@@ -13,6 +13,7 @@ constexpr double kLongestLimit = 1e9;
 struct ThreadLimits {
   Interruptible* scope = nullptr;
   Clock::time_point deadline = kNever;
+  Cost least_work = 0;  // still to be done before the deadline counts
   Cost budget = kUnlimited;
 };
 thread_local ThreadLimits limits;
@@ -22,8 +23,9 @@ thread_local ThreadLimits limits;
 void checkpoint(Cost cost) {
   ThreadLimits& own = limits;
   own.budget -= cost;
+  own.least_work -= cost;
   if (own.scope != nullptr) own.scope->check();
-  if (own.deadline != kNever && Clock::now() >= own.deadline) throw TimeUp{};
+  if (own.deadline != kNever && own.least_work <= 0 && Clock::now() >= own.deadline) throw TimeUp{};
   if (own.budget < 0) throw BudgetSpent{};
 }
 
@@ -46,14 +48,19 @@ void Interruptible::check() {
   }
 }
 
-Deadline::Deadline(double seconds) : outer_(std::exchange(limits.deadline, kNever)) {
+Deadline::Deadline(double seconds, Cost least_work)
+    : outer_(std::exchange(limits.deadline, kNever)),
+      outer_least_work_(std::exchange(limits.least_work, least_work)) {
   if (seconds < kLongestLimit) {
     const std::chrono::duration<double> limit(seconds);
     limits.deadline = Clock::now() + std::chrono::duration_cast<Clock::duration>(limit);
   }
 }
 
-Deadline::~Deadline() { limits.deadline = outer_; }
+Deadline::~Deadline() {
+  limits.deadline = outer_;
+  limits.least_work = outer_least_work_;
+}
 
 double Deadline::seconds_left() {
   if (limits.deadline == kNever) return std::numeric_limits<double>::infinity();

@@ -46,10 +46,11 @@ class Interruptible {
   Interruptible* outer_;
 };
 
-/// While it lives, checkpoint() on this thread throws TimeUp once `seconds` have passed.
+/// While it lives, checkpoint() on this thread throws TimeUp once `seconds` have passed and
+/// `least_work` is done.
 class Deadline {
  public:
-  explicit Deadline(double seconds);
+  explicit Deadline(double seconds, Cost least_work = 0);
   Deadline(const Deadline&) = delete;
   Deadline& operator=(const Deadline&) = delete;
   ~Deadline();
@@ -59,6 +60,7 @@ class Deadline {
 
  private:
   Clock::time_point outer_;
+  Cost outer_least_work_;
 };
 
 /// While it lives, checkpoint() on this thread throws BudgetSpent once more than `limit` is

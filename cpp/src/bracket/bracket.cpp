@@ -23,11 +23,12 @@ void Bracket::merge(Bracket later) {
 }
 
 // All steps after a deadline share one period of grace, since it counts from that deadline.
+// Each also gets a little work, so that small cones have their witness on the slowest machine.
 void finish_briefly(const std::function<void()>& step) {
   constexpr double kGraceSeconds = 0.3;
-  constexpr double kLeastSeconds = 0.02;
+  constexpr Cost kLeastWork = 100'000'000;
   constexpr Cost kGraceWork = 1'000'000'000;
-  const Deadline extended(std::max(Deadline::seconds_left() + kGraceSeconds, kLeastSeconds));
+  const Deadline extended(Deadline::seconds_left() + kGraceSeconds, kLeastWork);
   const Budget budget(std::max(Budget::left(), kGraceWork));
   Bracket unused;
   within_limits(unused, step);

@@ -161,7 +161,7 @@ const Matrix& Polyhedral::wide() const {
   return wide_.get([this] {
     auto rows = std::make_unique<Matrix>(count(), dim());
     for (Index i = 0; i < count(); ++i) {
-      if (i % 64 == 63) checkpoint();
+      if (i % 64 == 63) checkpoint(4 * (64 * dim()));  // new pages are slow
       std::copy_n(narrow_[i], dim(), &(*rows)(i, 0));
     }
     return rows;
