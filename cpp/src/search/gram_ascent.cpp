@@ -227,7 +227,7 @@ const GramPoint* GramAscent::climb_from_target() {
     if (moving_mixture && same_faces_ && step >= next_face_step) {
       on_face_step = face_step(false);
       if (on_face_step) continue;
-      pause *= 2;
+      pause = std::min(2 * pause, kMostGramSteps);
       next_face_step = step + pause;
     }
     const bool settled_on_faces = on_face_step && same_faces_;
