@@ -84,17 +84,29 @@ Array to_planes(Index rows, Index columns, Entry entry) {
   return planes;
 }
 
-py::tuple solve_pair(const Cone& p, const Cone& q, const py::handle& settings) {
+/// Runs solve(call) without the GIL, and returns the fields of its AngleResult.
+template <class Solve>
+py::tuple result_fields(const py::handle& settings, Solve solve) {
   Call call(settings);
   AngleResult found;
   {
     const py::gil_scoped_release release;
-    found = detail::result_of(p, q, call.options, call.master());
+    found = solve(call);
   }
-  const Index dim = p.shape().dim();
+  const auto dim = static_cast<Index>(found.u.size());
   return py::make_tuple(found.angle, found.upper, found.status, Array(dim, found.u.data()),
                         Array(dim, found.v.data()), found.work.projections, found.work.iterations,
                         found.work.sdp_iterations, found.work.nodes);
+}
+
+py::tuple solve_pair(const Cone& p, const Cone& q, const py::handle& settings) {
+  return result_fields(
+      settings, [&](Call& call) { return detail::result_of(p, q, call.options, call.master()); });
+}
+
+py::tuple extreme_angle(const Cone& p, const Cone& q, bool largest, const py::handle& settings) {
+  return result_fields(
+      settings, [&](Call& call) { return (largest ? max_angle : min_angle)(p, q, call.options); });
 }
 
 /// The lower end and the gap of Dis_r, or of Θ if there is no r.
@@ -150,6 +162,7 @@ void bind_angles(py::module_& module) {
       .value("numerical", Status::numerical);
   py::class_<Call>(module, "Call").def(py::init<const py::handle&>());
   module.def("solve", &solve_pair);
+  module.def("extreme_angle", &extreme_angle);
   module.def("value", &value);
   module.def("pairwise", &pairwise);
   module.def("nearest", &nearest);

@@ -75,6 +75,11 @@ void bind_cones(py::module_& module) {
   py::class_<Cone>(module, "Cone")
       .def_property_readonly("dim", &Cone::ambient_dim)
       .def("definition", [](const Cone& cone) { return to_array(cone.shape().definition()); })
+      .def("dual", [](const Cone& cone) { return released([&] { return cone.dual(); }); })
+      .def("to_generators",
+           [](const Cone& cone) { return released([&] { return cone.to_generators(); }); })
+      .def("to_inequalities",
+           [](const Cone& cone) { return released([&] { return cone.to_inequalities(); }); })
       .def("project",
            [](const Cone& cone, const Array& vectors) {
              return map_rows(cone, vectors,
@@ -89,6 +94,15 @@ void bind_cones(py::module_& module) {
                               }));
       });
   module.def("prepare", &prepare);
+  module.def("inequalities", [](const Array& normals_array, const Array& equalities_array) {
+    const auto normals = to_matrix(normals_array);
+    const auto equalities = to_matrix(equalities_array);
+    if (normals.cols() != equalities.cols()) throw py::value_error("the rows differ in length");
+    return released([&] {
+      return Cone::inequalities(normals.data(), normals.rows(), normals.cols(), equalities.data(),
+                                equalities.rows());
+    });
+  });
   module.def("subspace", [](const Array& array, double rank_tol) {
     const auto rows = to_matrix(array);
     return released(

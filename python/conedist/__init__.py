@@ -8,7 +8,7 @@ import inspect as _inspect
 import sys as _sys
 import typing as _typing
 
-from conedist._cones.kinds import PolyhedralCone, RevolutionCone, Subspace
+from conedist._cones.kinds import InequalityCone, PolyhedralCone, RevolutionCone, Subspace
 from conedist._cones.precision import PrecisionWarning
 from conedist._core import __version__
 from conedist._matrix.nearest import nearest_cones
@@ -19,6 +19,7 @@ from conedist._matrix.pairwise import (
 )
 from conedist._solve.explain import explain
 from conedist._solve.explanation import Explanation
+from conedist._solve.extreme import max_angle, min_angle
 from conedist._solve.geometry import principal_angles, project, set_distance, support
 from conedist._solve.pair import dis_r, solve, theta, theta_hat
 from conedist._solve.result import AngleResult, UncertifiedWarning
@@ -29,6 +30,7 @@ __all__ = [
     "AngleResult",
     "Audit",
     "Explanation",
+    "InequalityCone",
     "PolyhedralCone",
     "PrecisionWarning",
     "RevolutionCone",
@@ -38,6 +40,8 @@ __all__ = [
     "check",
     "dis_r",
     "explain",
+    "max_angle",
+    "min_angle",
     "nearest_cones",
     "pairwise_angles",
     "pairwise_distances",

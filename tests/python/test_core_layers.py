@@ -5,7 +5,7 @@ from pathlib import Path
 
 SOURCE = Path(__file__).resolve().parents[2] / "cpp" / "src"
 #: From the ground up.
-LAYERS = ["conedist", "kernels", "base", "cones", "bracket", "closed_form", "search"]
+LAYERS = ["conedist", "kernels", "base", "exact", "cones", "bracket", "closed_form", "search"]
 LAYERS += ["proof", "kelley", "solve", "batch"]
 
 

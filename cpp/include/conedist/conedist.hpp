@@ -30,6 +30,10 @@ class Cone {
   /// The non-negative combinations of `count` rows of length `dim`. Zero rows are ignored.
   static Cone polyhedral(const double* rows, std::size_t count, std::size_t dim);
   static Cone polyhedral(const float* rows, std::size_t count, std::size_t dim);
+  /// The v with <normal, v> >= 0 and <equality, v> = 0, for all rows of the two arrays. Either
+  /// may have none.
+  static Cone inequalities(const double* normals, std::size_t count, std::size_t dim,
+                           const double* equalities = nullptr, std::size_t equality_count = 0);
   /// The span of the rows. A unit row within `rank_tol` of the span of others adds nothing.
   static Cone subspace(const double* rows, std::size_t count, std::size_t dim,
                        double rank_tol = 1e-10);
@@ -38,10 +42,20 @@ class Cone {
 
   /// The dimension of the space that the cone lies in.
   [[nodiscard]] std::size_t ambient_dim() const;
+  /// The generators, the normals, the basis or the axis, without zero rows and each scaled by some
+  /// positive number. An equality or a line is two opposite rows.
+  [[nodiscard]] std::vector<double> rows() const;
   /// Writes the point of the cone nearest to `u`.
   void project(const double* u, double* projection) const;
   /// Returns max <u, v> over the unit vectors v of the cone, and writes a v that attains it.
   double support(const double* u, double* v) const;
+
+  /// The vectors at no more than a right angle to all of the cone, unless that is only the origin.
+  [[nodiscard]] Cone dual() const;
+  /// The same cone by its lines and extreme rays, or by its facets; itself if it is given so. A
+  /// conversion stops at 20,000 of them, or after a few seconds' work.
+  [[nodiscard]] Cone to_generators() const;
+  [[nodiscard]] Cone to_inequalities() const;
 
   // Not for use outside the library.
   explicit Cone(std::shared_ptr<const detail::Shape> shape) : shape_(std::move(shape)) {}
@@ -111,6 +125,12 @@ struct Bounds {
 };
 
 AngleResult solve(const Cone& p, const Cone& q, const Options& options = {});
+
+/// The largest and the smallest angle between a vector of P and one of Q, with
+/// angle <= the true value <= upper. u and v are `angle` apart for the largest, and `upper` apart
+/// for the smallest. Method::kelley does not apply.
+AngleResult max_angle(const Cone& p, const Cone& q, const Options& options = {});
+AngleResult min_angle(const Cone& p, const Cone& q, const Options& options = {});
 
 /// Dis_r(P, Q), for 1 <= r <= infinity.
 Bounds distance(const Cone& p, const Cone& q, double r = 2, const Options& options = {});

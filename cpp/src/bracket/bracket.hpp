@@ -29,6 +29,20 @@ struct Request {
 /// The work that Method::automatic and Method::local may spend on one angle.
 constexpr Cost kAutomaticBudget = 50'000'000'000;
 
+/// While it lives, the time and the work of this thread are those of one angle.
+class Limits {
+ public:
+  explicit Limits(const Options& options)
+      : deadline_(options.time_limit),
+        budget_(options.method == Method::automatic || options.method == Method::local
+                    ? kAutomaticBudget
+                    : kUnlimited) {}
+
+ private:
+  Deadline deadline_;
+  Budget budget_;
+};
+
 /// What a closed form may be off by.
 inline double formula_error(Index dim) { return 8 * dot_error(dim); }
 
@@ -107,6 +121,9 @@ void finish_briefly(const std::function<void()>& step);
 /// much that can move a cone. The steps may miss that much of P, which lowers the upper end, and of
 /// Q, which raises the lower end. What they do find, they find with weights that show its error.
 double conditioning_allowance(const Shape& cone, double backward_error);
+
+/// Widens both ends by what rounding and conditioning may hide, and settles the status.
+void finish(const Shape& p, const Shape& q, const Request& request, Bracket& bracket);
 
 /// The bracket of a cone that is known to lie in the other.
 inline Bracket contained(const Shape& p) {

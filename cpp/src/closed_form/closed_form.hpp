@@ -2,7 +2,7 @@
 #pragma once
 
 #include "bracket/bracket.hpp"
-#include "cones/polyhedral.hpp"
+#include "cones/inequalities.hpp"
 #include "cones/revolution.hpp"
 #include "cones/subspace.hpp"
 
@@ -19,9 +19,15 @@ Bracket revolution_to_subspace(const Revolution& p, const Subspace& q);
 /// Narrows the bracket, which stays valid if the time runs out.
 void revolution_to_polyhedral(const Revolution& p, const Polyhedral& q, const Request& request,
                               Bracket& bracket);
+void revolution_to_inequalities(const Revolution& p, const Inequalities& q, const Request& request,
+                                Bracket& bracket);
 
-/// The case of that in which the axis lies in Q, whose unit generators are given.
-void solve_by_inradius(const Revolution& p, const Matrix& h, const Request& request,
+/// The case of generators in which the axis lies in Q.
+void solve_by_inradius(const Revolution& p, const Polyhedral& q, const Request& request,
                        Bracket& bracket);
+
+/// Bounds Θ for an axis in Q by the nearest of Q's normals, each good to `slack`, and returns it.
+Vector cap_by_nearest_facet(const Revolution& p, const Polyhedral& normals, double slack,
+                            Bracket& bracket);
 
 }  // namespace conedist::detail

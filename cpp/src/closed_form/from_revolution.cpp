@@ -2,6 +2,7 @@
 // Q attains that while it is at most π/2.
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "closed_form/closed_form.hpp"
 #include "cones/frame.hpp"
@@ -58,7 +59,7 @@ void revolution_to_polyhedral(const Revolution& p, const Polyhedral& q, const Re
   if (p.half_angle() == 0) return;
   if (foot.angle <= kRankTolerance) {
     bracket.rounding = std::max(bracket.rounding, foot.angle);
-    solve_by_inradius(p, q.generators(), request, bracket);
+    solve_by_inradius(p, q, request, bracket);
     return;
   }
   // The residual lies in the polar of Q, at π/2 - α from b.
@@ -67,6 +68,48 @@ void revolution_to_polyhedral(const Revolution& p, const Polyhedral& q, const Re
   const Vector u = acute ? p.turned(away - foot.v, p.half_angle()) : away;
   bracket.raise(u, q.nearest(u));
   if (!acute) solve_obtuse(p, q, bracket);
+}
+
+void revolution_to_inequalities(const Revolution& p, const Inequalities& q, const Request& request,
+                                Bracket& bracket) {
+  if (!q.normals()) {
+    bracket = contained(p);
+    return;
+  }
+  const auto offer = [&](const Vector& u) {
+    ++bracket.work.projections;
+    const Nearest found = q.nearest_without_rays(u);
+    bracket.raise(u, found);
+    return found;
+  };
+  const Nearest foot = offer(p.axis());
+  const double from_axis = foot.attained ? foot.angle : angle_between(p.axis(), foot.v);
+  bracket.cap(from_axis + p.half_angle() + formula_error(p.dim()));
+  if (foot.angle <= kRankTolerance) {
+    offer(p.turned(-cap_by_nearest_facet(p, *q.normals(), 0, bracket), p.half_angle()));
+    return;
+  }
+  // The part of b in the polar of Q is at π/2 - α from b.
+  const Vector away = -q.normals()->nearest(-p.axis()).v;
+  if (foot.angle + p.half_angle() < kRightAngle) {
+    offer(p.turned(away - foot.v, p.half_angle()));
+    return;
+  }
+  offer(p.nearest(away).v);
+  if (q.line().size() > 0) {
+    bracket.cap(kRightAngle + kRankTolerance);
+    return;
+  }
+  const ListedDual& rays = q.normals()->listed_dual();
+  if (!rays.cone) {
+    bracket.status = Status::size_limit;
+    return;
+  }
+  Bracket listed;
+  within_limits(listed, [&] { revolution_to_polyhedral(p, *rays.cone, request, listed); });
+  listed.lower -= rays.slack;
+  listed.upper += rays.slack;
+  bracket.merge(std::move(listed));
 }
 
 }  // namespace conedist::detail

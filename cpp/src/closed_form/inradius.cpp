@@ -4,7 +4,6 @@
 // from a local search and an inscribed cross-polytope.
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "base/interrupt.hpp"
 #include "closed_form/closed_form.hpp"
@@ -13,72 +12,9 @@
 namespace conedist::detail {
 namespace {
 
-/// Multiplications that listing the facets may take.
-constexpr double kAutomaticWork = 2e8;
-constexpr double kGlobalWork = 1e11;
-constexpr Index kMostRays = 4000;
+/// For Method::global, a few minutes' work.
+constexpr ConversionLimits kGlobalConversion{500'000, 500'000'000'000};
 constexpr Index kFacetStarts = 16;
-
-/// The next subset of {0, ..., count - 1} in lexicographic order; false after the last.
-bool advance(Indices& subset, Index count) {
-  for (auto at = subset.rbegin(); at != subset.rend(); ++at) {
-    if (++*at < count - (at - subset.rbegin())) {
-      std::iota(at.base(), subset.end(), *at + 1);
-      return true;
-    }
-  }
-  return false;
-}
-
-double listing_work(Index count, Index n) {
-  if (count == n) return 0;
-  double subsets = 1;
-  for (Index k = 1; k < n; ++k)
-    subsets *= static_cast<double>(count - k + 1) / static_cast<double>(k);
-  return subsets * static_cast<double>(200 + n * (n * n + count));
-}
-
-struct Facet {
-  Vector inward;
-  /// At most the least <w, b> over the unit inward normals w.
-  double sine = kInfinity;
-};
-
-/// The rays span their space. A hyperplane through n - 1 of them counts as a facet unless a ray is
-/// clearly beyond it: a false facet only loosens the bound, while a missed one would break it.
-Facet nearest_facet(const Matrix& rays, const Vector& b) {
-  const Index n = rays.cols();
-  Facet nearest;
-  const auto consider = [&](const Vector& inward, double error) {
-    if (inward.dot(b) - error < nearest.sine) nearest = {inward, inward.dot(b) - error};
-  };
-  if (rays.rows() == n) {
-    const Matrix normals = inverse(rays).transpose();
-    const double error = dot_error(n) * static_cast<double>(n) * normals.norm();
-    for (Index j = 0; j < n; ++j) consider(normals.row(j).normalized(), error);
-    return nearest;
-  }
-  Indices subset(n - 1);
-  std::iota(subset.begin(), subset.end(), 0);
-  Matrix basis(n - 1, n);
-  do {
-    checkpoint();
-    double least_height = 1;
-    for (Index k = 0; k < n - 1 && least_height > kRankTolerance; ++k) {
-      Vector next = rays.row(subset[k]);
-      orthogonalise(basis.topRows(k), next);
-      least_height = std::min(least_height, next.norm());
-      basis.row(k) = next.normalized();
-    }
-    if (least_height <= kRankTolerance) continue;
-    const Vector normal = normal_to(basis);
-    const Vector heights = dots(rays, normal);
-    const double error = 16 * dot_error(n) * static_cast<double>(n) / least_height;
-    if (heights.minCoeff() >= -error) consider(normal, error);
-    if (heights.maxCoeff() <= error) consider(-normal, error);
-  } while (advance(subset, rays.rows()));
-  return nearest;
-}
 
 class InradiusSearch {
  public:
@@ -147,33 +83,39 @@ class InradiusSearch {
 
 }  // namespace
 
-void solve_by_inradius(const Revolution& p, const Matrix& h, const Request& request,
+// The angle from b to the hyperplane of a unit normal f is arcsin <f, b>.
+Vector cap_by_nearest_facet(const Revolution& p, const Polyhedral& normals, double slack,
+                            Bracket& bracket) {
+  Index nearest = 0;
+  const double sine =
+      dots(normals.wide(), p.axis()).cwiseProduct(normals.scale()).minCoeff(&nearest);
+  const double depth = std::asin(std::clamp(sine - slack - 2 * dot_error(p.dim()), -1.0, 1.0));
+  if (depth > 0) bracket.cap(std::max(0.0, p.half_angle() - depth) + formula_error(p.dim()));
+  return normals.generator(nearest);
+}
+
+void solve_by_inradius(const Revolution& p, const Polyhedral& q, const Request& request,
                        Bracket& bracket) {
-  const Index n = p.dim();
+  const Matrix h = q.generators();
   InradiusSearch inradius(p, h, bracket);
   const Matrix span = orthonormal_basis(h);
-  if (span.rows() < n) {
+  if (span.rows() < p.dim()) {
     inradius.climb(normal_to(span));
     return;
   }
-  const Frame frame = frame_of(h, 1e-9);
-  if (frame.lines.rows() == n) {
-    inradius.cap_by_depth(kRightAngle);
-    return;
-  }
   const bool global = request.options.method == Method::global;
-  const Matrix across = orthonormal_basis(frame.rays, 1e-9);
-  const auto rays = across.rows() + frame.lines.rows() == n
-                        ? extreme_rays(cross(frame.rays, across), kMostRays)
-                        : std::nullopt;
-  if (rays && listing_work(rays->rows(), rays->cols()) <= (global ? kGlobalWork : kAutomaticWork)) {
-    const Facet facet = nearest_facet(*rays, dots(across, p.axis()));
-    if (facet.inward.size() > 0) {
-      inradius.cap_by_depth(std::asin(std::clamp(facet.sine, 0.0, 1.0)));
-      inradius.climb(-combination(across, facet.inward));
-    }
-  } else {
+  ListedDual facets = q.listed_dual();
+  if (facets.too_large) {
     bracket.status = global ? Status::size_limit : Status::budget;
+    inradius.search(request);
+    if (!global || bracket.closed(request)) return;
+    facets = list_dual(q, kGlobalConversion);
+    if (facets.too_large) return;
+  }
+  if (facets.cone) {
+    inradius.climb(-cap_by_nearest_facet(p, *facets.cone, facets.generator_slack, bracket));
+  } else {
+    inradius.cap_by_depth(kRightAngle);  // Q is the whole space
   }
   if (!bracket.closed(request)) inradius.search(request);
 }

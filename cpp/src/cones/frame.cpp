@@ -1,19 +1,37 @@
 #include "cones/frame.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "cones/nnls.hpp"
 
 namespace conedist::detail {
 namespace {
 
-bool generates(const Matrix& rays, const Indices& chosen, Index target) {
+bool generates(const Matrix& rays, const Indices& chosen, Index target, double tolerance) {
   if (chosen.empty()) return false;
   const Matrix others = rows_at(rays, chosen);
   checkpoint(others.size());
   Nnls solver(others);
   solver.solve(rays.row(target));
-  return solver.residual().norm() <= kRankTolerance;
+  return solver.residual().norm() <= tolerance;
+}
+
+/// The rows whose exact opposite comes later. Sorting by any one inner product brings them
+/// together.
+Indices opposed_rows(const Matrix& rows) {
+  Vector mixer(rows.cols());
+  for (Index k = 0; k < mixer.size(); ++k) mixer[k] = 1 / (static_cast<double>(k) + kPi);
+  Vector keys(rows.rows());
+  for (Index i = 0; i < keys.size(); ++i) {
+    keys[i] = std::abs(kernels().wide.dot(&rows(i, 0), mixer.data(), mixer.size()));
+  }
+  const Indices order = largest_first(keys, keys.size());
+  Indices found;
+  for (std::size_t k = 1; k < order.size(); ++k) {
+    if (rows.row(order[k - 1]) == -rows.row(order[k])) found.push_back(order[k - 1]);
+  }
+  return found;
 }
 
 }  // namespace
@@ -38,6 +56,10 @@ HullPoint nearest_in_hull(const Matrix& points) {
   return found;
 }
 
+Matrix with_lines(const MatrixView& rays, const MatrixView& lines) {
+  return stacked(rays, stacked(lines, -lines));
+}
+
 double depth_along(const Matrix& rays, const Vector& direction) {
   return std::max(0.0, dots(rays, direction).minCoeff() - dot_error(rays.cols()));
 }
@@ -48,18 +70,8 @@ Frame frame_of(const Matrix& generators, double negligible) {
   const Index n = generators.cols();
   Frame frame{Matrix(0, n), generators};
   Vector lengths = Vector::Ones(generators.rows());
-  while (frame.rays.rows() > 0) {
-    checkpoint(generators.size());
-    const HullPoint hull = nearest_in_hull(frame.rays);
-    // A ray that is the short remainder of a generator has a less certain direction.
-    const double noise = 32 * kEpsilon * hull.weights.cwiseQuotient(lengths).sum();
-    if (hull.distance > std::max(noise, kRankTolerance)) {
-      frame.depth = depth_along(frame.rays, hull.direction);
-      break;
-    }
-    const Vector trust = hull.weights.cwiseProduct(lengths);
-    const Indices sure = largest_first(trust, (trust.array() >= trust.maxCoeff() / 100).count());
-    const Matrix more = orthonormal_basis(rows_at(frame.rays, sure), 1e-3);
+  const auto take_lines = [&](const Indices& spanning) {
+    const Matrix more = orthonormal_basis(rows_at(frame.rays, spanning), 1e-3);
     frame.lines = stacked(frame.lines, without_span(more, frame.lines).rowwise().normalized());
     const Matrix rest = without_span(generators, frame.lines);
     const Vector all = rest.rowwise().norm();
@@ -69,24 +81,38 @@ Frame frame_of(const Matrix& generators, double negligible) {
     }
     lengths = all(kept);
     frame.rays = rows_at(rest, kept).rowwise().normalized();
+  };
+  if (const Indices opposed = opposed_rows(generators); !opposed.empty()) take_lines(opposed);
+  while (frame.rays.rows() > 0) {
+    checkpoint(generators.size());
+    const HullPoint hull = nearest_in_hull(frame.rays);
+    // A ray that is the short remainder of a generator has a less certain direction.
+    const double noise = 32 * kEpsilon * hull.weights.cwiseQuotient(lengths).sum();
+    if (hull.distance > std::max(noise, kRankTolerance)) {
+      frame.depth = depth_along(frame.rays, hull.direction);
+      frame.axis = hull.direction;
+      break;
+    }
+    const Vector trust = hull.weights.cwiseProduct(lengths);
+    take_lines(largest_first(trust, (trust.array() >= trust.maxCoeff() / 100).count()));
   }
   return frame;
 }
 
-std::optional<Matrix> extreme_rays(const Matrix& rays, Index limit) {
+std::optional<Matrix> extreme_rays(const Matrix& rays, Index limit, double tolerance) {
   const Index count = rays.rows();
   if (count <= std::min(limit, rays.cols()) && orthonormal_basis(rays).rows() == count) return rays;
   // The outermost first: they are likely to be extreme, and to make the others redundant.
   const Vector outward = -dots(rays, rays.colwise().mean());
   Indices kept;
   for (const Index i : largest_first(outward, count)) {
-    if (!generates(rays, kept, i)) kept.push_back(i);
+    if (!generates(rays, kept, i, tolerance)) kept.push_back(i);
     if (static_cast<Index>(kept.size()) > 2 * limit) return {};
   }
   for (auto at = static_cast<Index>(kept.size()) - 1; at >= 0; --at) {
     Indices others = kept;
     others.erase(others.begin() + at);
-    if (generates(rays, others, kept[at])) kept = others;
+    if (generates(rays, others, kept[at], tolerance)) kept = others;
   }
   if (static_cast<Index>(kept.size()) > limit) return {};
   std::sort(kept.begin(), kept.end());

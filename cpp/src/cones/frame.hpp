@@ -23,7 +23,12 @@ struct Frame {
   /// At most dist(0, conv rays): a unit vector of the cone has weights that sum to 1 / depth or
   /// less.
   double depth = kInfinity;
+  /// The unit vector along which the rays have that depth, if it is known.
+  Vector axis{};
 };
+
+/// The generators of such a cone: the rays, the lines, and the lines again with the other sign.
+Matrix with_lines(const MatrixView& rays, const MatrixView& lines);
 
 /// The least <ray, direction>, or 0: a depth for these rays, if the direction has unit length.
 double depth_along(const Matrix& rays, const Vector& direction);
@@ -34,6 +39,7 @@ constexpr double kNegligibleRay = 8 * kRankTolerance;
 Frame frame_of(const Matrix& generators, double negligible = kNegligibleRay);
 
 /// The rays that are no combination of the others, or nothing if they are more than `limit`.
-std::optional<Matrix> extreme_rays(const Matrix& rays, Index limit);
+std::optional<Matrix> extreme_rays(const Matrix& rays, Index limit,
+                                   double tolerance = kRankTolerance);
 
 }  // namespace conedist::detail

@@ -87,6 +87,10 @@ Polyhedral::Polyhedral(const T* rows, Index count, Index dim) : Shape(dim), scal
 template Polyhedral::Polyhedral(const float*, Index, Index);
 template Polyhedral::Polyhedral(const double*, Index, Index);
 
+std::shared_ptr<const Polyhedral> polyhedral_of(const Matrix& rows) {
+  return std::make_shared<Polyhedral>(rows.data(), rows.rows(), rows.cols());
+}
+
 bool Polyhedral::has_gram() const {
   return (count() <= 256 || count() <= std::min(kLargestGram, 4 * dim())) &&
          gram_work(count(), dim()) <= kSlowGram;
@@ -146,6 +150,17 @@ const GramFrame* Polyhedral::frame() const {
   });
   return found.count() > 0 ? &found : nullptr;
 }
+
+const Frame& Polyhedral::lines_and_rays() const {
+  return lines_and_rays_.get([this] { return std::make_unique<Frame>(frame_of(generators())); });
+}
+
+const ListedDual& Polyhedral::listed_dual() const {
+  return listed_dual_.get(
+      [this] { return std::make_unique<ListedDual>(list_dual(*this, kConversionLimits)); });
+}
+
+std::shared_ptr<const Shape> Polyhedral::negated() const { return polyhedral_of(-wide()); }
 
 // With no negative inner products, |Gx|² >= |x|² >= |x|_1² / count.
 double Polyhedral::condition() const {

@@ -1,10 +1,12 @@
 // A polyhedral cone, prepared once for all its pairs.
 #pragma once
 
+#include <memory>
 #include <type_traits>
 #include <vector>
 
 #include "base/lazy.hpp"
+#include "cones/conversion.hpp"
 #include "cones/gram_frame.hpp"
 #include "cones/nnls.hpp"
 #include "cones/shape.hpp"
@@ -14,6 +16,21 @@ namespace conedist::detail {
 /// The angle from the unit vector u to the cone of the solver's rows, in the three cases of the
 /// paper's Proposition 5.1. Leaves the projection of u in the solver.
 Nearest nearest_in(Nnls& cone, const Vector& u);
+
+class Polyhedral;
+std::shared_ptr<const Polyhedral> polyhedral_of(const Matrix& rows);
+
+/// The dual of a cone, by its generators.
+struct ListedDual {
+  /// Null if it is {0}, or too large.
+  std::shared_ptr<const Polyhedral> cone;
+  bool too_large = false;
+  /// Every unit vector of either is within this angle of the other, the list and the true dual.
+  double slack = 0;
+  /// The same for one generator of either.
+  double generator_slack = 0;
+};
+ListedDual list_dual(const Polyhedral& cone, ConversionLimits limits);
 
 /// Rows are stored multiplied by a power of two, which is exact, so that their largest entry is
 /// near 1; scale() makes them unit. Single precision is always kept, for the screen. Double
@@ -28,6 +45,7 @@ class Polyhedral final : public Shape {
   [[nodiscard]] Nearest nearest(const Vector& u, const Indices& guess) const;
   [[nodiscard]] Vector probe() const override { return generator(probe_); }
   [[nodiscard]] Matrix definition() const override { return wide(); }
+  [[nodiscard]] std::shared_ptr<const Shape> negated() const override;
   [[nodiscard]] double condition() const override;
 
   [[nodiscard]] Index count() const { return scale_.size(); }
@@ -69,6 +87,9 @@ class Polyhedral final : public Shape {
   [[nodiscard]] bool acute() const;
   /// The extreme rays, or null if the cone is too large or too shallow for Gram arithmetic.
   [[nodiscard]] const GramFrame* frame() const;
+  /// These two are built on first use.
+  [[nodiscard]] const Frame& lines_and_rays() const;
+  [[nodiscard]] const ListedDual& listed_dual() const;
   /// The generator farthest from the mean of all: a good guess at the farthest from another cone.
   [[nodiscard]] Index probe_index() const { return probe_; }
 
@@ -87,6 +108,8 @@ class Polyhedral final : public Shape {
   Vector scale_;
   Lazy<Grams> grams_;
   Lazy<GramFrame> frame_;
+  Lazy<Frame> lines_and_rays_;
+  Lazy<ListedDual> listed_dual_;
   Lazy<double> condition_;
   Index probe_ = 0;
   bool lossless_ = true;

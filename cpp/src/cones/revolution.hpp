@@ -16,6 +16,9 @@ class Revolution final : public Shape {
   [[nodiscard]] Nearest nearest(const Vector& u) const override;
   [[nodiscard]] Vector probe() const override { return axis_; }
   [[nodiscard]] Matrix definition() const override { return axis_.transpose(); }
+  [[nodiscard]] std::shared_ptr<const Shape> negated() const override {
+    return std::make_shared<Revolution>(-axis_, phi_);
+  }
 
   [[nodiscard]] const Vector& axis() const { return axis_; }
   [[nodiscard]] double half_angle() const { return phi_; }

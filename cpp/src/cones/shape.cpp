@@ -61,6 +61,11 @@ std::string text(double value) {
 
 std::size_t Cone::ambient_dim() const { return shape_->dim(); }
 
+std::vector<double> Cone::rows() const {
+  const detail::Matrix all = shape_->definition();
+  return {all.data(), all.data() + all.size()};
+}
+
 void Cone::project(const double* u, double* projection) const {
   const detail::Polar form = detail::polar(u, shape_->dim());
   const detail::Vector found = form.length > 0 ? shape_->project(form.unit) : form.unit;

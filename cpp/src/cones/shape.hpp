@@ -4,6 +4,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <string>
 
 #include "base/linalg.hpp"
@@ -18,6 +19,8 @@ struct Nearest {
   double rounding = 0;
   /// How far generators had to be moved for it to be exact, where that is beyond their rounding.
   double backward_error = 0;
+  /// If not, the angle is only a lower bound, and v just some unit vector of the cone.
+  bool attained = true;
 };
 
 class Shape {
@@ -30,12 +33,15 @@ class Shape {
   [[nodiscard]] Index dim() const { return dim_; }
   /// For a unit vector u: a v that attains F(u) = max <u, v>, which is a subgradient of F at u.
   [[nodiscard]] virtual Nearest nearest(const Vector& u) const = 0;
+  /// The same, or where that is out of reach, what is known.
+  [[nodiscard]] virtual Nearest nearest_or_bound(const Vector& u) const { return nearest(u); }
   /// The projection of a unit vector: cos(angle) v, and zero from a right angle on.
-  [[nodiscard]] Vector project(const Vector& u) const;
+  [[nodiscard]] virtual Vector project(const Vector& u) const;
   /// A unit vector of the cone.
   [[nodiscard]] virtual Vector probe() const = 0;
   /// The rows that the cone was built from, in a form that builds it again with the same bits.
   [[nodiscard]] virtual Matrix definition() const = 0;
+  [[nodiscard]] virtual std::shared_ptr<const Shape> negated() const = 0;
 
   /// How many times an error in its definition can move the cone; see cones/conditioning.hpp.
   [[nodiscard]] virtual double condition() const { return 1; }

@@ -18,7 +18,7 @@ constexpr double kLeastPositive = 1e-9;
 
 }  // namespace
 
-// The point is z = (x, t), with t = H'(Hy - Gx).
+// The point is z = (x, t), with t = H'(Hy - Gx); for a polar, t = y.
 void CopositiveForm::arrange(const GramPair& pair, const GramPoint& point) {
   const Index p = pair.p->count();
   const Index q = pair.q->count();
@@ -27,7 +27,10 @@ void CopositiveForm::arrange(const GramPair& pair, const GramPoint& point) {
   combine_rows(pair.q->gram, point.y.support, point.y.values, q, &z_[p]);
   combine_rows(*pair.by_p, point.x.support, point.x.values, q, scratch_.data());
   for (Index j = 0; j < q; ++j) z_[p + j] -= scratch_[j];
-  for (const Index j : point.y.support) z_[p + j] = 0;
+  std::fill_n(&z_[p], pair.polar, 0);
+  for (Index k = 0; k < point.y.size(); ++k) {
+    z_[p + point.y.support[k]] = point.y.support[k] < pair.polar ? point.y.values[k] : 0;
+  }
   for (Index k = 0; k < point.x.size(); ++k) z_[point.x.support[k]] = point.x.values[k];
 
   Indices& variables = form_.variables;
@@ -57,6 +60,10 @@ void CopositiveForm::arrange(const GramPair& pair, const GramPoint& point) {
 // entry of d exceeds e|x|_1 + rs. So |Ez|² <= |v|² + |d|² / q(e + r) <= |v|² + e|x|_1² + rs².
 // The product E'E and the last factorisation each add rs², and A adds (e + r)|x|_1². Lastly
 // s² <= m Σ σ_a² z_a² and |x|_1² <= p|x|².
+//
+// A polar needs no ε. There an entry of M is off by at most E = (e + r)(4l + 2c + 1), with l lines
+// in R that are orthonormal but for rounding, and the ceiling c. That changes z'Mz by at most
+// Em|z|².
 std::optional<double> CopositiveForm::form_with_shift(const GramPair& pair, const GramPoint& point,
                                                       double active, double inactive) {
   const Index p = pair.p->count();
@@ -64,18 +71,22 @@ std::optional<double> CopositiveForm::form_with_shift(const GramPair& pair, cons
   const double e = pair.error;
   const double r = 1.1 * dot_error(p + q + 4);
   const double least = 2 * static_cast<double>(q) * (e + r);
-  active = std::max(active, least);
-  form_.epsilon.assign(q, std::max(active, inactive));
+  const bool polar = pair.polar > 0;
+  active = polar ? 0 : std::max(active, least);
+  form_.epsilon.assign(q, polar ? 0 : std::max(active, inactive));
   for (const Index j : point.y.support) form_.epsilon[j] = active;
   if (!form_.build(pair)) return {};
   const double relative_shift = 3 * static_cast<double>(p + q) * r;
-  const double weight_shift = static_cast<double>(p) * (2 * e + r);
+  const double entry_error =
+      (e + r) * (4 * static_cast<double>(pair.q->lines) + 2 * pair.ceiling + 1);
+  const double t_shift = polar ? static_cast<double>(p + q) * entry_error : 0;
+  const double x_shift = polar ? t_shift : static_cast<double>(p) * (2 * e + r);
   double loss = 0;
   for (const double weight : point.y.values) loss += active * weight * weight;
   for (Index a = 0; a < blocks_.end(); ++a) {
     const Index variable = form_.variables[a];
     if (variable == ProjectionForm::kPadding) continue;
-    const double shift = relative_shift * form_.matrix[a][a] + (variable < p ? weight_shift : 0);
+    const double shift = relative_shift * form_.matrix[a][a] + (variable < p ? x_shift : t_shift);
     form_.matrix[a][a] -= shift;
     loss += shift * z_[variable] * z_[variable];
   }
@@ -91,7 +102,7 @@ bool CopositiveForm::build(const GramPair& pair, const GramPoint& point, double 
   for (const double weight : point.y.values) y_squared += weight * weight;
   const double epsilon = kEpsilonShare * margin / std::max({y_squared, point.cos_squared, margin});
   std::optional<double> loss = form_with_shift(pair, point, epsilon, epsilon);
-  if (!thrifty && loss && *loss > kLossShare * margin) {
+  if (!thrifty && pair.polar == 0 && loss && *loss > kLossShare * margin) {
     const double wanted = 2 * form_.epsilon.front() * *loss / (kLossShare * margin);
     loss = form_with_shift(pair, point, epsilon, std::min(wanted, kLargestEpsilon));
   }

@@ -12,6 +12,9 @@
 
 namespace conedist::detail {
 
+/// The most lines and extreme rays of one cone that the sweeps are tried on.
+constexpr Index kLargestOrder = 1000;
+
 class CopositiveForm {
  public:
   /// Orders the variables for the sweeps around a local maximum. `margin` is how far γ lies below

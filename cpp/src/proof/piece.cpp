@@ -87,7 +87,8 @@ GramPair PiecePair::build(const GramPair& root, const Piece& piece) {
           &by_p_,
           &by_q_,
           (root.error + rounding) * largest * largest,
-          1 + kStiffness * static_cast<double>(hyperplanes)};
+          1 + kStiffness * static_cast<double>(hyperplanes),
+          root.polar};
 }
 
 Weights PiecePair::from_parent(const Weights& x) const {

@@ -45,7 +45,9 @@ const Indices& GramAscent::farthest(Index count) {
                          kEstimateSweeps, factor_.data());
   scores_.assign(p, 0);
   for (Index j = 0; j < pair_.q->count(); ++j) {
-    for (Index i = 0; i < p; ++i) scores_[i] += c[j][i] * factor_[j][i];
+    const double sign = j < pair_.polar ? -1 : 1;
+    const double* weights = j < std::min(pair_.polar, pair_.q->lines) ? c[j] : factor_[j];
+    for (Index i = 0; i < p; ++i) scores_[i] += sign * c[j][i] * weights[i];
   }
   for (double& score : scores_) score = std::isfinite(score) ? score : 1;
   order_.resize(p);
@@ -75,13 +77,29 @@ bool GramAscent::project_target() {
   point.converged = onto_q_.solve(column_.data());
   point.y.support = onto_q_.support();
   point.y.values = onto_q_.weights();
-  const double rho = point.cos_squared = onto_q_.captured();
+  point.cos_squared = onto_q_.captured();
   combine_rows(*pair_.by_q, point.y.support, point.y.values, p, next_.gradient.data());
-  for (Index i = 0; i < p; ++i) {
-    next_.along[i] *= scale;
-    next_.gradient[i] -= rho * next_.along[i];
-  }
+  for (Index i = 0; i < p; ++i) next_.along[i] *= scale;
+  if (pair_.polar > 0) turn_to_polar();
+  const double rho = point.cos_squared;
+  for (Index i = 0; i < p; ++i) next_.gradient[i] -= rho * next_.along[i];
   return std::isfinite(rho);
+}
+
+/// From next_'s projection onto R and the cuts, to that onto the polar of R and the cuts.
+void GramAscent::turn_to_polar() {
+  GramPoint& point = next_.point;
+  double* projection = next_.gradient.data();
+  const Index p = pair_.p->count();
+  point.cos_squared = 1 - point.cos_squared;
+  for (Index i = 0; i < p; ++i) projection[i] = next_.along[i] - projection[i];
+  for (Index k = 0; k < point.y.size(); ++k) {
+    if (point.y.support[k] < pair_.polar) continue;
+    const double weight = point.y.values[k];
+    const double* normal = (*pair_.by_q)[point.y.support[k]];
+    point.cos_squared += 2 * weight * weight;
+    for (Index i = 0; i < p; ++i) projection[i] += 2 * weight * normal[i];
+  }
 }
 
 /// Moves there if that is higher. next_ is then the point before.
@@ -146,6 +164,14 @@ Index GramAscent::factorise_face() {
   }
   if (factorise(factor_, q, offset + p) < q) return -1;
   gram_of_columns(factor_, q, offset, p + 1, hessian_);
+  for (Index i = 0; i < p && pair_.polar > 0; ++i) {  // F is A less that, but for the cuts
+    double* row = hessian_[i];
+    for (Index l = i; l < p; ++l) row[l] = pair_.p->gram[xs[i]][xs[l]] - row[l];
+    for (const Index j : ys) {
+      const double* normal = (*pair_.by_q)[j];
+      for (Index l = i; l < p && j >= pair_.polar; ++l) row[l] += 2 * normal[xs[i]] * normal[xs[l]];
+    }
+  }
   const double rho = now_.point.cos_squared;
   for (Index i = 0; i < p; ++i) {
     const double along = hessian_[i][p] = now_.along[xs[i]];

@@ -35,6 +35,7 @@ class GramAscent {
 
   const GramPoint* climb_from_target();
   bool project_target();
+  void turn_to_polar();
   bool try_target();
   bool try_weights(const Weights& x);
   bool gradient_step();

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 
 #include "base/blocked.hpp"
 #include "base/transpose.hpp"
@@ -17,6 +18,16 @@ GramPair CrossGram::multiply(const GramFrame& p, const GramFrame& q) {
   inner_products(p, q, by_p_);
   transpose(by_p_, p.count(), q.count(), by_q_);
   return {&p, &q, &by_p_, &by_q_, product_error<double>(p.dim)};
+}
+
+GramPair CrossGram::multiply_polar(const GramFrame& p, const GramFrame& normals) {
+  GramPair pair = multiply(p, normals);
+  for (Grid<double>* products : {&by_p_, &by_q_}) {
+    std::transform(products->data(), (*products)[products->rows()], products->data(),
+                   std::negate<>());
+  }
+  pair.polar = normals.count();
+  return pair;
 }
 
 double Weights::sum() const {
@@ -41,8 +52,35 @@ void Weights::add(Index generator, double weight) {
   values.push_back(weight);
 }
 
+// A line l of R takes (c_l'x)² away. A cut adds (c'x + t)², whose least is its penalty.
+void ProjectionForm::build_polar(const GramPair& pair) {
+  const Index p = pair.p->count();
+  const auto order = static_cast<Index>(variables.size());
+  const Grid<double>& c = *pair.by_q;
+  const auto entry = [&](Index a, Index b) {  // a <= b
+    if (a >= p) return pair.q->gram[a - p][b - p] + (a == b ? epsilon[a - p] : 0);
+    if (b >= p) return b - p < pair.polar ? -c[b - p][a] : c[b - p][a];
+    double sum = pair.p->gram[a][b];
+    for (Index j = 0; j < pair.q->lines; ++j) sum -= c[j][a] * c[j][b];
+    for (Index j = pair.polar; j < pair.q->count(); ++j) sum += c[j][a] * c[j][b];
+    return sum;
+  };
+  matrix.zeros(order, order);
+  for (Index a = 0; a < order; ++a) {
+    checkpoint(order * (4 + pair.q->lines + pair.q->count() - pair.polar));
+    for (Index b = 0; b <= a; ++b) {
+      const auto [first, second] = std::minmax(variables[a], variables[b]);
+      if (first != kPadding) matrix[a][b] = matrix[b][a] = entry(first, second);
+    }
+  }
+}
+
 // With B + diag ε = U'U and U'E = J, K = E'E.
 bool ProjectionForm::build(const GramPair& pair, double sign) {
+  if (pair.polar > 0) {
+    build_polar(pair);
+    return true;
+  }
   const Index p = pair.p->count();
   const Index q = pair.q->count();
   const Index offset = round_up(q, kBlock);

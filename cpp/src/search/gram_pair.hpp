@@ -17,6 +17,10 @@ struct GramPair {
   double error = 0;
   /// At least |Proj_Q u|² for a unit u: above 1 only where cuts have added to Q.
   double ceiling = 1;
+  /// If positive, Q is the polar of the cone R of so many leading generators of q, and so
+  /// |Proj_Q u|² = |u|² - |Proj_R u|². The generators after those are cuts, and add to that as
+  /// ever.
+  Index polar = 0;
 
   [[nodiscard]] GramPair reversed() const { return {q, p, by_q, by_p, error}; }
 };
@@ -28,6 +32,8 @@ void transpose(const Grid<double>& from, Index rows, Index columns, Grid<double>
 class CrossGram {
  public:
   GramPair multiply(const GramFrame& p, const GramFrame& q);
+  /// The pair of P and the dual of the normals' cone, which is the polar of their opposites.
+  GramPair multiply_polar(const GramFrame& p, const GramFrame& normals);
 
  private:
   Grid<double> by_p_, by_q_;
@@ -46,10 +52,10 @@ struct Weights {
   void add(Index generator, double weight);
 };
 
-/// A unit vector u = Gx of P, and its projection Hy onto Q.
+/// A unit vector u = Gx of P, and its projection Hy onto the cone of q's generators.
 struct GramPoint {
   Weights x, y;
-  double cos_squared = 1;  // |Hy|²
+  double cos_squared = 1;  // |Proj_Q u|²
   /// Whether the projection met its optimality conditions.
   bool converged = false;
 };
@@ -59,6 +65,9 @@ struct GramPoint {
 ///   |Proj_Q Gx|² >= the least over t >= 0 of z'Kz,   K = J'(B + diag ε)⁻¹J,   J = [C I],
 ///
 /// with equality at ε = 0. A line of Q has no t.
+///
+/// If Q is the polar of R, then |Proj_Q Gx|² is the least |Gx - Ht|² over t >= 0, with the lines of
+/// R projected out. That is z'Kz with no inverse, and ε|t|² is added to it.
 class ProjectionForm {
  public:
   static constexpr Index kPadding = -1;
@@ -75,6 +84,8 @@ class ProjectionForm {
   void scale_to_unit_diagonal(std::vector<double>& scale);
 
  private:
+  void build_polar(const GramPair& pair);
+
   Grid<double> factor_;
 };
 

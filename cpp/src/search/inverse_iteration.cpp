@@ -41,7 +41,7 @@ bool InverseIteration::prepare() {
   return true;
 }
 
-// t is positive where y is not.
+// t is positive where y is not; for a polar, it is y.
 void InverseIteration::seed(const GramPoint& start) {
   const Index p = pair_.p->count();
   const auto order = static_cast<Index>(form_.variables.size());
@@ -52,7 +52,8 @@ void InverseIteration::seed(const GramPoint& start) {
   }
   const Indices& used = start.y.support;
   for (Index a = p; a < order; ++a) {
-    if (std::find(used.begin(), used.end(), form_.variables[a] - p) == used.end())
+    const Index j = form_.variables[a] - p;
+    if ((std::find(used.begin(), used.end(), j) != used.end()) == (j < pair_.polar))
       solver_.seed(a, 1);
   }
 }

@@ -136,7 +136,7 @@ void find_right_angle(Pair& pair) {
     pair.evaluate(pair.into_p(combination(frame.lines, weights)));
     if (pair.bracket.lower >= kRightAngle - kRankTolerance) return;
   }
-  const Matrix generators = stacked(frame.rays, stacked(frame.lines, -frame.lines));
+  const Matrix generators = with_lines(frame.rays, frame.lines);
   on_growing_subsets(pair, [&](const Matrix& h) -> Vector {
     const Index q = h.rows();
     Matrix top(generators.rows(), 1 + q);

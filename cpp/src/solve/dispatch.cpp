@@ -8,32 +8,27 @@
 
 #include "base/interrupt.hpp"
 #include "closed_form/closed_form.hpp"
+#include "solve/inequality_solver.hpp"
 
 namespace conedist {
 namespace detail {
 namespace {
 
 const Polyhedral& as_polyhedral(const Shape& cone) {
+  return dynamic_cast<const Polyhedral&>(with_finite_description(cone));
+}
+
+}  // namespace
+
+const Shape& with_finite_description(const Shape& cone) {
   const auto* subspace = cone.as<Subspace>();
-  return subspace != nullptr ? subspace->polyhedral() : dynamic_cast<const Polyhedral&>(cone);
+  return subspace != nullptr ? subspace->polyhedral() : cone;
 }
-
-/// Gives a witness to a bracket whose work was stopped before it had one. If not even one
-/// projection can be had, any two unit vectors stand beside the lower end 0.
-void supply_witness(const Shape& p, const Shape& q, Bracket& bracket) {
-  finish_briefly([&] { bracket.raise(p.probe(), q.nearest(p.probe())); });
-  if (bracket.u.size() == 0) bracket.raise(p.probe(), {0, q.probe()});
-}
-
-/// A bound that a witness contradicts by more than this is not down to the last digits.
-constexpr double kContradiction = 1e-9;
 
 std::function<void()> poll_of(const Options& options) {
   if (!options.poll) return nullptr;
   return [&options] { options.poll(0); };
 }
-
-}  // namespace
 
 void require_valid(const Options& options) {
   const auto require = [](bool holds, const char* rule, double value) {
@@ -74,14 +69,20 @@ void ConePair::dispatch(bool backward, const Request& request, Bracket& bracket)
   const auto* q_round = q.as<Revolution>();
   const auto* p_flat = p.as<Subspace>();
   const auto* q_flat = q.as<Subspace>();
+  const auto* q_normals = q.as<Inequalities>();
   if (q_round != nullptr) {
     bracket = to_revolution(p, *q_round);
   } else if (p_round != nullptr && q_flat != nullptr) {
     bracket = revolution_to_subspace(*p_round, *q_flat);
+  } else if (p_round != nullptr && q_normals != nullptr) {
+    revolution_to_inequalities(*p_round, *q_normals, request, bracket);
   } else if (p_round != nullptr) {
     revolution_to_polyhedral(*p_round, as_polyhedral(q), request, bracket);
   } else if (p_flat != nullptr && q_flat != nullptr) {
     bracket = between_subspaces(*p_flat, *q_flat, request.witness);
+  } else if (q_normals != nullptr || p.as<Inequalities>() != nullptr) {
+    solve_with_inequalities(with_finite_description(p), with_finite_description(q), request,
+                            bracket);
   } else {
     if (screened_[backward ? 1 : 0]) polyhedral().skip_screen(backward);
     polyhedral().solve(backward, request, bracket);
@@ -89,31 +90,10 @@ void ConePair::dispatch(bool backward, const Request& request, Bracket& bracket)
 }
 
 Bracket ConePair::angle(bool backward, const Request& request) {
-  const Method method = request.options.method;
-  const bool bounded = method == Method::automatic || method == Method::local;
-  const Deadline deadline(request.options.time_limit);
-  const Budget budget(bounded ? kAutomaticBudget : kUnlimited);
+  const Limits limits(request.options);
   Bracket bracket;
   within_limits(bracket, [&] { dispatch(backward, request, bracket); });
-  const bool stopped = bracket.status == Status::time_limit || bracket.status == Status::budget;
-  const Shape& p = backward ? q_ : p_;
-  const Shape& q = backward ? p_ : q_;
-  if (stopped && bracket.u.size() == 0) supply_witness(p, q, bracket);
-  if (bracket.lower > 0) {
-    bracket.lower =
-        std::max(0.0, bracket.lower - conditioning_allowance(q, bracket.backward_error));
-  }
-  if (bracket.upper < kPi && !bracket.exact) {
-    bracket.upper += conditioning_allowance(p, bracket.backward_error);
-  }
-  bracket.upper = std::min(kPi, bracket.upper + 2 * bracket.rounding);
-  if (bracket.lower > bracket.upper + kContradiction) {
-    // On cones within rounding of a change in rank, two steps can settle that rank differently.
-    bracket.upper = kPi;
-    bracket.status = Status::numerical;
-  }
-  bracket.upper = std::max(bracket.upper, bracket.lower);
-  if (bracket.upper - bracket.lower <= request.options.tol) bracket.status = Status::certified;
+  finish(backward ? q_ : p_, backward ? p_ : q_, request, bracket);
   return bracket;
 }
 
@@ -121,7 +101,10 @@ AngleResult result_of(const Cone& p, const Cone& q, const Options& options, Mast
   require_valid(options);
   require_same_space(p.shape(), q.shape());
   const Interruptible interruptible(poll_of(options));
-  const Bracket found = ConePair(p.shape(), q.shape()).angle(false, {options, true, 0, master});
+  return as_result(ConePair(p.shape(), q.shape()).angle(false, {options, true, 0, master}));
+}
+
+AngleResult as_result(const Bracket& found) {
   return {found.lower,
           found.upper,
           found.status,

@@ -10,6 +10,9 @@ void require_valid(const Options& options);
 void require_exponent(double r);
 void require_same_space(const Shape& p, const Shape& q);
 
+/// A subspace by its generators, and any other cone as it is.
+const Shape& with_finite_description(const Shape& cone);
+
 /// Two cones of one space. The two directions share what work they can.
 class ConePair {
  public:
@@ -34,6 +37,8 @@ class ConePair {
 /// One call of the interface, with its checks and its poll: Dis_r, or Θ if there is no r.
 Bounds bounds_of(const Cone& p, const Cone& q, std::optional<double> r, const Request& request);
 AngleResult result_of(const Cone& p, const Cone& q, const Options& options, Master* master);
+std::function<void()> poll_of(const Options& options);
+AngleResult as_result(const Bracket& found);
 
 /// Dis_r from Θ(P, Q) and Θ(Q, P).
 double combine(double forward, double backward, double r);

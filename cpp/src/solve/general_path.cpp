@@ -13,8 +13,6 @@
 namespace conedist::detail {
 namespace {
 
-/// Lines and extreme rays of one cone, for the sweeps.
-constexpr Index kLargestOrder = 1000;
 /// The ascent of a piece stops this near to π/2, as a cos².
 constexpr double kLeastCosSquared = 1e-13;
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import compress
@@ -15,6 +16,7 @@ from conedist._cones import precision
 from conedist._cones.base import Cone, ConeLike, aligned, prepare_rows, read_cone
 from conedist._input.alignment import Missing, Move
 from conedist._input.arrays import DOUBLE, Array, Rows, finite, for_core, row_exponents
+from conedist._input.constraints import constraints_of
 from conedist._input.names import AXIS_HEADING, Names
 from conedist._input.rows import read_array, rows_of
 from conedist._input.scalars import real_number, whole_number
@@ -35,7 +37,48 @@ def _naming(name: str) -> Iterator[None]:
         raise ValueError(f"{name}: {error}") from None
 
 
-class PolyhedralCone(Cone):
+class _Convertible(Cone):
+    """The conversions between the two descriptions of a polyhedral cone."""
+
+    __slots__ = ()
+
+    def to_generators(self) -> PolyhedralCone:
+        """The same cone by its extreme rays and its lines, each line in both directions.
+
+        A PolyhedralCone is returned as it is. The arithmetic is exact, so the list is complete.
+        Raises ValueError for a round cone, and past 20,000 rays or a few seconds' work.
+        """
+        if isinstance(self, PolyhedralCone):
+            return self
+        with explaining_memory("converting a cone", SMALLER_CONES):
+            return self._generated_by(self._prepared.to_generators())
+
+    def to_inequalities(self) -> InequalityCone:
+        """The same cone by the normals of its facets and its equalities. See `to_generators`."""
+        if isinstance(self, InequalityCone):
+            return self
+        with explaining_memory("converting a cone", SMALLER_CONES):
+            prepared = self._prepared.to_inequalities()
+            rows = prepared.definition()
+        # The equalities come last, twice, and no other two rows are opposite.
+        opposite = np.flatnonzero((rows == -rows[-1]).all(axis=1)) if len(rows) else ()
+        equalities = len(rows) - 1 - int(opposite[-1]) if len(opposite) else 0
+        return self._bounded_by(prepared, equalities)
+
+    def _generated_by(self, prepared: _core.Cone) -> PolyhedralCone:
+        cone = object.__new__(PolyhedralCone)
+        cone._build(Rows(prepared.definition() + 0.0, self._coordinates))
+        return cone
+
+    def _bounded_by(self, prepared: _core.Cone, equalities: int = 0) -> InequalityCone:
+        cone = object.__new__(InequalityCone)
+        rows = prepared.definition()
+        cone._equality_count = equalities
+        cone._keep(prepared, Rows(rows[: len(rows) - equalities], self._coordinates))
+        return cone
+
+
+class PolyhedralCone(_Convertible):
     """The non-negative combinations of some generators, one a row.
 
     The generators are copied, checked and prepared once, so build a cone where it is used more
@@ -112,11 +155,98 @@ class PolyhedralCone(Cone):
         names = self._row_names
         return None if names is None else tuple(compress(names, self._nonzero))
 
+    def dual(self) -> InequalityCone:
+        """The vectors at no more than a right angle to all of the cone: its rows as normals.
+
+        Raises ValueError if that leaves only the origin.
+        """
+        return self._bounded_by(self._prepared.dual())
+
     def __repr__(self) -> str:
         return f"<PolyhedralCone of {self._shape[0]} rows in R^{self.ambient_dim}>"
 
 
-class Subspace(Cone):
+class InequalityCone(_Convertible):
+    """The vectors v with ``normals @ v >= 0`` and ``equalities @ v == 0``.
+
+    Either array may be sparse, or have no rows; `normals` may be None if there are equalities.
+    Zero rows are ignored. Raises ValueError if only the origin is left.
+    """
+
+    __module__ = "conedist"
+    __slots__ = ("_equality_count",)
+    _ARRAY = "constraints"
+    # `_rows` has the normals and then so many equalities. The core has those twice.
+    _equality_count: int
+
+    def __init__(self, normals: ArrayLike | None, equalities: ArrayLike | None = None) -> None:
+        one_sided, two_sided = constraints_of(normals, equalities)
+        self._prepare(one_sided, two_sided.values)
+
+    def _prepare(self, normals: Rows, equalities: NDArray[Any]) -> None:
+        what = "preparing the constraints"
+        require_memory(36 * (normals.values.size + 2 * equalities.size), what, SMALLER_CONES)
+        with explaining_memory(what, SMALLER_CONES), _naming("InequalityCone"):
+            parts = [for_core(part).astype(np.float64) for part in (normals.values, equalities)]
+            prepared = _core.inequalities(*parts)
+            kept = [part[part.any(axis=1)] for part in parts]
+        self._equality_count = len(kept[1])
+        self._keep(prepared, normals._replace(values=np.vstack(kept)))
+
+    def _build(self, rows: Rows) -> None:
+        first = len(rows.values) - self._equality_count
+        self._prepare(rows._replace(values=rows.values[:first]), rows.values[first:])
+
+    def _rows(self) -> Rows:
+        rows = super()._rows()
+        return rows._replace(values=rows.values[: self._shape[0]])
+
+    def _rebuilt(self, rows: Rows) -> InequalityCone:
+        """Rows beyond this cone's own are further equalities."""
+        cone = object.__new__(InequalityCone)
+        cone._equality_count = self._equality_count + len(rows.values) - self._shape[0]
+        cone._build(rows)
+        return cone
+
+    def _moved(self, move: Move, name: str) -> InequalityCone:
+        """A coordinate that the cone lacks is zero on it, and not free."""
+        rows = move.apply(self._rows())
+        added = np.setdiff1d(np.arange(len(move.names)), move.positions)
+        axes = added[:, None] == np.arange(len(move.names))
+        return self._rebuilt(rows._replace(values=np.vstack([rows.values, axes])))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**super().__getstate__(), "equalities": self._equality_count}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._equality_count = state.get("equalities", 0)
+        super().__setstate__(state)
+
+    @property
+    def normals(self) -> Array:
+        """The inward normals at unit length, without the zero rows."""
+        return _read_only(self._unit_rows()[: self._shape[0] - self._equality_count])
+
+    @property
+    def equalities(self) -> Array:
+        """The equalities at unit length, without the zero rows."""
+        return _read_only(self._unit_rows()[self._shape[0] - self._equality_count :])
+
+    def _unit_rows(self) -> Array:
+        rows: Array = self._rows().values
+        return rows / np.linalg.norm(rows, axis=1, keepdims=True)
+
+    def dual(self) -> PolyhedralCone:
+        """The cone of the normals and of both signs of the equalities; ValueError if there are none."""
+        return self._generated_by(self._prepared.dual())
+
+    def __repr__(self) -> str:
+        normals = self._shape[0] - self._equality_count
+        equalities = f" and {self._equality_count} equalities" if self._equality_count else ""
+        return f"<InequalityCone of {normals} inequalities{equalities} in R^{self.ambient_dim}>"
+
+
+class Subspace(_Convertible):
     """The span of some rows.
 
     The rows are scaled to unit length, and one that lies within `rank_tol` of the span of the
@@ -183,6 +313,11 @@ class Subspace(Cone):
         """The dimension of the subspace."""
         return self._dim
 
+    def dual(self) -> Subspace:
+        """The orthogonal complement; ValueError if that is only the origin."""
+        with explaining_memory("finding the complement", SMALLER_CONES):
+            return self._rebuilt(Rows(self._prepared.dual().definition(), self._coordinates))
+
     def __neg__(self) -> Subspace:
         return self
 
@@ -190,7 +325,7 @@ class Subspace(Cone):
         return f"<Subspace of dimension {self.dim} in R^{self.ambient_dim}>"
 
 
-class RevolutionCone(Cone):
+class RevolutionCone(_Convertible):
     """The vectors within `half_angle` radians, in [0, π/2), of an axis."""
 
     __module__ = "conedist"
@@ -234,6 +369,14 @@ class RevolutionCone(Cone):
     def half_angle(self) -> float:
         """The largest angle between the axis and a vector of the cone."""
         return self._half_angle
+
+    def dual(self) -> RevolutionCone | InequalityCone:
+        """The revolution cone of half-angle π/2 - `half_angle`; for a ray, a half-space."""
+        half_angle = math.pi / 2 - self._half_angle
+        if half_angle == math.pi / 2 or self.ambient_dim == 1:
+            return self._bounded_by(self._prepared.dual())
+        axis: Any = self._rows()
+        return RevolutionCone(axis, half_angle)
 
     def __getstate__(self) -> dict[str, Any]:
         return {**super().__getstate__(), "half_angle": self._half_angle}

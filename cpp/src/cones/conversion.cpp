@@ -1,0 +1,127 @@
+#include "cones/conversion.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+#include <vector>
+
+#include "base/complement.hpp"
+#include "exact/double_description.hpp"
+
+namespace conedist::detail {
+namespace {
+
+/// In more dimensions, independent generators are not worth exact arithmetic.
+constexpr Index kLargestExactSimplex = 128;
+/// Up to this rank it is, wherever floating point is the least bit inexact.
+constexpr Index kAlwaysExact = 16;
+constexpr Index kLargestExactDimension = 1000;
+/// Where rounding has split a ray into several, those this near to the cone of the others go.
+constexpr double kSplitRay = 1e-11;
+
+Matrix rounded(const std::vector<IntegerVector>& vectors, Index dim) {
+  Matrix rows(vectors.size(), dim);
+  for (Index i = 0; i < rows.rows(); ++i) rows.row(i) = vectors[i].rounded();
+  return rows;
+}
+
+/// In the order that keeps the lists on the way short: the equalities first, then
+/// lexicographically.
+std::vector<IntegerVector> as_normals(const Matrix& rows, const Matrix& lines, bool snap) {
+  const Matrix unit = rows.rowwise().normalized();
+  const Vector off_lines = without_span(unit, lines).rowwise().norm();
+  Indices order(rows.rows());
+  std::iota(order.begin(), order.end(), 0);
+  const Matrix keys = rows.array().colwise() / rows.cwiseAbs().rowwise().maxCoeff().array();
+  std::stable_sort(order.begin(), order.end(), [&](Index a, Index b) {
+    const bool equality = off_lines[a] <= kNegligibleRay;
+    if (equality != (off_lines[b] <= kNegligibleRay)) return equality;
+    const double* first = &keys(a, 0);
+    const double* second = &keys(b, 0);
+    return std::lexicographical_compare(first, first + keys.cols(), second, second + keys.cols());
+  });
+  std::vector<IntegerVector> normals;
+  for (const Index i : order) {
+    checkpoint(1000 * rows.cols());
+    normals.push_back(IntegerVector::along(rows.row(i), snap));
+  }
+  return normals;
+}
+
+std::optional<DualGenerators> exactly(const std::vector<IntegerVector>& normals, Index dim,
+                                      Index most_rays) {
+  const auto found = double_description(normals, dim, most_rays);
+  if (!found) return {};
+  Matrix rays = rounded(found->rays, dim);
+  double error = 2 * kEpsilon;
+  const auto small = [](const IntegerVector& normal) { return normal.small(); };
+  if (found->near_misses && !std::all_of(normals.begin(), normals.end(), small)) {
+    rays = extreme_rays(rays.rowwise().normalized(), rays.rows(), kSplitRay).value_or(rays);
+    error += 2 * kSplitRay;
+  }
+  return DualGenerators{with_lines(rays, rounded(found->lines, dim)), kSnapError, error};
+}
+
+// A computed inverse W has GW = I + R, so each column is off by G⁻¹ times that of R.
+DualGenerators dual_basis(const Matrix& square) {
+  const Index n = square.rows();
+  checkpoint(n * n * n / 2);
+  const Matrix normals = inverse(square).transpose();
+  const Vector lengths = normals.rowwise().norm();
+  const Vector residuals = (cross(normals, square) - Matrix::Identity(n, n)).rowwise().norm();
+  const double relative = residuals.cwiseQuotient(lengths).maxCoeff() +
+                          std::sqrt(static_cast<double>(n)) * dot_error(n);
+  return {normals.rowwise().normalized(), 0, 2 * relative * normals.norm()};
+}
+
+std::optional<DualGenerators> convert(const Matrix& rows, const Frame& frame, Index most_rays) {
+  const Index n = rows.cols();
+  const Matrix span = orthonormal_basis(frame.rays, kNegligibleRay);
+  const Index rank = span.rows();
+  const Index hidden = n - rank - frame.lines.rows();  // the lines of the dual
+  if (hidden * n > kLargestComplement) return {};
+  std::vector<IntegerVector> normals;
+  if (n <= kLargestExactDimension) normals = as_normals(rows, frame.lines, true);
+  const bool small = !normals.empty() && std::all_of(normals.begin(), normals.end(),
+                                                     [](const auto& row) { return row.small(); });
+  if (small && n <= kLargestExactSimplex) return exactly(normals, n, most_rays);
+
+  // In coordinates of the pointed part's span, the cone and its dual are both pointed and solid.
+  const Matrix reduced = cross(frame.rays, span);
+  const auto simplex = extreme_rays(reduced, rank);
+  std::optional<DualGenerators> found;
+  if (rank == 0) {
+    found = DualGenerators{Matrix(0, 0)};
+  } else if (simplex && simplex->rows() == rank) {
+    found = dual_basis(*simplex);
+    if (rank < reduced.rows()) found->moved = kRankTolerance;
+    if (rank <= kAlwaysExact && !(found->error <= kNegligibleRay)) found.reset();
+  }
+  if (!found && !normals.empty() && (small || rank == n)) return exactly(normals, n, most_rays);
+  if (!found && rank <= kLargestExactDimension) {
+    found = exactly(as_normals(reduced, Matrix(0, rank), false), rank, most_rays);
+  }
+  if (!found) return {};
+  found->rows = with_lines(cross(found->rows, span.transpose()),
+                           complement(stacked(frame.lines, without_span(span, frame.lines))));
+  found->moved += 2 * dot_error(n);
+  if (rank > 0) found->moved += without_span(frame.rays, span).rowwise().norm().maxCoeff();
+  return found;
+}
+
+}  // namespace
+
+std::string past_conversion_limits() {
+  return "a conversion stops at " + std::to_string(kConversionLimits.rays) +
+         " rays or facets, or after a few seconds' work";
+}
+
+std::optional<DualGenerators> dual_generators(const Matrix& rows, const Frame& frame,
+                                              ConversionLimits limits) {
+  std::optional<DualGenerators> found;
+  within_budget(limits.work, [&] { found = convert(rows, frame, limits.rays); });
+  return found;
+}
+
+}  // namespace conedist::detail

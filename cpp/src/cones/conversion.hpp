@@ -1,0 +1,39 @@
+// From the generators of a cone to those of its dual {v : <g, v> >= 0 for all g}. Read one way that
+// lists the facets of a cone, and read the other, the extreme rays of a cone of inequalities.
+//
+// The list is never incomplete. It comes from exact arithmetic, or is the dual basis of independent
+// generators. Only the rank is decided in floating point, as everywhere else.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "base/interrupt.hpp"
+#include "cones/frame.hpp"
+
+namespace conedist::detail {
+
+struct ConversionLimits {
+  Index rays;  // at any stage
+  Cost work;
+};
+constexpr ConversionLimits kConversionLimits{20'000, 8'000'000'000};
+/// Those limits, for a message.
+std::string past_conversion_limits();
+
+struct DualGenerators {
+  /// The rays, then the lines, and then the lines again with the other sign. None if the dual is
+  /// {0}.
+  Matrix rows;
+  /// The list is that of generators that have been moved by up to this.
+  double moved = 0;
+  /// How far a row, at unit length, may be from the true one; or a ray that is left out, from their
+  /// cone.
+  double error = 0;
+};
+
+/// For rows that are not zero, and the frame of their cone. Nothing, if that is past the limits.
+std::optional<DualGenerators> dual_generators(const Matrix& rows, const Frame& frame,
+                                              ConversionLimits limits);
+
+}  // namespace conedist::detail

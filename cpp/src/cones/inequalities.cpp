@@ -1,0 +1,163 @@
+#include "cones/inequalities.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+#include <string>
+#include <utility>
+
+#include "conedist/conedist.hpp"
+#include "cones/conditioning.hpp"
+
+namespace conedist {
+namespace detail {
+namespace {
+
+/// The direction of a projection shorter than this is projected once more, on its own scale.
+constexpr double kShortProjection = 0.01;
+constexpr int kMostClimbs = 100;
+
+/// A unit vector that no normal opposes, or an empty one.
+Vector vector_of_dual(const Polyhedral& normals) {
+  const Vector mean = combination(normals.wide(), normals.scale()).normalized();
+  const Vector heights = dots(normals.wide(), mean).cwiseProduct(normals.scale());
+  if (heights.minCoeff() > kNegligibleRay) return mean;
+  const Frame& frame = normals.lines_and_rays();
+  if (frame.lines.rows() == normals.dim()) return {};
+  Vector found = frame.rays.rows() > 0 ? frame.axis : normal_to(frame.lines);
+  orthogonalise(frame.lines, found);
+  return found.normalized();
+}
+
+void solve_fully(Nnls& solver, const Vector& target) {
+  solver.solve(target);
+  if (!solver.converged()) throw std::runtime_error("a projection did not converge");
+}
+
+}  // namespace
+
+Inequalities::Inequalities(std::shared_ptr<const Polyhedral> normals, Index dim)
+    : Shape(dim),
+      normals_(std::move(normals)),
+      probe_(normals_ ? vector_of_dual(*normals_) : Vector(Vector::Unit(dim, 0))) {}
+
+Inequalities::Inequalities(const Polyhedral& normals)
+    : Inequalities({std::shared_ptr<const Polyhedral>(), &normals}, normals.dim()) {}
+
+Matrix Inequalities::definition() const { return normals_ ? normals_->wide() : Matrix(0, dim()); }
+
+std::shared_ptr<const Shape> Inequalities::negated() const {
+  return std::make_shared<Inequalities>(normals_ ? polyhedral_of(-normals_->wide()) : nullptr,
+                                        dim());
+}
+
+const Vector& Inequalities::line() const {
+  return line_.get([this] {
+    const Matrix span = normals_ ? orthonormal_basis(normals_->generators()) : Matrix(0, dim());
+    if (span.rows() == dim()) return std::make_unique<Vector>();
+    return std::make_unique<Vector>(span.rows() > 0 ? normal_to(span) : probe_);
+  });
+}
+
+Vector Inequalities::project(const Vector& u) const {
+  if (!normals_) return u;
+  Nnls solver(normals_->wide(), &normals_->scale());
+  solve_fully(solver, -u);
+  return solver.support().empty() ? u : Vector(-solver.residual());
+}
+
+// The part of u in the polar cone bounds the angle from below, however good the projection is.
+std::optional<Nearest> Inequalities::nearest_if_acute(const Vector& u) const {
+  if (!normals_) return Nearest{0, u};
+  Nnls solver(normals_->wide(), &normals_->scale());
+  solve_fully(solver, -u);
+  const double inside = solver.residual().norm();
+  const double outside = solver.length();
+  if (outside <= 4 * kEpsilon) return Nearest{0, u};
+  if (inside == 0) return {};
+  const double weight = solver.weights().sum();
+  Nearest found{std::atan2(outside, inside), -solver.residual() / inside,
+                weight > kWellConditioned ? std::min(8 * kEpsilon * weight, 1.0) : 0,
+                solver.unresolved()};
+  if (inside < kShortProjection) {
+    solve_fully(solver, -found.v);
+    if (!(solver.residual().norm() > 0.5)) return {};
+    found.v = -solver.residual().normalized();
+    if (u.dot(found.v) < -kRankTolerance - found.rounding) return {};
+  }
+  return found;
+}
+
+// Projected gradient steps on <u, v>, which end on an extreme ray, though not always the best.
+Vector Inequalities::climb_toward(const Vector& u) const {
+  Vector v = probe_;
+  for (int step = 0; step < kMostClimbs; ++step) {
+    const double height = u.dot(v);
+    const Vector ahead = v + (u - height * v) / std::max(-height, kShortProjection);
+    const std::optional<Nearest> next = nearest_if_acute(ahead.normalized());
+    if (!next || !(u.dot(next->v) > height + kEpsilon)) break;
+    v = next->v;
+  }
+  return v;
+}
+
+Nearest Inequalities::nearest_without_rays(const Vector& u) const {
+  if (auto found = nearest_if_acute(u)) return std::move(*found);
+  if (line().size() > 0) return {kRightAngle, line()};
+  Nearest found{kRightAngle, climb_toward(u)};
+  found.attained = u.dot(found.v) >= -kRankTolerance;
+  return found;
+}
+
+// From the polar cone, the nearest unit vector is an extreme ray.
+Nearest Inequalities::nearest_or_bound(const Vector& u) const {
+  Nearest found = nearest_without_rays(u);
+  if (found.attained) return found;
+  const ListedDual& listed = normals_->listed_dual();
+  if (!listed.cone) return found;
+  found = listed.cone->nearest(u);
+  found.rounding += listed.slack > kNegligibleRay ? listed.slack : 0;
+  return found;
+}
+
+Nearest Inequalities::nearest(const Vector& u) const {
+  Nearest found = nearest_or_bound(u);
+  if (found.attained) return found;
+  throw std::length_error(
+      "a vector is more than a right angle from the cone, and to find the nearest of its extreme "
+      "rays they have to be listed; " +
+      past_conversion_limits());
+}
+
+}  // namespace detail
+
+Cone Cone::inequalities(const double* normals, std::size_t count, std::size_t dim,
+                        const double* equalities, std::size_t equality_count) {
+  using detail::Index;
+  using detail::Matrix;
+  const auto checked = [dim](const double* rows, std::size_t rows_count, const std::string& name) {
+    try {
+      if (rows_count > 0) detail::require_shape(rows, rows_count, dim);
+      const Eigen::Map<const Matrix> all(rows, static_cast<Index>(rows_count),
+                                         static_cast<Index>(dim));
+      for (Index i = 0; i < all.rows(); ++i)
+        detail::largest_entry(all.row(i).data(), all.cols(), i);
+      return all;
+    } catch (const std::invalid_argument& error) {
+      throw std::invalid_argument(name + ": " + error.what());
+    }
+  };
+  detail::require_shape(&dim, 1, dim);
+  const auto one_sided = checked(normals, count, "normals");
+  const auto two_sided = checked(equalities, equality_count, "equalities");
+  const Matrix rows = detail::with_lines(one_sided, two_sided);
+  auto cone = std::make_shared<detail::Inequalities>(
+      (rows.array() != 0).any() ? detail::polyhedral_of(rows) : nullptr, rows.cols());
+  if (cone->is_origin()) {
+    throw std::invalid_argument(
+        "only the origin meets all the constraints, so there is no direction");
+  }
+  return Cone(std::move(cone));
+}
+
+}  // namespace conedist

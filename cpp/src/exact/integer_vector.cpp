@@ -1,0 +1,87 @@
+#include "exact/integer_vector.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numeric>
+#include <optional>
+#include <utility>
+
+namespace conedist::detail {
+namespace {
+
+constexpr int kSmallBits = 22;
+constexpr std::int64_t kLargestDenominator = std::int64_t{1} << kSmallBits;
+constexpr int kMantissaBits = std::numeric_limits<double>::digits;
+/// A row of integers with up to so many bits is meant exactly.
+constexpr int kMeantBits = 40;
+
+bool is_near(double ratio, double numerator, double denominator) {
+  return std::abs(ratio - numerator / denominator) <= (kSnapError - kEpsilon) * std::abs(ratio);
+}
+
+/// That of the first convergent of the continued fraction that is near a ratio in [0, 1], or 0.
+std::int64_t denominator_of(double ratio) {
+  double before = 0;
+  double denominator = 1;
+  for (double rest = ratio; denominator <= kLargestDenominator;) {
+    if (is_near(ratio, std::round(ratio * denominator), denominator)) {
+      return static_cast<std::int64_t>(denominator);
+    }
+    if (rest == 0) break;
+    const double whole = std::floor(1 / rest);
+    rest = 1 / rest - whole;
+    before = std::exchange(denominator, whole * denominator + before);
+  }
+  return 0;
+}
+
+std::optional<Integers> small_integers(const Vector& row) {
+  const Vector ratios = row / row.cwiseAbs().maxCoeff();
+  std::int64_t common = 1;
+  for (const double ratio : ratios) {
+    common = std::lcm(common, denominator_of(std::abs(ratio)));
+    if (common == 0 || common > kLargestDenominator) return {};
+  }
+  Integers entries;
+  for (const double ratio : ratios) {
+    entries.emplace_back(std::llround(ratio * static_cast<double>(common)));
+  }
+  return entries;
+}
+
+/// Every double is an integer times a power of two.
+Integers dyadic_integers(const Vector& row) {
+  int least = std::numeric_limits<int>::max();
+  for (const double entry : row) {
+    if (entry != 0) least = std::min(least, std::ilogb(entry));
+  }
+  Integers entries(row.size());
+  for (Index k = 0; k < row.size(); ++k) {
+    if (row[k] == 0) continue;
+    const int exponent = std::ilogb(row[k]);
+    const double mantissa = std::ldexp(row[k], kMantissaBits - 1 - exponent);
+    entries[k] = Integer(static_cast<std::int64_t>(mantissa), exponent - least);
+  }
+  return entries;
+}
+
+}  // namespace
+
+IntegerVector::IntegerVector(Integers entries)
+    : exact_(std::move(entries)), rounded_(exact_.size()) {
+  make_primitive(exact_);
+  for (const Integer& entry : exact_) bits_ = std::max(bits_, entry.bits());
+  for (Index k = 0; k < rounded_.size(); ++k) rounded_[k] = exact_[k].scaled(-bits_);
+}
+
+IntegerVector IntegerVector::along(const Vector& row, bool snap) {
+  IntegerVector as_given(dyadic_integers(row));
+  if (!snap || as_given.bits() <= kMeantBits) return as_given;
+  std::optional<Integers> snapped = small_integers(row);
+  return snapped ? IntegerVector(std::move(*snapped)) : as_given;
+}
+
+bool IntegerVector::small() const { return bits_ <= kSmallBits + 1; }
+
+}  // namespace conedist::detail

@@ -1,0 +1,33 @@
+// A direction as a primitive vector of integers, beside its rounding to double precision.
+#pragma once
+
+#include "base/linalg.hpp"
+#include "exact/integer.hpp"
+
+namespace conedist::detail {
+
+class IntegerVector {
+ public:
+  explicit IntegerVector(Integers entries);
+  /// The direction of a row that is not zero. If `snap`, and the row is a multiple of small
+  /// integers but for the last bits, as (1, 1, 0) / √2 or (1, 2/3) is, those integers.
+  static IntegerVector along(const Vector& row, bool snap);
+
+  [[nodiscard]] const Integers& exact() const { return exact_; }
+  /// Scaled by a power of two, so that its largest magnitude lies in [0.5, 1].
+  [[nodiscard]] const Vector& rounded() const { return rounded_; }
+  /// Of the largest entry.
+  [[nodiscard]] int bits() const { return bits_; }
+  /// Whether it is the kind of row that people write down, and not the result of a rounding.
+  [[nodiscard]] bool small() const;
+
+ private:
+  Integers exact_;
+  Vector rounded_;
+  int bits_ = 0;
+};
+
+/// By how much snapping may turn a row.
+constexpr double kSnapError = 4 * kEpsilon;
+
+}  // namespace conedist::detail

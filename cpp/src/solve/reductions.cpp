@@ -1,0 +1,110 @@
+#include "solve/reductions.hpp"
+
+#include <cmath>
+#include <optional>
+
+#include "base/complement.hpp"
+#include "solve/polar_path.hpp"
+#include "solve/polyhedral_solver.hpp"
+
+namespace conedist::detail {
+namespace {
+
+constexpr Index kMostLiftedNormals = 500;
+
+/// Two cones without the lines that both hold, which change no angle up to π/2.
+struct Quotient {
+  Matrix a, b;  // their generators; there may be none
+  double error = 0;
+};
+
+std::optional<Quotient> without_common_lines(const Polyhedral& first, const Polyhedral& second) {
+  if (first.frame() != nullptr || second.frame() != nullptr) return {};
+  const Frame& a = first.lines_and_rays();
+  const Frame& b = second.lines_and_rays();
+  if (a.lines.rows() == 0 || b.lines.rows() == 0) return {};
+  const Matrix apart = orthonormal_basis(without_span(a.lines, b.lines).transpose(), 1e-10);
+  const Matrix common = cross(complement(apart), a.lines.transpose());
+  const Matrix b_own = orthonormal_basis(without_span(b.lines, common), 1e-6);
+  if (common.rows() == 0 || b_own.rows() + common.rows() != b.lines.rows()) return {};
+  const double misfit = without_span(common, b.lines).norm() + 8 * kRankTolerance;
+  return Quotient{with_lines(a.rays, cross(apart, a.lines.transpose())), with_lines(b.rays, b_own),
+                  misfit * (2 + 1 / a.depth + 1 / b.depth)};
+}
+
+Matrix padded(const Matrix& rows, Index columns) {
+  Matrix wider = Matrix::Zero(rows.rows(), columns);
+  wider.leftCols(rows.cols()) = rows;
+  return wider;
+}
+
+}  // namespace
+
+Bracket between_generators(const Polyhedral& p, const Polyhedral& q, const Request& request) {
+  Bracket bracket;
+  within_limits(bracket, [&] {
+    const PolyhedralSolver::Loan solver = PolyhedralSolver::borrow();
+    solver->bind(p, q);
+    solver->solve(false, request, bracket);
+  });
+  finish(p, q, request, bracket);
+  return bracket;
+}
+
+Bracket generators_to_normals(const Polyhedral& p, const Inequalities& q, const Request& request) {
+  Bracket bracket;
+  bracket.upper = kRightAngle;
+  within_limits(bracket, [&] { solve_against_normals(p, q, request, bracket); });
+  finish(p, q, request, bracket);
+  return bracket;
+}
+
+// If w in Q* is far from P*, the projection of -w onto P is at least as far from Q.
+Bracket between_normals(const Inequalities& p, const Inequalities& q, const Request& request) {
+  const std::optional<Quotient> rest = without_common_lines(*q.normals(), *p.normals());
+  Bracket bracket;
+  if (!rest) {
+    bracket = between_generators(*q.normals(), *p.normals(), request);
+  } else if (rest->a.rows() == 0) {
+    bracket.upper = 0;
+  } else if (rest->b.rows() == 0) {
+    bracket.u = rest->a.row(0);
+  } else {
+    bracket = between_generators(*polyhedral_of(rest->a), *polyhedral_of(rest->b), request);
+  }
+  if (rest) bracket.upper += rest->error;
+  bracket.u = -bracket.u;
+  return bracket;
+}
+
+// N spans the dependencies among the normals that are not equalities.
+LiftedPair::LiftedPair(const Inequalities& p, const Polyhedral& q, double stiffness)
+    : dim_(p.dim()) {
+  const Matrix unit = p.normals()->generators();
+  const Matrix across = without_span(unit, p.normals()->lines_and_rays().lines);
+  Indices one_sided;
+  for (Index i = 0; i < unit.rows(); ++i) {
+    if (across.row(i).norm() > kNegligibleRay) one_sided.push_back(i);
+  }
+  const auto count = static_cast<Index>(one_sided.size());
+  if (count > kMostLiftedNormals) return;
+  const Matrix null = complement(orthonormal_basis(rows_at(across, one_sided).transpose(), 1e-9));
+  const Index more = null.rows();
+  Matrix normals = padded(unit, dim_ + more);
+  for (Index k = 0; k < count; ++k) {
+    normals.row(one_sided[k]).tail(more) = null.col(k).transpose() / stiffness;
+  }
+  p_ = list_dual(*polyhedral_of(normals), kConversionLimits);
+  Matrix axes = Matrix::Zero(more, dim_ + more);
+  axes.rightCols(more).setIdentity();
+  q_ = polyhedral_of(with_lines(padded(q.wide(), dim_ + more), axes));
+}
+
+Bracket LiftedPair::solve(const Request& request) const {
+  Bracket bracket = between_generators(*p_.cone, *q_, request);
+  bracket.upper += p_.slack;
+  if (bracket.u.size() > 0) bracket.u.conservativeResize(dim_);
+  return bracket;
+}
+
+}  // namespace conedist::detail

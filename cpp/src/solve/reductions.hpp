@@ -1,0 +1,36 @@
+// Ways to bound min(Θ, π/2) by an angle that the steps for generators can prove. Each returns a
+// finished bracket of its own, also if the time or the budget runs out. Its upper end holds for the
+// cones that were given, and its u is only near a far direction of P.
+#pragma once
+
+#include "bracket/bracket.hpp"
+#include "cones/inequalities.hpp"
+
+namespace conedist::detail {
+
+/// Θ itself.
+Bracket between_generators(const Polyhedral& p, const Polyhedral& q, const Request& request);
+
+Bracket generators_to_normals(const Polyhedral& p, const Inequalities& q, const Request& request);
+
+/// Up to π/2, Θ(P, Q) = Θ(Q*, P*), and the normals generate those. Neither is the whole space.
+Bracket between_normals(const Inequalities& p, const Inequalities& q, const Request& request);
+
+/// With more coordinates s, the inequalities Fu + Ns / stiffness >= 0 have independent normals, and
+/// so known rays. Their cone holds P, at s = 0. Against Q with any s, its angle falls to Θ as the
+/// stiffness grows, but gets harder to prove.
+class LiftedPair {
+ public:
+  LiftedPair(const Inequalities& p, const Polyhedral& q, double stiffness);
+
+  /// False if the normals are too many.
+  [[nodiscard]] bool exists() const { return p_.cone != nullptr; }
+  [[nodiscard]] Bracket solve(const Request& request) const;
+
+ private:
+  Index dim_;
+  ListedDual p_;
+  std::shared_ptr<const Polyhedral> q_;
+};
+
+}  // namespace conedist::detail
