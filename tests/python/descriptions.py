@@ -13,7 +13,7 @@ FLAT = 1e-9
 
 
 def facets(rows):
-    """The normals and the equalities of the rows' cone, from every subset that could span a facet."""
+    """The normals and the equalities of the rows' cone, from each subset that could span one."""
     rows = unit(rows)
     equalities = null_space(rows, FLAT).T
     rank = rows.shape[1] - len(equalities)

@@ -107,8 +107,8 @@ void revolution_to_inequalities(const Revolution& p, const Inequalities& q, cons
   }
   Bracket listed;
   within_limits(listed, [&] { revolution_to_polyhedral(p, *rays.cone, request, listed); });
-  listed.lower -= rays.slack;
-  listed.upper += rays.slack;
+  listed.lower -= rays.slack();
+  listed.upper += rays.slack();
   bracket.merge(std::move(listed));
 }
 

@@ -113,7 +113,7 @@ void solve_by_inradius(const Revolution& p, const Polyhedral& q, const Request& 
     if (facets.too_large) return;
   }
   if (facets.cone) {
-    inradius.climb(-cap_by_nearest_facet(p, *facets.cone, facets.generator_slack, bracket));
+    inradius.climb(-cap_by_nearest_facet(p, *facets.cone, facets.moved + facets.error, bracket));
   } else {
     inradius.cap_by_depth(kRightAngle);  // Q is the whole space
   }

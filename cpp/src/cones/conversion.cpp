@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "base/complement.hpp"
+#include "cones/primal_dual.hpp"
 #include "exact/double_description.hpp"
 
 namespace conedist::detail {
@@ -16,15 +17,10 @@ namespace {
 constexpr Index kLargestExactSimplex = 128;
 /// Up to this rank it is, wherever floating point is the least bit inexact.
 constexpr Index kAlwaysExact = 16;
+constexpr Cost kQuickConversion = 200'000'000;
 constexpr Index kLargestExactDimension = 1000;
 /// Where rounding has split a ray into several, those this near to the cone of the others go.
 constexpr double kSplitRay = 1e-11;
-
-Matrix rounded(const std::vector<IntegerVector>& vectors, Index dim) {
-  Matrix rows(vectors.size(), dim);
-  for (Index i = 0; i < rows.rows(); ++i) rows.row(i) = vectors[i].rounded();
-  return rows;
-}
 
 /// In the order that keeps the lists on the way short: the equalities first, then
 /// lexicographically.
@@ -49,18 +45,31 @@ std::vector<IntegerVector> as_normals(const Matrix& rows, const Matrix& lines, b
   return normals;
 }
 
-std::optional<DualGenerators> exactly(const std::vector<IntegerVector>& normals, Index dim,
-                                      Index most_rays) {
-  const auto found = double_description(normals, dim, most_rays);
-  if (!found) return {};
-  Matrix rays = rounded(found->rays, dim);
+std::optional<DualGenerators> directly(const std::vector<IntegerVector>& normals, Index dim,
+                                       Index most_rays) {
+  DoubleDescription description(dim, most_rays);
+  for (const IntegerVector& normal : normals) {
+    if (!description.add(normal)) return {};
+  }
+  Matrix rays = rounded(description.rays(), dim);
   double error = 2 * kEpsilon;
-  const auto small = [](const IntegerVector& normal) { return normal.small(); };
-  if (found->near_misses && !std::all_of(normals.begin(), normals.end(), small)) {
+  if (description.near_misses() && !all_small(normals)) {
     rays = extreme_rays(rays.rowwise().normalized(), rays.rows(), kSplitRay).value_or(rays);
     error += 2 * kSplitRay;
   }
-  return DualGenerators{with_lines(rays, rounded(found->lines, dim)), kSnapError, error};
+  return DualGenerators{with_lines(rays, rounded(description.lines(), dim)), kSnapError, error};
+}
+
+/// Many normals often have few rays, and then the direct method passes through far more.
+std::optional<DualGenerators> exactly(const std::vector<IntegerVector>& normals, Index dim,
+                                      Index most_rays) {
+  std::optional<DualGenerators> found;
+  if (static_cast<Index>(normals.size()) > 4 * dim) {
+    within_budget(kQuickConversion, [&] { found = directly(normals, dim, most_rays); });
+    if (found) return found;
+    within_budget(Budget::left() / 4, [&] { found = primal_dual(normals, dim); });
+  }
+  return found ? found : directly(normals, dim, most_rays);
 }
 
 // A computed inverse W has GW = I + R, so each column is off by G⁻¹ times that of R.
@@ -83,8 +92,7 @@ std::optional<DualGenerators> convert(const Matrix& rows, const Frame& frame, In
   if (hidden * n > kLargestComplement) return {};
   std::vector<IntegerVector> normals;
   if (n <= kLargestExactDimension) normals = as_normals(rows, frame.lines, true);
-  const bool small = !normals.empty() && std::all_of(normals.begin(), normals.end(),
-                                                     [](const auto& row) { return row.small(); });
+  const bool small = !normals.empty() && all_small(normals);
   if (small && n <= kLargestExactSimplex) return exactly(normals, n, most_rays);
 
   // In coordinates of the pointed part's span, the cone and its dual are both pointed and solid.

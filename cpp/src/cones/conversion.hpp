@@ -17,7 +17,7 @@ struct ConversionLimits {
   Index rays;  // at any stage
   Cost work;
 };
-constexpr ConversionLimits kConversionLimits{20'000, 8'000'000'000};
+constexpr ConversionLimits kConversionLimits{20'000, 6'000'000'000};
 /// Those limits, for a message.
 std::string past_conversion_limits();
 

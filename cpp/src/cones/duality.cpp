@@ -14,12 +14,10 @@ namespace detail {
 ListedDual list_dual(const Polyhedral& cone, ConversionLimits limits) {
   const auto found = dual_generators(cone.wide(), cone.lines_and_rays(), limits);
   if (!found || found->rows.rows() == 0) return {nullptr, !found};
-  ListedDual listed{polyhedral_of(found->rows)};
-  const double moved = found->moved * cone.condition();
-  listed.slack = moved + found->error * listed.cone->condition();
-  listed.generator_slack = moved + found->error;
-  return listed;
+  return {polyhedral_of(found->rows), false, found->moved * cone.condition(), found->error};
 }
+
+double ListedDual::slack() const { return cone ? moved + error * cone->condition() : 0; }
 
 }  // namespace detail
 

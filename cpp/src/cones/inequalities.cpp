@@ -116,7 +116,7 @@ Nearest Inequalities::nearest_or_bound(const Vector& u) const {
   const ListedDual& listed = normals_->listed_dual();
   if (!listed.cone) return found;
   found = listed.cone->nearest(u);
-  found.rounding += listed.slack > kNegligibleRay ? listed.slack : 0;
+  found.rounding += listed.slack() > kNegligibleRay ? listed.slack() : 0;
   return found;
 }
 

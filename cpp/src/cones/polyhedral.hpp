@@ -25,10 +25,12 @@ struct ListedDual {
   /// Null if it is {0}, or too large.
   std::shared_ptr<const Polyhedral> cone;
   bool too_large = false;
-  /// Every unit vector of either is within this angle of the other, the list and the true dual.
-  double slack = 0;
-  /// The same for one generator of either.
-  double generator_slack = 0;
+  /// By how much the listed dual may differ for having moved the cone, and one of its rows besides.
+  double moved = 0;
+  double error = 0;
+
+  /// Every unit vector of the list's cone is within this angle of the true dual, and the other way.
+  [[nodiscard]] double slack() const;
 };
 ListedDual list_dual(const Polyhedral& cone, ConversionLimits limits);
 

@@ -1,29 +1,42 @@
-// The generators of {v : <a, v> >= 0 for all normals a}, by the double description method of
-// Motzkin and others, in exact arithmetic.
-//
-// It starts from the whole space, and adds one inequality at a time. While some line crosses the
-// new hyperplane, that line becomes a ray, and the other generators slide along it into the
-// hyperplane. Otherwise the rays on the wrong side go, and each edge that crosses gives a new one.
-// Two rays share an edge exactly when no third lies on all the hyperplanes that both lie on.
 #pragma once
 
-#include <optional>
+#include <utility>
 #include <vector>
 
+#include "exact/incidence.hpp"
 #include "exact/integer_vector.hpp"
 
 namespace conedist::detail {
 
-/// A basis of the cone's lines, and one vector for each extreme ray of the rest.
-struct ExactGenerators {
-  std::vector<IntegerVector> lines, rays;
+class DoubleDescription {
+ public:
+  DoubleDescription(Index dim, Index most_rays);
+
+  /// Adds an inequality. Returns false, and changes nothing, if the rays would become too many.
+  bool add(const IntegerVector& normal) { return break_line(normal) || cut_rays(normal); }
+
+  /// A basis of the cone's lines, and one vector for each extreme ray of the rest.
+  [[nodiscard]] const std::vector<IntegerVector>& lines() const { return lines_; }
+  [[nodiscard]] const std::vector<IntegerVector>& rays() const { return rays_; }
   /// Whether a ray missed a hyperplane by no more than rounding would. Then some may be as good as
   /// combinations of the others.
-  bool near_misses = false;
-};
+  [[nodiscard]] bool near_misses() const { return near_misses_; }
 
-/// Takes the normals in their order. Gives up once there are more than `most_rays`.
-std::optional<ExactGenerators> double_description(const std::vector<IntegerVector>& normals,
-                                                  Index dim, Index most_rays);
+ private:
+  using Edges = std::vector<std::pair<Index, Index>>;
+
+  int side(const IntegerVector& normal, const IntegerVector& x);
+  bool break_line(const IntegerVector& normal);
+  void add_edges(Index from, const std::vector<int>& signs, Edges& edges);
+  bool cut_rays(const IntegerVector& normal);
+  [[nodiscard]] Index ray_count() const { return static_cast<Index>(rays_.size()); }
+
+  Index dim_;
+  Index most_rays_;
+  std::vector<IntegerVector> lines_, rays_;
+  Incidence incidence_;
+  Indices near_;
+  bool near_misses_ = false;
+};
 
 }  // namespace conedist::detail

@@ -82,6 +82,22 @@ IntegerVector IntegerVector::along(const Vector& row, bool snap) {
   return snapped ? IntegerVector(std::move(*snapped)) : as_given;
 }
 
-bool IntegerVector::small() const { return bits_ <= kSmallBits + 1; }
+IntegerVector IntegerVector::operator-() const {
+  IntegerVector opposite = *this;
+  for (Integer& entry : opposite.exact_) entry = -entry;
+  opposite.rounded_ = -rounded_;
+  return opposite;
+}
+
+Matrix rounded(const std::vector<IntegerVector>& vectors, Index dim) {
+  Matrix rows(vectors.size(), dim);
+  for (Index i = 0; i < rows.rows(); ++i) rows.row(i) = vectors[i].rounded();
+  return rows;
+}
+
+bool all_small(const std::vector<IntegerVector>& vectors) {
+  return std::all_of(vectors.begin(), vectors.end(),
+                     [](const IntegerVector& vector) { return vector.bits() <= kSmallBits + 1; });
+}
 
 }  // namespace conedist::detail

@@ -13,19 +13,23 @@ class IntegerVector {
   /// integers but for the last bits, as (1, 1, 0) / √2 or (1, 2/3) is, those integers.
   static IntegerVector along(const Vector& row, bool snap);
 
+  IntegerVector operator-() const;
+
   [[nodiscard]] const Integers& exact() const { return exact_; }
   /// Scaled by a power of two, so that its largest magnitude lies in [0.5, 1].
   [[nodiscard]] const Vector& rounded() const { return rounded_; }
   /// Of the largest entry.
   [[nodiscard]] int bits() const { return bits_; }
-  /// Whether it is the kind of row that people write down, and not the result of a rounding.
-  [[nodiscard]] bool small() const;
 
  private:
   Integers exact_;
   Vector rounded_;
   int bits_ = 0;
 };
+
+Matrix rounded(const std::vector<IntegerVector>& vectors, Index dim);
+/// Whether they are the kind of row that people write down, and not the result of a rounding.
+bool all_small(const std::vector<IntegerVector>& vectors);
 
 /// By how much snapping may turn a row.
 constexpr double kSnapError = 4 * kEpsilon;

@@ -15,11 +15,14 @@ constexpr double kLeastShare = 0.25;
 /// Each hyperplane adds a variable, and many that are nearly parallel spoil the sweeps.
 constexpr Index kLastHyperplaneLevel = 24;
 
+Eigen::Map<const Matrix, 0, Eigen::OuterStride<>> gram_of(const GramFrame& p) {
+  return {p.gram.data(), p.count(), p.count(), {p.gram.stride()}};
+}
+
 /// The rows G'h, for the leading unit directions h of GXG': the power method, on their weights.
 Matrix leading_normals(const GramFrame& p, const Moments& moments) {
   const Index count = p.count();
-  const Eigen::Map<const Matrix, 0, Eigen::OuterStride<>> gram(p.gram.data(), count, count,
-                                                               {p.gram.stride()});
+  const auto gram = gram_of(p);
   Matrix x = moments.matrix.topLeftCorner(count, count);
   const auto add_square = [&](const Vector& weights, double factor) {
     for (Index i = 0; i < count; ++i) x.row(i) += factor * weights[i] * weights.transpose();
@@ -111,7 +114,8 @@ std::optional<Cut> choose_edge(const GramFrame& p, const Moments& moments) {
 // A hyperplane is far stronger among many generators. But it sees only Gx, and where the rays crowd
 // a small space, the relaxation also mixes different weights of one vector. Edges cure that.
 std::optional<Cut> choose_cut(const GramFrame& p, const Moments& moments, Index level) {
-  const bool crowded = 2 * p.count() > 3 * p.dim || p.dim <= 8;
+  const Index rank = orthonormal_basis(gram_of(p), 1e-10).rows();
+  const bool crowded = 2 * p.count() > 3 * rank || rank <= 8;
   const bool edge = level > kLastHyperplaneLevel || (crowded ? level % 2 == 1 : level % 6 == 0);
   return edge && p.lines == 0 ? choose_edge(p, moments) : choose_hyperplane(p, moments);
 }

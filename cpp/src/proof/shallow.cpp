@@ -1,5 +1,6 @@
 #include "proof/shallow.hpp"
 
+#include <cmath>
 #include <utility>
 
 namespace conedist::detail {
@@ -11,6 +12,7 @@ constexpr double kOpposite = -0.995;
 constexpr double kShallowPart = 2e-4;
 constexpr double kShallowTarget = 0.03;
 constexpr std::size_t kMostParts = 512;
+constexpr Index kMostSplitLines = 2;
 
 /// The weights of combinations that nearly cancel: of opposite pairs, or else of the hull's point.
 std::vector<Vector> cancellations(const Matrix& rays, double shallow) {
@@ -30,12 +32,27 @@ std::vector<Vector> cancellations(const Matrix& rays, double shallow) {
   return found;
 }
 
+/// One part for each sign along each line, if those are few. Signs give the relaxation more
+/// products to use, and edges can be bisected only among rays.
+std::vector<Frame> pointed_parts(const Frame& cone) {
+  const Index lines = cone.lines.rows();
+  if (lines == 0 || lines > kMostSplitLines || cone.rays.rows() == 0) return {cone};
+  std::vector<Frame> parts;
+  for (Index signs = 0; signs < Index{1} << lines; ++signs) {
+    Matrix rays = stacked(cone.lines, cone.rays);
+    for (Index k = 0; k < lines; ++k) rays.row(k) *= (signs >> k & 1) != 0 ? -1 : 1;
+    parts.push_back(
+        {Matrix(0, rays.cols()), rays, 1 / std::hypot(std::sqrt(lines), 1 / cone.depth)});
+  }
+  return parts;
+}
+
 }  // namespace
 
 // With m = Σ w_i g_i, any combination of the rays can trade one of those g_i for m.
 std::vector<Frame> deep_parts(const Frame& cone) {
   std::vector<Frame> done;
-  std::vector<Frame> waiting = {cone};
+  std::vector<Frame> waiting = pointed_parts(cone);
   while (!waiting.empty()) {
     Frame part = std::move(waiting.back());
     waiting.pop_back();

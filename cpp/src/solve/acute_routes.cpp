@@ -113,7 +113,7 @@ class AcuteRoutes {
       const ListedDual& facets = generated(q_).cone->listed_dual();
       if (!facets.cone) return {};
       return widened(between_normals(*p_normals_, Inequalities(*facets.cone), request),
-                     facets.slack);
+                     facets.slack());
     };
     if (p_normals_ == nullptr) {
       routes_ = {by_generators};
@@ -195,7 +195,7 @@ Generated generated(const Shape& cone) {
   const auto* inequalities = cone.as<Inequalities>();
   if (inequalities == nullptr) return {&dynamic_cast<const Polyhedral&>(cone)};
   const ListedDual& listed = inequalities->normals()->listed_dual();
-  return {listed.cone.get(), listed.slack};
+  return {listed.cone.get(), listed.slack()};
 }
 
 Nearest nearest_as_given(const Shape& cone, const Vector& direction) {

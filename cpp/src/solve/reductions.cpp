@@ -102,7 +102,7 @@ LiftedPair::LiftedPair(const Inequalities& p, const Polyhedral& q, double stiffn
 
 Bracket LiftedPair::solve(const Request& request) const {
   Bracket bracket = between_generators(*p_.cone, *q_, request);
-  bracket.upper += p_.slack;
+  bracket.upper += p_.slack();
   if (bracket.u.size() > 0) bracket.u.conservativeResize(dim_);
   return bracket;
 }

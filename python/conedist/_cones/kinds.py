@@ -61,7 +61,7 @@ class _Convertible(Cone):
             prepared = self._prepared.to_inequalities()
             rows = prepared.definition()
         # The equalities come last, twice, and no other two rows are opposite.
-        opposite = np.flatnonzero((rows == -rows[-1]).all(axis=1)) if len(rows) else ()
+        opposite = np.flatnonzero((rows == -rows[-1:]).all(axis=1))
         equalities = len(rows) - 1 - int(opposite[-1]) if len(opposite) else 0
         return self._bounded_by(prepared, equalities)
 
@@ -233,11 +233,12 @@ class InequalityCone(_Convertible):
         return _read_only(self._unit_rows()[self._shape[0] - self._equality_count :])
 
     def _unit_rows(self) -> Array:
-        rows: Array = self._rows().values
-        return rows / np.linalg.norm(rows, axis=1, keepdims=True)
+        rows = self._rows().values
+        unit: Array = rows / np.linalg.norm(rows, axis=1, keepdims=True)
+        return unit
 
     def dual(self) -> PolyhedralCone:
-        """The cone of the normals and of both signs of the equalities; ValueError if there are none."""
+        """The cone of the normals and of ± the equalities; ValueError if there are neither."""
         return self._generated_by(self._prepared.dual())
 
     def __repr__(self) -> str:
