@@ -12,7 +12,7 @@
 namespace conedist::detail {
 namespace {
 
-/// For Method::global, a few minutes' work.
+/// A few minutes' work.
 constexpr ConversionLimits kGlobalConversion{500'000, 500'000'000'000};
 constexpr Index kFacetStarts = 16;
 
@@ -103,21 +103,21 @@ void solve_by_inradius(const Revolution& p, const Polyhedral& q, const Request& 
     inradius.climb(normal_to(span));
     return;
   }
-  const bool global = request.options.method == Method::global;
-  ListedDual facets = q.listed_dual();
-  if (facets.too_large) {
-    bracket.status = global ? Status::size_limit : Status::budget;
-    inradius.search(request);
-    if (!global || bracket.closed(request)) return;
-    facets = list_dual(q, kGlobalConversion);
-    if (facets.too_large) return;
-  }
-  if (facets.cone) {
-    inradius.climb(-cap_by_nearest_facet(p, *facets.cone, facets.moved + facets.error, bracket));
-  } else {
-    inradius.cap_by_depth(kRightAngle);  // Q is the whole space
-  }
+  const auto take = [&](const ListedDual& facets) {
+    if (facets.cone) {
+      inradius.climb(-cap_by_nearest_facet(p, *facets.cone, facets.moved + facets.error, bracket));
+    } else if (!facets.too_large) {
+      inradius.cap_by_depth(kRightAngle);  // Q is the whole space
+    }
+    return !facets.too_large;
+  };
+  const bool listed = take(q.briefly_listed_dual());
   if (!bracket.closed(request)) inradius.search(request);
+  if (listed || bracket.closed(request)) return;
+  const Method method = request.options.method;
+  if (method == Method::automatic && take(q.listed_dual())) return;
+  if (method == Method::global && take(list_dual(q, kGlobalConversion))) return;
+  bracket.status = method == Method::global ? Status::size_limit : Status::budget;
 }
 
 }  // namespace conedist::detail

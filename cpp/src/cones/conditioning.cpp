@@ -67,7 +67,7 @@ class SpanningRows {
   /// For any unit vector. It is a combination of the axes, each in one of its two directions.
   double any() {
     const Index n = rows_.cols();
-    if (!worth_sharpening(2 * n)) return bound_;
+    if (!worth_sharpening(2 * n, kMostSharpeningWork)) return bound_;
     Vector weights(n);
     for (Index k = 0; k < n; ++k) {
       weights[k] =
@@ -76,9 +76,10 @@ class SpanningRows {
     return std::min(bound_, 1.1 * weights.norm());
   }
 
-  /// For the given vectors, of length at most 1.
+  /// For the given vectors, of length at most 1. A depth divides this one, so it is worth more
+  /// work.
   double these(const Matrix& vectors) {
-    if (!worth_sharpening(vectors.rows())) return bound_;
+    if (!worth_sharpening(vectors.rows(), 10 * kMostSharpeningWork)) return bound_;
     double most = 0;
     for (Index i = 0; i < vectors.rows(); ++i)
       most = std::max(most, projected_weight(vectors.row(i)));
@@ -86,8 +87,8 @@ class SpanningRows {
   }
 
  private:
-  [[nodiscard]] bool worth_sharpening(Index projections) const {
-    return bound_ > 10 && projections * rows_.size() <= kMostSharpeningWork;
+  [[nodiscard]] bool worth_sharpening(Index projections, Index most_work) const {
+    return bound_ > 10 && projections * rows_.size() <= most_work;
   }
 
   /// What the projection leaves over is covered by the bound for any vector.

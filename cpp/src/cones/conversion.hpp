@@ -1,8 +1,8 @@
 // From the generators of a cone to those of its dual {v : <g, v> >= 0 for all g}. Read one way that
 // lists the facets of a cone, and read the other, the extreme rays of a cone of inequalities.
 //
-// The list is never incomplete. It comes from exact arithmetic, or is the dual basis of independent
-// generators. Only the rank is decided in floating point, as everywhere else.
+// The list is never incomplete. It comes from exact arithmetic, is checked by it, or is the dual
+// basis of independent generators. Only the rank is decided in floating point, as everywhere else.
 #pragma once
 
 #include <optional>
@@ -18,7 +18,9 @@ struct ConversionLimits {
   Cost work;
 };
 constexpr ConversionLimits kConversionLimits{20'000, 6'000'000'000};
-/// Those limits, for a message.
+/// A fraction of a second's work, for where there is another way.
+constexpr ConversionLimits kBriefConversion{2'000, 500'000'000};
+/// The first, for a message.
 std::string past_conversion_limits();
 
 struct DualGenerators {

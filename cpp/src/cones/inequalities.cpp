@@ -6,6 +6,7 @@
 #include <string>
 #include <utility>
 
+#include "base/generic.hpp"
 #include "conedist/conedist.hpp"
 #include "cones/conditioning.hpp"
 
@@ -90,7 +91,8 @@ std::optional<Nearest> Inequalities::nearest_if_acute(const Vector& u) const {
 
 // Projected gradient steps on <u, v>, which end on an extreme ray, though not always the best.
 Vector Inequalities::climb_toward(const Vector& u) const {
-  Vector v = probe_;
+  const auto start = nearest_if_acute((probe_ + generic_direction(dim(), 0) / 2).normalized());
+  Vector v = start ? start->v : probe_;
   for (int step = 0; step < kMostClimbs; ++step) {
     const double height = u.dot(v);
     const Vector ahead = v + (u - height * v) / std::max(-height, kShortProjection);

@@ -160,6 +160,11 @@ const ListedDual& Polyhedral::listed_dual() const {
       [this] { return std::make_unique<ListedDual>(list_dual(*this, kConversionLimits)); });
 }
 
+const ListedDual& Polyhedral::briefly_listed_dual() const {
+  return briefly_listed_dual_.get(
+      [this] { return std::make_unique<ListedDual>(list_dual(*this, kBriefConversion)); });
+}
+
 std::shared_ptr<const Shape> Polyhedral::negated() const { return polyhedral_of(-wide()); }
 
 // With no negative inner products, |Gx|² >= |x|² >= |x|_1² / count.

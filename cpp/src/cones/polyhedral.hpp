@@ -89,9 +89,10 @@ class Polyhedral final : public Shape {
   [[nodiscard]] bool acute() const;
   /// The extreme rays, or null if the cone is too large or too shallow for Gram arithmetic.
   [[nodiscard]] const GramFrame* frame() const;
-  /// These two are built on first use.
+  /// These three are built on first use.
   [[nodiscard]] const Frame& lines_and_rays() const;
   [[nodiscard]] const ListedDual& listed_dual() const;
+  [[nodiscard]] const ListedDual& briefly_listed_dual() const;
   /// The generator farthest from the mean of all: a good guess at the farthest from another cone.
   [[nodiscard]] Index probe_index() const { return probe_; }
 
@@ -111,7 +112,7 @@ class Polyhedral final : public Shape {
   Lazy<Grams> grams_;
   Lazy<GramFrame> frame_;
   Lazy<Frame> lines_and_rays_;
-  Lazy<ListedDual> listed_dual_;
+  Lazy<ListedDual> listed_dual_, briefly_listed_dual_;
   Lazy<double> condition_;
   Index probe_ = 0;
   bool lossless_ = true;

@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/generic.hpp"
 #include "search/described.hpp"
 #include "search/search.hpp"
 #include "solve/reductions.hpp"
@@ -17,9 +18,24 @@ namespace {
 constexpr Cost kTrialBudget = kAutomaticBudget / 25;
 /// A reduction is asked for this share of the tolerance, to leave room for its own errors.
 constexpr double kToleranceShare = 0.999;
-constexpr double kSoft = 3;
-constexpr double kStiff = 100;
+/// A list of up to so many rays or facets is preferred to the lift.
+constexpr Index kShortList = 400;
+constexpr double kLeastStiffness = 3;
+constexpr double kProbingStiffness = 10;
+constexpr double kMostStiffness = 300;
 constexpr int kBisections = 4;
+
+bool are_among(const Matrix& some, const Matrix& all) {
+  const auto before = [n = all.cols()](const double* a, const double* b) {
+    return std::lexicographical_compare(a, a + n, b, b + n);
+  };
+  std::vector<const double*> sorted = row_starts(all);
+  std::sort(sorted.begin(), sorted.end(), before);
+  const std::vector<const double*> sought = row_starts(some);
+  return std::all_of(sought.begin(), sought.end(), [&](const double* row) {
+    return std::binary_search(sorted.begin(), sorted.end(), row, before);
+  });
+}
 
 class AcuteRoutes {
  public:
@@ -29,18 +45,23 @@ class AcuteRoutes {
         p_normals_(p.as<Inequalities>()),
         q_normals_(q.as<Inequalities>()),
         request_(request),
+        method_(request.options.method),
         bracket_(bracket) {}
 
   void run() {
-    if (q_normals_ != nullptr && !q_normals_->normals()) {
+    if (q_normals_ != nullptr && (!q_normals_->normals() || has_all_normals())) {
       bracket_ = contained(p_);
-    } else if (p_normals_ != nullptr && (q_normals_ == nullptr || !p_normals_->normals())) {
-      search_from_normals();
-      if (!closed()) try_routes();
-      if (!closed() && routes_.empty()) lift();
+    } else if (p_normals_ == nullptr && q_normals_ == nullptr) {
+      take(by_generators(), method_, Budget::left());
+    } else if (p_normals_ == nullptr) {
+      try_routes({by_polar(), by_generators()});
+    } else if (q_normals_ != nullptr && p_normals_->normals()) {
+      try_routes({by_normals(), by_generators(), by_polar()});
     } else {
-      try_routes();
+      search_from_normals();
+      if (!closed() && p_normals_->normals()) normals_to_generators();
     }
+    if (!closed() && best_ && method_ == Method::global) take(best_, method_, Budget::left());
     if (bracket_.u.size() == 0) offer(p_.probe());
   }
 
@@ -50,6 +71,12 @@ class AcuteRoutes {
 
   [[nodiscard]] bool closed() const { return bracket_.closed(request_); }
   void offer(const Vector& direction) { offer_direction(p_, q_, direction, bracket_); }
+
+  /// Whether P is Q with further constraints, as a knockout is.
+  [[nodiscard]] bool has_all_normals() const {
+    if (p_normals_ == nullptr || !p_normals_->normals()) return false;
+    return are_among(q_normals_->normals()->wide(), p_normals_->normals()->wide());
+  }
 
   /// sin Θ is the largest <u, w> over the unit u of P and w of Q's polar.
   void search_from_normals() {
@@ -61,20 +88,20 @@ class AcuteRoutes {
       return;
     }
     offer(common_vector(p, polar));
-    const Vector outward = -dots(p.rows, p_.probe());
-    for (const Index i : largest_first(outward, kStarts)) {
-      if (!closed()) offer(approach(p, polar, -p.rows.row(i), bracket_.work));
+    for (Index k = 0; k < kStarts && !closed(); ++k) {
+      offer(approach(p, polar, generic_direction(p_.dim(), k), bracket_.work));
     }
   }
 
   /// Runs a route, and returns the upper end that it reached.
-  std::optional<double> take(const Route& route, Method method, Cost budget, double floor) {
+  std::optional<double> take(const Route& route, Method method, Cost budget) {
+    if (closed()) return {};
     Options options = request_.options;
     options.method = method;
     options.tol *= kToleranceShare;
     std::optional<Bracket> found = Bracket();
     found->status = Status::budget;
-    within_budget(budget, [&] { found = route({options, true, floor}); });
+    within_budget(budget, [&] { found = route({options, true, request_.floor}); });
     if (!found) return {};
     finish_briefly([&] {
       offer(found->u);
@@ -91,93 +118,114 @@ class AcuteRoutes {
     return upper;
   }
 
+  /// The work that is left, of as much as Method::automatic has.
+  static Cost work_left() { return std::min(Budget::left(), kAutomaticBudget); }
+
   static Bracket widened(Bracket bracket, double slack) {
     bracket.upper += slack;
     return bracket;
   }
 
-  void list_routes() {
-    const Route by_generators = [this](const Request& request) -> std::optional<Bracket> {
-      const Generated p = generated(p_);
-      const Generated q = p.cone != nullptr ? generated(q_) : Generated();
+  /// The dual by its generators, if they are few, or if `at_length` and they can be listed at all.
+  static Generated listed(const Polyhedral& cone, bool at_length) {
+    const ListedDual& dual = at_length ? cone.listed_dual() : cone.briefly_listed_dual();
+    if (!dual.cone || (!at_length && dual.cone->count() > kShortList)) return {};
+    return {dual.cone.get(), dual.slack()};
+  }
+
+  static Generated rays_of(const Shape& cone, bool at_length = false) {
+    const auto* normals = cone.as<Inequalities>();
+    return normals != nullptr ? listed(*normals->normals(), at_length) : generated(cone);
+  }
+
+  Route by_generators(bool at_length = false) {
+    return [this, at_length](const Request& request) -> std::optional<Bracket> {
+      const Generated p = rays_of(p_, at_length);
+      const Generated q = p.cone != nullptr ? rays_of(q_) : Generated();
       if (q.cone == nullptr) return {};
       return widened(between_generators(*p.cone, *q.cone, request), p.slack + q.slack);
     };
-    const Route by_polar = [this](const Request& request) -> std::optional<Bracket> {
-      const Generated p = generated(p_);
+  }
+
+  Route by_polar() {
+    return [this](const Request& request) -> std::optional<Bracket> {
+      const Generated p = rays_of(p_);
       if (p.cone == nullptr) return {};
       return widened(generators_to_normals(*p.cone, *q_normals_, request), p.slack);
     };
-    const Route by_normals = [this](const Request& request) -> std::optional<Bracket> {
+  }
+
+  Route by_normals(bool at_length = false) {
+    return [this, at_length](const Request& request) -> std::optional<Bracket> {
       if (q_normals_ != nullptr) return between_normals(*p_normals_, *q_normals_, request);
-      const ListedDual& facets = generated(q_).cone->listed_dual();
-      if (!facets.cone) return {};
+      const Generated facets = listed(*generated(q_).cone, at_length);
+      if (facets.cone == nullptr) return {};
       return widened(between_normals(*p_normals_, Inequalities(*facets.cone), request),
-                     facets.slack());
+                     facets.slack);
     };
-    if (p_normals_ == nullptr) {
-      routes_ = {by_generators};
-      if (q_normals_ != nullptr) routes_ = {by_polar, by_generators};
-    } else if (!p_normals_->normals()) {
-      routes_ = {};
-    } else if (q_normals_ != nullptr) {
-      routes_ = {by_normals, by_generators, by_polar};
-    } else if (generated(q_).cone->count() <= q_.dim()) {  // then its facets are few
-      routes_ = {by_normals, by_generators};
-    } else {
-      routes_ = {by_generators, by_normals};
-    }
   }
 
-  // A trial of each, and then all the work that is left on the one that came nearest; the first,
-  // unless another is better.
-  void try_routes() {
-    list_routes();
-    const Method method = request_.options.method;
-    const bool alone = p_normals_ == nullptr && q_normals_ == nullptr;
-    const Method trial = method == Method::local ? method : Method::automatic;
-    std::vector<Route> best;
+  /// Half of the tolerance is for the proof, and half for what the lift adds to the angle.
+  Route by_lift(double stiffness, double floor) {
+    return [this, stiffness, floor](const Request& request) {
+      Options options = request.options;
+      options.tol /= 2;
+      const Request lifted{options, true, std::max(floor, request.floor)};
+      return by_lifting(*p_normals_, *generated(q_).cone, stiffness, lifted);
+    };
+  }
+
+  // A trial of each, and then more work on the one that came nearest; the first, unless another is
+  // better. Returns whether any of them applies.
+  bool try_routes(const std::vector<Route>& routes) {
+    best_ = nullptr;
     double best_upper = kInfinity;
-    for (const Route& route : routes_) {
-      if (alone || method == Method::local) {
-        if (take(route, method, Budget::left(), request_.floor)) return;
-        continue;
+    for (const Route& route : routes) {
+      if (method_ == Method::local) {
+        if (take(route, method_, Budget::left())) return true;
+      } else if (const auto upper = take(route, Method::automatic, kTrialBudget)) {
+        if (std::min(*upper, kRightAngle) < best_upper) best_ = route;
+        best_upper = std::min({best_upper, *upper, kRightAngle});
       }
-      const std::optional<double> upper = take(route, trial, kTrialBudget, request_.floor);
-      if (closed()) return;
-      if (!upper || std::min(*upper, kRightAngle) >= best_upper) continue;
-      best_upper = std::min(*upper, kRightAngle);
-      best = {route};
     }
-    routes_ = best;
-    if (!best.empty()) take(best[0], method, Budget::left(), request_.floor);
+    if (best_ && method_ == Method::automatic) take(best_, method_, Budget::left());
+    return best_ != nullptr;
   }
 
-  /// Where neither cone can be converted. The lifted pairs find far directions well, but a tight
-  /// proof is rare, so the upper end is then brought down by bisection.
-  void lift() {
-    if (p_normals_->normals()) {
-      const LiftedPair soft(*p_normals_, *generated(q_).cone, kSoft);
-      const LiftedPair stiff(*p_normals_, *generated(q_).cone, kStiff);
-      const auto attempt = [&](const LiftedPair& pair, Method method, Cost share, double floor) {
-        if (!pair.exists() || closed()) return;
-        take([&](const Request& request) { return pair.solve(request); }, method,
-             std::min(Budget::left(), kAutomaticBudget) / share, std::max(floor, request_.floor));
-      };
-      attempt(soft, Method::local, 8, 0);
-      attempt(stiff, Method::local, 8, 0);
-      if (request_.options.method != Method::local) {
-        attempt(stiff, Method::automatic, 6, bracket_.lower);
-        double unproved = bracket_.lower;
-        for (int step = 0; step < kBisections; ++step) {
-          const double before = bracket_.upper;
-          const double target = (std::max(unproved, bracket_.lower) + before) / 2;
-          attempt(soft, Method::automatic, kBisections + 1 - step, target);
-          if (bracket_.upper == before) unproved = target;
-        }
-      }
+  /// What the lift adds to the angle falls with the square of its stiffness.
+  double sufficient_stiffness() {
+    double lifted = 0;
+    take(
+        [&](const Request& request) {
+          std::optional<Bracket> found = by_lift(kProbingStiffness, 0)(request);
+          if (found) lifted = found->lower;
+          return found;
+        },
+        Method::local, work_left() / 8);
+    const double excess = std::max(0.0, lifted - bracket_.lower) / (0.3 * request_.options.tol);
+    const double stiffness = kProbingStiffness * std::sqrt(std::max(1.0, excess));
+    return stiffness < kMostStiffness ? stiffness : kMostStiffness;
+  }
+
+  void normals_to_generators() {
+    std::vector<Route> routes = {by_generators(), by_normals()};
+    if (generated(q_).cone->count() <= q_.dim()) std::swap(routes[0], routes[1]);  // few facets
+    if (try_routes(routes) || closed()) return;
+    const double stiffness = sufficient_stiffness();
+    if (method_ == Method::local) {
+      bracket_.status = Status::converged;
+      return;
     }
-    bracket_.status = Status::size_limit;
+    take(by_lift(stiffness, bracket_.lower), Method::automatic, work_left() / 2);
+    double unproved = bracket_.lower;
+    for (int step = 0; step < kBisections; ++step) {
+      const double before = bracket_.upper;
+      const double target = (std::max(unproved, bracket_.lower) + before) / 2;
+      if (before - bracket_.lower < 0.1) break;
+      take(by_lift(kLeastStiffness, target), Method::automatic, work_left() / 6);
+      if (bracket_.upper == before) unproved = target;
+    }
+    if (!try_routes({by_generators(true), by_normals(true)})) bracket_.status = Status::size_limit;
   }
 
   const Shape& p_;
@@ -185,8 +233,9 @@ class AcuteRoutes {
   const Inequalities* p_normals_;
   const Inequalities* q_normals_;
   const Request& request_;
+  Method method_;
   Bracket& bracket_;
-  std::vector<Route> routes_;
+  Route best_;
 };
 
 }  // namespace

@@ -26,6 +26,7 @@ class PolarPath {
     start_ = p_.generator(worst.p);
     offer(start_);
     bracket_.cap_sine(std::max(0.0, -worst.least_cosine) * p_.condition() * normals_.condition());
+    if (p_.count() == 1) bracket_.cap(bracket_.lower + formula_error(p_.dim()));
     if (bracket_.closed(request_)) return;
     const GramFrame* p = p_.frame();
     const GramFrame* r = p != nullptr ? normals_.frame() : nullptr;

@@ -78,8 +78,9 @@ Bracket between_normals(const Inequalities& p, const Inequalities& q, const Requ
 }
 
 // N spans the dependencies among the normals that are not equalities.
-LiftedPair::LiftedPair(const Inequalities& p, const Polyhedral& q, double stiffness)
-    : dim_(p.dim()) {
+std::optional<Bracket> by_lifting(const Inequalities& p, const Polyhedral& q, double stiffness,
+                                  const Request& request) {
+  const Index dim = p.dim();
   const Matrix unit = p.normals()->generators();
   const Matrix across = without_span(unit, p.normals()->lines_and_rays().lines);
   Indices one_sided;
@@ -87,23 +88,21 @@ LiftedPair::LiftedPair(const Inequalities& p, const Polyhedral& q, double stiffn
     if (across.row(i).norm() > kNegligibleRay) one_sided.push_back(i);
   }
   const auto count = static_cast<Index>(one_sided.size());
-  if (count > kMostLiftedNormals) return;
+  if (count > kMostLiftedNormals) return {};
   const Matrix null = complement(orthonormal_basis(rows_at(across, one_sided).transpose(), 1e-9));
   const Index more = null.rows();
-  Matrix normals = padded(unit, dim_ + more);
+  Matrix normals = padded(unit, dim + more);
   for (Index k = 0; k < count; ++k) {
     normals.row(one_sided[k]).tail(more) = null.col(k).transpose() / stiffness;
   }
-  p_ = list_dual(*polyhedral_of(normals), kConversionLimits);
-  Matrix axes = Matrix::Zero(more, dim_ + more);
+  const ListedDual rays = list_dual(*polyhedral_of(normals), kConversionLimits);
+  if (!rays.cone) return {};
+  Matrix axes = Matrix::Zero(more, dim + more);
   axes.rightCols(more).setIdentity();
-  q_ = polyhedral_of(with_lines(padded(q.wide(), dim_ + more), axes));
-}
-
-Bracket LiftedPair::solve(const Request& request) const {
-  Bracket bracket = between_generators(*p_.cone, *q_, request);
-  bracket.upper += p_.slack();
-  if (bracket.u.size() > 0) bracket.u.conservativeResize(dim_);
+  const auto target = polyhedral_of(with_lines(padded(q.wide(), dim + more), axes));
+  Bracket bracket = between_generators(*rays.cone, *target, request);
+  bracket.upper += rays.slack();
+  if (bracket.u.size() > 0) bracket.u.conservativeResize(dim);
   return bracket;
 }
 

@@ -3,6 +3,8 @@
 // cones that were given, and its u is only near a far direction of P.
 #pragma once
 
+#include <optional>
+
 #include "bracket/bracket.hpp"
 #include "cones/inequalities.hpp"
 
@@ -18,19 +20,8 @@ Bracket between_normals(const Inequalities& p, const Inequalities& q, const Requ
 
 /// With more coordinates s, the inequalities Fu + Ns / stiffness >= 0 have independent normals, and
 /// so known rays. Their cone holds P, at s = 0. Against Q with any s, its angle falls to Θ as the
-/// stiffness grows, but gets harder to prove.
-class LiftedPair {
- public:
-  LiftedPair(const Inequalities& p, const Polyhedral& q, double stiffness);
-
-  /// False if the normals are too many.
-  [[nodiscard]] bool exists() const { return p_.cone != nullptr; }
-  [[nodiscard]] Bracket solve(const Request& request) const;
-
- private:
-  Index dim_;
-  ListedDual p_;
-  std::shared_ptr<const Polyhedral> q_;
-};
+/// stiffness grows, but gets harder to prove. Nothing, if the normals are too many.
+std::optional<Bracket> by_lifting(const Inequalities& p, const Polyhedral& q, double stiffness,
+                                  const Request& request);
 
 }  // namespace conedist::detail
