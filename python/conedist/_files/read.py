@@ -2,17 +2,18 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from conedist._files.arrays import read_numpy
+from conedist._files.cdd_sets import POLYHEDRON_SUFFIXES, read_polyhedron
 from conedist._files.folders import list_files
 from conedist._files.matlab import read_matlab
 from conedist._files.parquet import read_parquet
-from conedist._files.sets import ReadOptions, Sets, joined
+from conedist._files.sets import Form, ReadOptions, Sets, joined
 from conedist._files.table_sets import read_text
 from conedist._files.workbook import read_workbook
 from conedist._system.errors import FileError
@@ -26,6 +27,7 @@ _LESSER_READERS: dict[str, _Reader] = {
     ".xlsx": read_workbook,
     ".xlsm": read_workbook,
     ".parquet": read_parquet,
+    **dict.fromkeys(POLYHEDRON_SUFFIXES, read_polyhedron),
 }
 _READERS = {**ARRAY_READERS, **dict.fromkeys(TEXT_SUFFIXES, read_text), **_LESSER_READERS}
 
@@ -47,8 +49,20 @@ def _read_file(path: Path, options: ReadOptions) -> Sets:
     if reader is None:
         raise FileError(path, f"unknown input format; use a folder or {', '.join(_READERS)}")
     sets = reader(path, options)
-    if not options.columns:
+    if sets.forms:  # The file says what its rows are.
         return sets
+    sets = _transposed(sets) if options.columns else sets
+    return _as_inequalities(path, sets, options.sense) if options.inequalities else sets
+
+
+def _as_inequalities(path: Path, sets: Sets, sense: str | None) -> Sets:
+    sources = [f"{path}: set {name!r}" for name in sets.names] if len(sets) > 1 else [str(path)]
+    if sense == "le":  # Unsigned integers and booleans have no negatives of their own type.
+        sets = replace(sets, arrays=[-np.asarray(a, np.result_type(a, 1.0)) for a in sets.arrays])
+    return replace(sets, forms=[Form(source, inequalities=True) for source in sources])
+
+
+def _transposed(sets: Sets) -> Sets:
     stack = sets.arrays
     arrays = stack.transpose(0, 2, 1) if isinstance(stack, np.ndarray) else [a.T for a in stack]
     return replace(sets, arrays=arrays, coordinates=sets.generators, generators=sets.coordinates)
@@ -77,22 +91,28 @@ def _read_folder(root: Path, options: ReadOptions) -> Sets:
     unlabelled = [file for file, sets in found.items() if sets.labels is None]
     if 0 < len(unlabelled) < len(found):
         raise FileError(root / unlabelled[-1], "has no labels, while other files of the folder do")
-    sets = joined([(f.with_suffix("").as_posix(), found[f]) for f in files if f in found])
+    sets = joined([(_name_of(file, found), found[file]) for file in files if file in found])
     for name, count in Counter(sets.names).items():
         if count > 1:
             raise FileError(root, f"{count} sets would be named {name!r}; rename or remove a file")
     return sets
 
 
+def _name_of(file: Path, files: Collection[Path]) -> str:
+    """Without its suffix, unless that tells the two descriptions of a polyhedron apart."""
+    both = all(file.with_suffix(suffix) in files for suffix in POLYHEDRON_SUFFIXES)
+    return (file if both else file.with_suffix("")).as_posix()
+
+
 def _check_values(path: Path, sets: Sets, columns: bool) -> None:
     """Refuse what generates no cone here, where the set still has its name."""
     if not len(sets):
         raise FileError(path, "holds no sets")
-    for name, array in zip(sets.names, sets.arrays, strict=True):
+    for i, (name, array) in enumerate(zip(sets.names, sets.arrays, strict=True)):
         if not array.size:
             raise FileError(path, f"set {name!r} is empty")
         if not (finite := np.isfinite(array).all(axis=1)).all():
             place = f"{'column' if columns else 'row'} {finite.argmin() + 1} of set {name!r}"
             raise FileError(path, f"{place} holds NaN or infinity")
-        if not array.any():
+        if not (array.any() or sets.form(i)):
             raise FileError(path, f"set {name!r} holds only zeros, so it generates no cone")

@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from numpy.typing import NDArray
 
+from conedist._files.rationals import Rational
 from conedist._input.arrays import Rows, epsilon_of
 from conedist._input.names import Names
 
@@ -14,6 +15,26 @@ Array = NDArray[Any]
 
 #: The version of every stored format: sets, results and JSON reports.
 FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Form:
+    """What the rows of a set mean, where they are not just its generators as given.
+
+    Attributes:
+        source: What messages call the set.
+        inequalities: Whether the rows are normals a, for <a, x> >= 0.
+        equalities: How many of the normals, at the end, are for <a, x> = 0.
+        space: For a file of cddlib or lrs, whether the set is its "cone", the cone over its
+            "polyhedron", or the cone over its cone, "lifted" to meet a polyhedron.
+        factors: For generators, what each row of the file was multiplied by.
+    """
+
+    source: str
+    inequalities: bool
+    equalities: int = 0
+    space: Literal["cone", "polyhedron", "lifted"] | None = None
+    factors: tuple[Rational, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -32,6 +53,7 @@ class Sets:
     keyed: bool = False
     #: Those of the headings to drop that no table had; None if there was no table.
     not_dropped: frozenset[str] | None = None
+    forms: list[Form | None] | None = None
 
     def __len__(self) -> int:
         return len(self.names)
@@ -39,6 +61,9 @@ class Sets:
     @property
     def dimension(self) -> int:
         return int(self.arrays[0].shape[1])
+
+    def form(self, i: int) -> Form | None:
+        return self.forms[i] if self.forms else None
 
     def rows(self, i: int) -> Rows:
         """One set with its names."""
@@ -53,6 +78,8 @@ class ReadOptions:
     """The command line's input options. None leaves a choice to what the file shows."""
 
     columns: bool = False
+    inequalities: bool = False
+    sense: str | None = None
     key: str | None = None
     set_axis: str | None = None
     set_column: str | None = None
@@ -74,6 +101,7 @@ def joined(parts: Sequence[tuple[str, Sets]]) -> Sets:
         stem if len(sets) == 1 else f"{stem}/{name}" for stem, sets in parts for name in sets.names
     ]
     labels = [label for _, sets in parts for label in sets.labels or ()]
+    forms = [sets.form(i) for _, sets in parts for i in range(len(sets))]
     return Sets(
         [found.values for found in rows],
         names,
@@ -82,6 +110,7 @@ def joined(parts: Sequence[tuple[str, Sets]]) -> Sets:
         [found.generators for found in rows],
         {names: path for _, sets in parts for names, path in sets.commented.items()},
         not_dropped=never_dropped(sets for _, sets in parts),
+        forms=forms if any(forms) else None,
     )
 
 

@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from conedist._files.cdd_sets import cone_over
 from conedist._files.read import read_path
-from conedist._files.sets import ReadOptions, Sets, never_dropped
+from conedist._files.sets import Form, ReadOptions, Sets, never_dropped
 from conedist._files.text import UNDECODED
 from conedist._input.alignment import (
     Missing,
@@ -21,6 +22,7 @@ from conedist._input.alignment import (
     odd_names,
     same_names,
 )
+from conedist._input.arrays import Rows
 from conedist._input.names import Names, listing
 
 
@@ -57,6 +59,7 @@ def in_one_space(inputs: Sequence[Input], missing: Missing) -> list[Sets]:
     except NameMismatch as error:
         raise ValueError(f"{error.cause}; {_advice(*error.sides, inputs)}") from None
     inputs = [given._replace(sets=_moved(given.sets, moves)) for given in inputs]
+    inputs = _lifted(inputs)
     _check_dimensions(inputs)
     return [given.sets for given in inputs]
 
@@ -96,9 +99,51 @@ def _refuse_reordered_comments(inputs: Sequence[Input]) -> None:
 def _moved(sets: Sets, moves: dict[Names | None, Move]) -> Sets:
     if not moves or not sets.coordinates:
         return sets
-    rows = list(map(sets.rows, range(len(sets))))
-    rows = [moves[r.coordinates].apply(r) if r.coordinates in moves else r for r in rows]
-    return replace(sets, arrays=[r.values for r in rows], coordinates=[r.coordinates for r in rows])
+    moved = [_moved_set(sets.rows(i), sets.form(i), moves) for i in range(len(sets))]
+    return replace(
+        sets,
+        arrays=[rows.values for rows, _ in moved],
+        coordinates=[rows.coordinates for rows, _ in moved],
+        forms=sets.forms and [form for _, form in moved],
+    )
+
+
+def _moved_set(
+    rows: Rows, form: Form | None, moves: dict[Names | None, Move]
+) -> tuple[Rows, Form | None]:
+    if (move := moves.get(rows.coordinates)) is None:
+        return rows, form
+    rows = move.apply(rows)
+    if not (form and form.inequalities):
+        return rows, form
+    # A coordinate that no inequality mentions would be free, where it is meant to be zero.
+    added = np.setdiff1d(np.arange(len(move.names)), move.positions)
+    values = np.vstack([rows.values, added[:, None] == np.arange(len(move.names))])
+    return rows._replace(values=values), replace(form, equalities=form.equalities + len(added))
+
+
+def _lifted(inputs: Sequence[Input]) -> list[Input]:
+    """Beside a polyhedron of its own space, the cone of an .ine or .ext file is one too."""
+    widths = {
+        given.sets.arrays[i].shape[1]
+        for given in inputs
+        for i, form in enumerate(given.sets.forms or ())
+        if form and form.space == "polyhedron"
+    }
+
+    def lift(sets: Sets) -> Sets:
+        if not (sets.forms and sets.generators):
+            return sets
+        arrays, names, forms = list(sets.arrays), list(sets.generators), list(sets.forms)
+        for i, form in enumerate(sets.forms):
+            if form and form.space == "cone":
+                if arrays[i].shape[1] + 1 in widths:
+                    arrays[i], names[i], forms[i] = cone_over(arrays[i], names[i], form)
+                elif not (form.inequalities or arrays[i].any()):
+                    raise ValueError(f"{form.source}: holds only the origin, which has no angles")
+        return replace(sets, arrays=arrays, generators=names, forms=forms)
+
+    return [given._replace(sets=lift(given.sets)) for given in inputs]
 
 
 def _advice(first: Side, second: Side, inputs: Sequence[Input]) -> str:
@@ -134,13 +179,27 @@ def _check_dimensions(inputs: Sequence[Input]) -> None:
                 fits = len({len(array) for array in arrays}) == 1
                 other = f"set {given.sets.names[i]!r} in {arrays[i].shape[1]}"
                 cause = f"{own.name} is in dimension {own.shape[1]} and {other}"
-                raise ValueError(cause + (f"; {_turn(given.options.columns)}" if fits else ""))
+                hint = f"; {_turn(given.options.columns)}" if fits else ""
+                raise ValueError(
+                    cause + (_how_read(given.sets.form(0), given.sets.form(i)) or hint)
+                )
         if own.shape[1] != first.shape[1]:
             cause = f"{inputs[0].path} is in dimension {first.shape[1]} and {given.path} in"
-            hint = _transposition(
+            hint = _how_read(inputs[0].sets.form(0), given.sets.form(0)) or _transposition(
                 first, own, inputs[0].options.columns, given.options.columns, number
             )
             raise ValueError(f"{cause} {own.shape[1]}{hint}")
+
+
+def _how_read(*forms: Form | None) -> str:
+    """Why a file of cddlib or lrs has the dimension that it has."""
+    return "".join(
+        f"; {form.source} is a cone in the columns after its first"
+        if form.space == "cone"
+        else f"; {form.source} is read as the cone over it, in all its columns"
+        for form in forms
+        if form and form.space
+    )
 
 
 def _transposition(first: Side, other: Side, columns: bool, its: bool, number: int) -> str:

@@ -43,7 +43,7 @@ def read_rows(path: Path, options: ReadOptions) -> tuple[list[Row], str, list[st
 
     The delimiter " " means any run of blanks.
     """
-    lines = lines_of(_decode(path, options.encoding))
+    lines = lines_of(decode(path, options.encoding))
     declared = re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0], re.IGNORECASE)  # Excel's hint
     skipped = max(options.skip_rows, 1 if declared else 0)
     lines[:skipped] = [""] * min(skipped, len(lines))
@@ -73,7 +73,7 @@ def without_margin(rows: list[Row]) -> list[Row]:
     return [Row(row.line, row.cells[margin:]) for row in rows] if margin else rows
 
 
-def _decode(path: Path, encoding: str | None) -> str:
+def decode(path: Path, encoding: str | None) -> str:
     with path.open("rb") as file:
         data = file.read(MAX_BYTES + 1) if path.stat().st_size > MAX_BYTES else file.read()
     if len(data) > MAX_BYTES:
