@@ -12,7 +12,9 @@ from typing import Any
 import numpy as np
 
 from conedist import _core
+from conedist._cones.base import Cone
 from conedist._cones.collection import Collection
+from conedist._cones.kinds import InequalityCone, PolyhedralCone, RevolutionCone
 from conedist._input.arrays import Rows
 from conedist._matrix.job import Job
 from conedist._matrix.tiles import Tile
@@ -51,10 +53,19 @@ def fingerprint(job: Job, condensed: bool, kernel: str) -> dict[str, str]:
 def _digest(cones: Collection) -> str:
     digest = hashlib.sha256()
     for item in cones:
-        rows = item.values if isinstance(item, Rows) else item._rows().values
-        digest.update(f"{rows.dtype.str} {rows.shape[0]} {rows.shape[1]}\n".encode())
+        rows = np.atleast_2d(item.values if isinstance(item, Rows) else item._rows().values)
+        digest.update(f"{_kind(item)}{rows.dtype.str} {rows.shape[0]} {rows.shape[1]}\n".encode())
         digest.update(np.ascontiguousarray(rows).data)
     return f"{len(cones)} sets with SHA-256 {digest.hexdigest()}"
+
+
+def _kind(item: Cone | Rows) -> str:
+    """What tells a cone from the one that its rows generate."""
+    if isinstance(item, (Rows, PolyhedralCone)):
+        return ""
+    if isinstance(item, InequalityCone):
+        return f"inequalities with {len(item.equalities)} equalities "
+    return f"half-angle {item.half_angle!r} " if isinstance(item, RevolutionCone) else "subspace "
 
 
 def software(job: Job) -> str:

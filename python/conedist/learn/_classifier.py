@@ -10,7 +10,7 @@ from sklearn.base import ClassifierMixin  # type: ignore[import-untyped]
 
 from conedist._cones.base import Cone
 from conedist._cones.collection import Collection, ConesLike
-from conedist._cones.kinds import PolyhedralCone, RevolutionCone, Subspace, as_cone
+from conedist._cones.kinds import InequalityCone, PolyhedralCone, RevolutionCone, Subspace, as_cone
 from conedist._input.alignment import Missing
 from conedist._input.arrays import Array, Rows
 from conedist._input.scalars import exponent, whole_number
@@ -44,7 +44,8 @@ class ConeClassifier(ClassifierMixin, SetEstimator):  # type: ignore[misc]
             class's cone, as `pairwise_generator_angles` does. `r`, `directed`, `method`, `tol` and
             `time_limit` then have no effect. None compares whole cones, as the paper does.
         pool: Join the training sets of a class into one cone. If false, each keeps its own, and
-            a class is as near as its nearest set.
+            a class is as near as its nearest set. An InequalityCone is joined to others by its
+            `to_generators()`.
         directed: Compare by Θ(set, class) alone, which does not count against a class what it
             holds beyond the set. `r` then has no effect.
         subspace_dim: Replace each cone by the span of this many leading singular vectors of its
@@ -175,6 +176,8 @@ def _model(sets: Collection, members: list[int], subspace_dim: int | None) -> Co
             )
         if isinstance(cone, Subspace):
             lines.append(cone.basis)
+        elif isinstance(cone, InequalityCone):
+            generators.append(_generators_to_pool(cone, f"X[{i}]", subspace_dim))
         elif isinstance(cone, PolyhedralCone):
             generators.append(cone.generators)
     epsilon = max(cone._epsilon for cone in cones.values())
@@ -188,3 +191,17 @@ def _model(sets: Collection, members: list[int], subspace_dim: int | None) -> Co
         return Subspace(stacked(lines))
     pooled = stacked(generators + lines + [-basis for basis in lines])
     return as_cone(pooled, f"the class of X[{members[0]}]")
+
+
+def _generators_to_pool(cone: InequalityCone, name: str, subspace_dim: int | None) -> Array:
+    """Any generators give the same hull, but not the same singular vectors."""
+    if subspace_dim is not None:
+        raise ValueError(
+            f"{name} is an InequalityCone, which has no vectors to take leading directions from;"
+            " pass its to_generators(), or use subspace_dim=None"
+        )
+    try:
+        return cone.to_generators()._rows().values
+    except ValueError as error:
+        cause = f"{name} cannot be pooled with its class, which takes its generators"
+        raise ValueError(f"{cause}: {error}. With pool=False it is used as it is") from None

@@ -10,7 +10,7 @@ from sklearn.base import TransformerMixin  # type: ignore[import-untyped]
 
 from conedist._cones.base import Cone
 from conedist._cones.collection import ConesLike
-from conedist._cones.kinds import PolyhedralCone
+from conedist._cones.kinds import InequalityCone, PolyhedralCone
 from conedist._input.alignment import Missing, NameMismatch, odd_names
 from conedist._input.arrays import Array, Rows, finite
 from conedist._input.names import Names, listing
@@ -101,6 +101,9 @@ class SetWhitener(TransformerMixin, SetEstimator, auto_wrap_output_keys=None):  
     def _unit_rows(self, item: Cone | Rows, i: int) -> Array:
         if isinstance(item, PolyhedralCone):
             item = Rows(item.generators)
+        elif isinstance(item, InequalityCone):
+            cause = "whose rows are normals, not vectors to whiten; pass its to_generators()"
+            raise ValueError(f"X[{i}] is an InequalityCone, {cause}")
         elif isinstance(item, Cone):
             raise ValueError(f"X[{i}] is a {type(item).__name__}, which has no rows to whiten")
         rows = finite(item.values, f"X[{i}]")
