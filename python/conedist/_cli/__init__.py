@@ -5,10 +5,9 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from tqdm import tqdm
-
-from conedist._cli import classify, demo, distance, embed, explain, nearest, pairwise
+from conedist._cli import classify, convert, demo, distance, embed, explain, nearest, pairwise
 from conedist._cli.options import Parser
+from conedist._cli.output import say
 from conedist._core import __version__
 
 _EXAMPLES = """\
@@ -23,19 +22,19 @@ examples:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status."""
     with warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_, **__: _say("warning", message)
+        warnings.showwarning = lambda message, *_, **__: say("warning", message)
         warnings.simplefilter("always", UserWarning)
         try:
             status = _run(argv)
             sys.stdout.flush()
         except KeyboardInterrupt:
-            _say("error", "interrupted")
+            say("error", "interrupted")
             return 130
         except BrokenPipeError:
             _abandon_stdout()
             return 141
         except MemoryError as error:
-            _say("error", f"out of memory. {error}")
+            say("error", f"out of memory. {error}")
             return 1
         except (
             ValueError,
@@ -45,7 +44,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             RuntimeError,
             ArithmeticError,
         ) as error:
-            _say("error", error)
+            say("error", error)
             return 1
     return status
 
@@ -58,7 +57,7 @@ def _run(argv: Sequence[str] | None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"conedist {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (demo, distance, explain, pairwise, nearest, classify, embed):
+    for module in (demo, distance, explain, pairwise, nearest, classify, convert, embed):
         module.register(commands)
     if hasattr(sys.stdout, "reconfigure"):  # A name may not fit the terminal's encoding.
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -68,13 +67,6 @@ def _run(argv: Sequence[str] | None) -> int:
         return int(stop.code or 0)
     args.run(args)
     return 0
-
-
-def _say(kind: str, message: object) -> None:
-    """Print one line on stderr, above the progress bar if there is one."""
-    line = " ".join(part.strip() for part in str(message).splitlines())
-    printable = line.encode(errors="backslashreplace").decode()
-    tqdm.write(f"conedist: {kind}: {printable}", file=sys.stderr)
 
 
 def _abandon_stdout() -> None:

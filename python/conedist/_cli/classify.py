@@ -20,6 +20,7 @@ from tqdm import tqdm
 
 from conedist._cli import inputs, options, output
 from conedist._files import TABLE_SUFFIXES, Sets, write_table
+from conedist._files.cones import cones_of
 
 _SETS_A_STEP = 16  # Test sets between two updates of the progress bar.
 
@@ -81,6 +82,11 @@ def run(args: argparse.Namespace) -> None:
 def _predict(args: argparse.Namespace, train: Sets, test: Sets) -> list[str]:
     from conedist.learn import ConeClassifier
 
+    if args.subspace_dim:
+        inputs.require_generators(train, "--subspace-dim")
+    if args.reduce or args.subspace_dim:
+        inputs.require_generators(test, "--reduce" if args.reduce else "--subspace-dim")
+    queries = cones_of(test)
     classifier = ConeClassifier(
         r=args.r,
         reduce=args.reduce,
@@ -88,11 +94,11 @@ def _predict(args: argparse.Namespace, train: Sets, test: Sets) -> list[str]:
         directed=args.directed,
         subspace_dim=args.subspace_dim,
         **options.solver_keywords(args),
-    ).fit(train.arrays, np.array(train.labels))
+    ).fit(cones_of(train), np.array(train.labels))
     predicted: list[str] = []
     with tqdm(total=len(test), unit="set", disable=not options.show_progress(), leave=False) as bar:
         for start in range(0, len(test), _SETS_A_STEP):
-            labels = classifier.predict(test.arrays[start : start + _SETS_A_STEP])
+            labels = classifier.predict(queries[start : start + _SETS_A_STEP])
             predicted.extend(map(str, labels))
             bar.update(len(labels))
     return predicted

@@ -1,29 +1,43 @@
 """Compare two cones.
 
 Prints Dis_r, both max-min angles in radians, and whether they are proved.
-A and B each hold one set of generators.
+With --angle, prints the largest or the smallest angle between the cones instead.
+A and B each hold one cone.
 
 examples:
   conedist distance a.csv b.csv
   conedist distance a.mat b.mat --columns -r inf --json
   conedist distance data.mat data.mat --key train --key test
   conedist distance a.txt b.txt --plot cones.png
+  conedist distance facets.ine rays.ext --angle max
+  conedist distance rays.csv normals.csv --for 2 --inequalities
 """
 
 import argparse
 import math
 import warnings
 from pathlib import Path
+from typing import Any
 
 from conedist._cli import inputs, options, output
+from conedist._cones.base import Cone
 from conedist._core import combine
+from conedist._solve.extreme import max_angle, min_angle
 from conedist._solve.pair import solve
+from conedist._solve.result import AngleResult
+
+_EXTREMES = {"max": max_angle, "min": min_angle}
 
 
 def register(commands: options.Commands) -> None:
     parser = options.add_command(commands, "distance", __doc__, run)
-    parser.add_argument("a", type=Path, metavar="A", help="the generators of P")
-    parser.add_argument("b", type=Path, metavar="B", help="the generators of Q")
+    parser.add_argument("a", type=Path, metavar="A", help="the cone P")
+    parser.add_argument("b", type=Path, metavar="B", help="the cone Q")
+    parser.add_argument(
+        "--angle",
+        choices=_EXTREMES,
+        help="the largest or smallest angle from a ray of A to one of B",
+    )
     parser.add_argument("--plot", type=Path, metavar="FILE", help="draw cones in R^2 or R^3")
     options.add_solver_options(parser)
     inputs.add_options(parser)
@@ -38,17 +52,17 @@ def run(args: argparse.Namespace) -> None:
 
     keywords = options.solver_keywords(args)
     del keywords["n_jobs"]  # One pair takes one thread.
+    (_report_extreme if args.angle else _report_distance)(args, P, Q, keywords)
+
+
+def _report_distance(args: argparse.Namespace, P: Cone, Q: Cone, keywords: dict[str, Any]) -> None:
     pq, qp = solve(P, Q, **keywords), solve(Q, P, **keywords)
     distance = float(combine(pq.angle, qp.angle, args.r))
     upper = float(combine(pq.upper, qp.upper, args.r))
     certified = bool(pq.certified and qp.certified)
 
     if args.plot:
-        from conedist.plot._drawing import draw_pair
-
-        with output.saved_figure(args.plot) as figure:
-            axes = figure.add_subplot(projection="3d" if P.ambient_dim == 3 else None)
-            draw_pair(axes, P, Q, pq, qp)
+        _draw(args.plot, P, Q, {"Θ(P, Q)": pq, "Θ(Q, P)": qp})
     if args.json:
         angles = {"theta_pq": pq.angle, "theta_qp": qp.angle}
         output.print_json(
@@ -56,12 +70,39 @@ def run(args: argparse.Namespace) -> None:
         )
     else:
         print(f"Dis_{args.r:g} = {distance:.9f}  {_verdict(certified, upper)}")
-        for name, result in ("Theta(A, B)", pq), ("Theta(B, A)", qp):
-            angle = f"{result.angle:.9f} rad ({math.degrees(result.angle):.4f} deg)"
-            print(f"{name} = {angle}  {_verdict(result.certified, result.upper)}")
+        _print_angle("Theta(A, B)", pq)
+        _print_angle("Theta(B, A)", qp)
     if not certified:
         warnings.warn(f"the distance is a lower bound; {output.advice(args.method)}", stacklevel=1)
 
 
-def _verdict(certified: bool, upper: float) -> str:
-    return "proved" if certified else f"not proved: at most {upper:.9f}"
+def _report_extreme(args: argparse.Namespace, P: Cone, Q: Cone, keywords: dict[str, Any]) -> None:
+    result, name = _EXTREMES[args.angle](P, Q, **keywords), f"{args.angle}_angle"
+    if args.plot:
+        _draw(args.plot, P, Q, {name: result})
+    if args.json:
+        bracket = {"angle": result.angle, "upper": result.upper, "certified": result.certified}
+        witnesses = {"u": result.u.tolist(), "v": result.v.tolist()}
+        output.print_json("angle", quantity=name, **bracket, status=result.status, **witnesses)
+    else:
+        _print_angle(f"{name}(A, B)", result, from_above=args.angle == "min")
+    if not result.certified:
+        warnings.warn(f"the angle is only bracketed; {output.advice(args.method)}", stacklevel=1)
+
+
+def _draw(path: Path, P: Cone, Q: Cone, angles: dict[str, AngleResult]) -> None:
+    from conedist.plot._drawing import draw_pair
+
+    with output.saved_figure(path) as figure:
+        draw_pair(figure.add_subplot(projection="3d" if P.ambient_dim == 3 else None), P, Q, angles)
+
+
+def _print_angle(name: str, result: AngleResult, from_above: bool = False) -> None:
+    """Print the end of the bracket that the witnesses attain."""
+    value, bound = (result.upper, result.angle) if from_above else (result.angle, result.upper)
+    verdict = _verdict(result.certified, bound, "least" if from_above else "most")
+    print(f"{name} = {value:.9f} rad ({math.degrees(value):.4f} deg)  {verdict}")
+
+
+def _verdict(certified: bool, bound: float, side: str = "most") -> str:
+    return "proved" if certified else f"not proved: at {side} {bound:.9f}"

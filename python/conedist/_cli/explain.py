@@ -2,7 +2,7 @@
 
 For each generator of A, farthest first, prints its angle to the cone of B, and the main parts of
 the mixture of B's generators that comes nearest to it. Then Theta(A, B), with the mixtures that
-attain it. A and B each hold one set of generators.
+attain it. A holds one set of generators. So does B, or else inequalities, which give no mixtures.
 
 examples:
   conedist explain new.csv old.csv
@@ -13,14 +13,18 @@ examples:
 import argparse
 import math
 import warnings
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from conedist._cli import inputs, options, output
-from conedist._files import TABLE_SUFFIXES, write_arrays, write_table
+from conedist._files import TABLE_SUFFIXES, Sets, write_arrays, write_table
+from conedist._files.cones import only_cone
 from conedist._files.names import protect
+from conedist._files.rationals import split_power
 from conedist._input.arrays import Array
 from conedist._solve.explain import explain
 from conedist._solve.explanation import Explanation, as_text, farthest_first, labels_of, parts_of
@@ -42,8 +46,10 @@ def register(commands: options.Commands) -> None:
 def run(args: argparse.Namespace) -> None:
     paths = args.a, args.b
     output.check_outputs(paths, args.output, (*TABLE_SUFFIXES, ".npz", ".mat"), args.plot)
-    P, Q = inputs.read_pair(args, *paths)
-    found = explain(P, Q, **options.solver_keywords(args))
+    a, b = inputs.read_single_sets(args, *paths)
+    inputs.require_generators(a, "explain")
+    P, Q = only_cone(a, str(args.a)), only_cone(b, str(args.b))
+    found = _for_rows_as_written(explain(P, Q, **options.solver_keywords(args)), a, b)
 
     if args.output:
         _write(args.output, found)
@@ -63,14 +69,40 @@ def run(args: argparse.Namespace) -> None:
         warnings.warn(f"Theta(A, B) is a lower bound; {output.advice(args.method)}", stacklevel=1)
 
 
+def _for_rows_as_written(found: Explanation, a: Sets, b: Sets) -> Explanation:
+    """Undo in the weights the scaling of an .ext file's rows to whole numbers."""
+    (p, p_powers), (q, q_powers) = _factors(a), _factors(b)
+    with np.errstate(over="ignore", under="ignore"):
+        found = replace(found, u_weights=np.ldexp(found.u_weights * p, p_powers))
+        if found.weights is None or found.v_weights is None:
+            return found
+        weights = np.ldexp(found.weights * q / p[:, None], q_powers - p_powers[:, None])
+        return replace(found, weights=weights, v_weights=np.ldexp(found.v_weights * q, q_powers))
+
+
+def _factors(sets: Sets) -> tuple[Array, NDArray[np.intc]]:
+    form = sets.form(0)
+    fractions, powers = zip(*map(split_power, (form and form.factors) or (1,)), strict=True)
+    return np.array(fractions), np.array(powers, np.intc)
+
+
 def _bracket(found: Explanation) -> dict[str, Any]:
     result = found.result
     return {"theta": result.angle, "upper": result.upper, "certified": result.certified}
 
 
+def _arrays(found: Explanation) -> dict[str, Any]:
+    """Where B has no generators, its mixtures have no columns."""
+    arrays = {name: getattr(found, name) for name in _ARRAYS}
+    if found.weights is None:
+        matrix, vector = np.empty((len(found.angles), 0)), np.empty(0)
+        arrays.update(weights=matrix, shares=matrix, v_weights=vector, v_shares=vector)
+    return arrays
+
+
 def _write(path: Path, found: Explanation) -> None:
     names, column_names = labels_of(found)
-    arrays = {name: getattr(found, name) for name in _ARRAYS}
+    arrays = _arrays(found)
     if path.suffix.lower() in TABLE_SUFFIXES:
         numbers = np.column_stack([found.angles, arrays["weights"]])
         rows = ([names[i], *numbers[i].tolist()] for i in farthest_first(found))
@@ -94,7 +126,7 @@ def _parts(weights: Array, shares: Array, names: list[str]) -> list[dict[str, An
 
 def _report(found: Explanation) -> dict[str, Any]:
     names, column_names = labels_of(found)
-    angles, weights, shares, *witnesses = (getattr(found, name) for name in _ARRAYS)
+    angles, weights, shares, *witnesses = _arrays(found).values()
     generators = [
         {
             "name": names[i],

@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any, NamedTuple, get_args
 
 from conedist._cli.options import COUNT, Parser
+from conedist._cli.output import say
 from conedist._cones.base import Cone
-from conedist._cones.kinds import as_cone
 from conedist._files import ReadOptions, Sets
+from conedist._files.cones import only_cone
 from conedist._files.read import ARRAY_READERS, TEXT_SUFFIXES, read_path
 from conedist._files.space import Input, in_one_space
 from conedist._input.alignment import Missing
@@ -51,8 +52,9 @@ def add_options(parser: Parser) -> None:
     """One flag for each field of ReadOptions, and two for the inputs together."""
     parser.set_defaults(given=[])
     about = (
-        ".npy, .npz, .mat, .csv, .tsv, .txt, .xlsx, .parquet, or a folder of them. An option\n"
-        "applies to every input, unless it follows --for. Two --key are for each input in turn."
+        ".npy, .npz, .mat, .csv, .tsv, .txt, .xlsx, .parquet, .ine, .ext, or a folder of them.\n"
+        "An option applies to every input, unless it follows --for. Two --key are for each input\n"
+        "in turn."
     )
     group = parser.add_argument_group("input", about)
 
@@ -60,6 +62,8 @@ def add_options(parser: Parser) -> None:
         group.add_argument(flag, action=_Record, **settings)
 
     add("--columns", nargs=0, help="one generator is a column, not a row")
+    add("--inequalities", nargs=0, help="a row a of a table or array says <a, x> >= 0")
+    add("--sense", choices=("ge", "le"), help="with --inequalities: >= 0 (default) or <= 0")
     add("--key", metavar="NAME", help="the array of an .npz or .mat file, or the sheet, to read")
     add("--set-axis", choices=("first", "last"), help="the axis of a 3-D array that counts sets")
     group.add_argument(
@@ -112,6 +116,9 @@ def _options_of(args: argparse.Namespace, count: int) -> list[ReadOptions]:
                 fields[i][field] = (*shared, *own)
             elif values := own or (shared[i : i + 1] if in_turn else shared):
                 fields[i][field] = values[-1]
+    signed = [chosen for chosen in fields if "sense" in chosen]
+    if signed and not any("inequalities" in chosen for chosen in signed):
+        raise ValueError("--sense needs --inequalities for the same input")
     return [ReadOptions(**chosen) for chosen in fields]
 
 
@@ -125,19 +132,43 @@ def read(args: argparse.Namespace, *paths: Path) -> list[Sets]:
             failures[i] = str(error)
     if failures:
         raise ValueError(_scoped(failures, paths, inputs))
-    return in_one_space(inputs, args.missing)
+    found = in_one_space(inputs, args.missing)
+    _say_how_read(found)
+    return found
+
+
+def _say_how_read(found: list[Sets]) -> None:
+    forms = [form for sets in found for form in sets.forms or () if form]
+    reasons = {"polyhedron": "a polyhedron", "lifted": "a cone beside a polyhedron"}
+    for space, reason in reasons.items():
+        if sources := list(dict.fromkeys(form.source for form in forms if form.space == space)):
+            n = found[0].dimension
+            cone = f"the cone over it in R^{n}, in which its point x is the direction (1, x)"
+            say("note", f"{listing(sources)}: {reason} in R^{n - 1}, read as {cone}")
+
+
+def require_generators(sets: Sets, purpose: str) -> None:
+    for form in sets.forms or ():
+        if form and form.inequalities:
+            cause = f"{form.source} is given by inequalities, but {purpose} needs generators"
+            raise ValueError(f"{cause}; list them with conedist convert IN -o OUT.ext")
 
 
 def read_pair(args: argparse.Namespace, *paths: Path) -> list[Cone]:
     """The cone of each path's only set."""
+    found = read_single_sets(args, *paths)
+    return [only_cone(sets, str(path)) for path, sets in zip(paths, found, strict=True)]
+
+
+def read_single_sets(args: argparse.Namespace, *paths: Path) -> list[Sets]:
     found = read(args, *paths)
     for path, sets in zip(paths, found, strict=True):
         if len(sets) != 1:
-            advice = "use conedist pairwise"
+            advice = "use conedist pairwise" if len(paths) > 1 else "give each a file of its own"
             if sets.keyed:
                 advice += f", or choose among {listing(sets.names)} with --key, once for each input"
             raise ValueError(f"{path} holds {len(sets)} sets, not one; {advice}")
-    return [as_cone(sets.rows(0), str(path)) for path, sets in zip(paths, found, strict=True)]
+    return found
 
 
 def _scoped(failures: dict[int, str], paths: tuple[Path, ...], read: list[Input]) -> str:

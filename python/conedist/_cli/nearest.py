@@ -13,6 +13,7 @@ from typing import Any
 
 from conedist._cli import inputs, options, output
 from conedist._files import TABLE_SUFFIXES, write_table
+from conedist._files.cones import cones_of
 from conedist._matrix.nearest import nearest_cones
 
 
@@ -35,7 +36,7 @@ def run(args: argparse.Namespace) -> None:
         raise ValueError(f"-k is {args.k}, but {args.gallery} holds only {len(gallery)} sets")
     keywords = {**options.solver_keywords(args), "progress": options.show_progress()}
     distances, indices = nearest_cones(
-        queries.arrays, gallery.arrays, k=args.k, r=args.r, **keywords
+        cones_of(queries), cones_of(gallery), k=args.k, r=args.r, **keywords
     )
     header = ["set", "rank", "neighbour", "distance", *(["label"] if gallery.labels else [])]
     rows: list[list[Any]] = [

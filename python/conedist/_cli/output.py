@@ -2,10 +2,13 @@
 
 import json
 import math
+import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+from tqdm import tqdm
 
 from conedist._files import MATRIX_SUFFIXES, stamp
 from conedist._system.atomic import atomic_path, check_target
@@ -14,6 +17,13 @@ from conedist._system.text import aligned_lines
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+
+def say(kind: str, message: object) -> None:
+    """Print one line on stderr, above the progress bar if there is one."""
+    line = " ".join(part.strip() for part in str(message).splitlines())
+    printable = line.encode(errors="backslashreplace").decode()
+    tqdm.write(f"conedist: {kind}: {printable}", file=sys.stderr)
 
 
 def print_json(kind: str, **entries: Any) -> None:

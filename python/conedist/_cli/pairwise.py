@@ -26,6 +26,7 @@ import numpy as np
 
 from conedist._cli import inputs, options, output
 from conedist._files import Sets, write_matrix
+from conedist._files.cones import cones_of
 from conedist._files.sets import Array
 from conedist._matrix.checkpoint import open_checkpoint
 from conedist._matrix.job import Job
@@ -112,8 +113,9 @@ def _details(args: argparse.Namespace) -> dict[str, Any]:
 
 
 def _job(args: argparse.Namespace, found: list[Sets], suffix: str) -> Job:
-    X, Y = found[0].arrays, found[1].arrays if args.other else None
+    X, Y = cones_of(found[0]), cones_of(found[1]) if args.other else None
     if args.reduce:
+        inputs.require_generators(found[0], "--reduce")
         return Job(X, Y, None, settings_without_proof(args.jobs), False, reduce=args.reduce)
     settings = settings_from(
         kelley_tol=KELLEY_TOL, kelley_max_iter=KELLEY_MAX_ITER, **options.solver_keywords(args)

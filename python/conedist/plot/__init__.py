@@ -47,12 +47,12 @@ def cones(
     if ax is not None and (ax.name == "3d") != (dimension == 3):
         needed = "with" if dimension == 3 else "without"
         raise ValueError(f'cones in R^{dimension} need axes {needed} projection="3d"')
-    pq, qp = solve(P, Q), solve(Q, P)
+    angles = {"Θ(P, Q)": solve(P, Q), "Θ(Q, P)": solve(Q, P)}
     ax = ax or _new_axes("3d" if dimension == 3 else None)
 
     from conedist.plot._drawing import draw_pair
 
-    draw_pair(ax, P, Q, pq, qp)
+    draw_pair(ax, P, Q, angles)
     return ax
 
 

@@ -9,25 +9,25 @@ from matplotlib.patches import Patch
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 from numpy.typing import NDArray
 
-from conedist._cones.kinds import RevolutionCone, Subspace
+from conedist._cones.kinds import InequalityCone, RevolutionCone, Subspace
 from conedist._solve.geometry import project
 from conedist._solve.result import AngleResult
 
 Points = NDArray[Any]
 
 _CONE_COLOURS = "#0072b2", "#e69f00"
-_ANGLE_COLOURS = "#003a5c", "#b33c00"
+#: Colours and radii. The latter differ, so that neither arc hides the other.
+_ARCS = ("#003a5c", 0.75), ("#b33c00", 0.55)
 
 
-def draw_pair(ax: Any, P: Any, Q: Any, pq: AngleResult, qp: AngleResult) -> None:
-    """Draw P and Q, and the results for Θ(P, Q) and Θ(Q, P)."""
+def draw_pair(ax: Any, P: Any, Q: Any, angles: dict[str, AngleResult]) -> None:
+    """Draw P and Q, and one or two angles between them, under their names."""
     handles = []
     for cone, name, colour in zip((P, Q), "PQ", _CONE_COLOURS, strict=True):
-        _draw_cone(ax, cone, colour)
+        _draw_cone(ax, cone.to_generators() if isinstance(cone, InequalityCone) else cone, colour)
         handles.append(Patch(color=colour, alpha=0.5, label=name))
-    # The arcs have different radii, so that neither hides the other.
-    handles.append(_draw_angle(ax, pq, "Θ(P, Q)", _ANGLE_COLOURS[0], radius=0.75))
-    handles.append(_draw_angle(ax, qp, "Θ(Q, P)", _ANGLE_COLOURS[1], radius=0.55))
+    for (name, result), style in zip(angles.items(), _ARCS, strict=False):
+        handles.append(_draw_angle(ax, result, name, *style))
     ax.legend(handles=handles, loc="upper left", ncols=2, fontsize=9)
     if P.ambient_dim == 2:
         ax.plot(*_circle(np.eye(2)).T, color="0.8", linewidth=0.8, zorder=0)
@@ -35,7 +35,7 @@ def draw_pair(ax: Any, P: Any, Q: Any, pq: AngleResult, qp: AngleResult) -> None
     else:
         ax.set(xlabel="x", ylabel="y", zlabel="z", aspect="equal")
         ax.locator_params(nbins=4)
-        _face(ax, [pq, qp])
+        _face(ax, list(angles.values()))
 
 
 def _face(ax: Any, results: list[AngleResult]) -> None:
