@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from conedist._cones.base import ConeLike, aligned, read_cone
+from conedist._cones.kinds import InequalityCone
 from conedist._input.alignment import Missing
 from conedist._input.arrays import Array
 from conedist._input.rows import read_array
@@ -21,6 +22,12 @@ if TYPE_CHECKING:
 
 #: The version of a pickled audit's state, a dict of this number and the fields.
 PICKLE_FORMAT = 1
+
+_TO_Q = "angle differs from the angle from u to Q"
+_TO_V = "angle differs from the angle from u to v"
+_BEYOND = "a generator of P lies beyond upper"
+#: How near to stationary the witnesses of another quantity are, as a sine.
+_STATIONARY = 1e-3
 
 
 @dataclass(frozen=True)
@@ -81,6 +88,13 @@ def check(
     Where a cone comes within d radians of holding a line but does not, rounding its generators
     moves angles by 1e-15 / d or more. Below about d = 1e-6, raise `tol` to match.
 
+    An InequalityCone's rays are listed with Qhull if they are few; else a few of its vectors stand
+    in for them. Then an `angle` beyond π/2 to it cannot be confirmed, and fails. An open bracket
+    from π/2 to such a cone needs only that `u` lies in its polar cone, and any unit `v` of Q.
+
+    A result of `max_angle` or `min_angle` brackets another quantity. Where it fails for that
+    reason, the first of the failures says so.
+
     `missing` must be what `solve` was given.
     """
     from conedist._verify.geometry import between, geometry_of, length
@@ -103,16 +117,47 @@ def check(
     excesses = {
         "u lies outside P": p.angle(u),
         "v lies outside Q": q.angle(v),
-        "angle differs from the angle from u to Q": abs(result.angle - angle),
-        "angle differs from the angle from u to v": abs(result.angle - between(u, v)),
+        _TO_Q: abs(result.angle - angle),
+        _TO_V: abs(result.angle - between(u, v)),
         "angle exceeds upper": result.angle - result.upper,
-        "a generator of P lies beyond upper": q.farthest(p.rays) - result.upper,
+        _BEYOND: q.farthest(p.rays) - result.upper,
     }
-    failures = tuple(f"{what} by {by:.3g} rad" for what, by in excesses.items() if not by <= tol)
-    subgradients = v[None] if angle < math.pi / 2 - tol else q.ties(u, tol)
+    failures: tuple[str, ...] = ()
+    in_polar = angle >= math.pi / 2 - tol
+    if in_polar and isinstance(second, InequalityCone):
+        if not result.certified and abs(result.angle - math.pi / 2) <= tol:
+            del excesses[_TO_Q], excesses[_TO_V]
+        elif not q.knows_obtuse_angles and result.angle > math.pi / 2 + tol:
+            del excesses[_TO_Q]
+            failures = ("angle is beyond π/2, and Q has too many rays to confirm that",)
+    if exceeded := {what: by for what, by in excesses.items() if not by <= tol}:
+        failures += tuple(f"{what} by {by:.3g} rad" for what, by in exceeded.items())
+        failures = _other_quantity(p, q, u, v, result, set(exceeded), tol) + failures
+    subgradients = q.ties(u, tol) if in_polar and q.knows_obtuse_angles else v[None]
     # By Moreau's decomposition, the distance to a polar cone is the length of the projection.
     v_residual = length(q.project(u - (u @ v) * v))
     return Audit(failures, angle, _stationarity(p, u, subgradients), v_residual)
+
+
+def _other_quantity(
+    p: Geometry, q: Geometry, u: Array, v: Array, result: AngleResult, failed: set[str], tol: float
+) -> tuple[str, ...]:
+    """A sentence, if the witnesses are those of a largest or a smallest angle.
+
+    They then attain their end of the bracket, and neither can move in its cone to improve on it.
+    """
+    from conedist._verify.geometry import between, length
+
+    candidates = [
+        ("max_angle", -1, result.angle, {_TO_Q}),
+        ("min_angle", 1, result.upper, {_TO_Q, _TO_V, _BEYOND}),
+    ]
+    for name, sign, end, expected in candidates:
+        if failed <= expected and abs(between(u, v) - end) <= tol:
+            ascents = p.project(sign * (v - (u @ v) * u)), q.project(sign * (u - (u @ v) * v))
+            if max(map(length, ascents)) <= _STATIONARY:
+                return (f"this looks like a result of {name}, but check audits those of solve",)
+    return ()
 
 
 def _witness(result: AngleResult, name: str, dim: int) -> Array:
@@ -126,7 +171,7 @@ def _witness(result: AngleResult, name: str, dim: int) -> Array:
 
 
 def _stationarity(p: Geometry, u: Array, subgradients: Array) -> float:
-    from conedist._verify.geometry import flattest_mix, length
+    from conedist._verify.geometry import length
 
     slopes = subgradients - np.outer(subgradients @ u, u)
-    return length(p.project(-flattest_mix(slopes, p.moves(u, slopes))))
+    return length(p.project(-p.flattest(u, slopes)))

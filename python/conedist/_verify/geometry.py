@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 
 from conedist._cones.base import Cone
-from conedist._cones.kinds import PolyhedralCone, RevolutionCone, Subspace
+from conedist._cones.kinds import InequalityCone, PolyhedralCone, RevolutionCone, Subspace
 from conedist._input.arrays import Array, Rows, finite, for_core
 from conedist._input.rows import rows_of
 from conedist._system.extras import needs_extra
+from conedist._verify.rays import lines_of, rays_of
 
 with needs_extra("check", "check()"):
     import osqp  # type: ignore[import-untyped]
@@ -24,6 +25,10 @@ with needs_extra("check", "check()"):
 #: orthogonal to the point, up to inner products of _OPTIMAL |r|.
 _INSIDE = 1e-13
 _OPTIMAL = 1e-12
+#: A shorter projection of a unit vector has no direction to rely on.
+_LEAST_PROJECTION = 1e-3
+#: How many axes are projected on a cone whose rays are too many to list.
+_SAMPLED_AXES = 16
 
 
 def length(vector: Array) -> float:
@@ -40,6 +45,8 @@ class Geometry(ABC):
 
     #: Unit vectors of the cone, one a row: its generators, where it has finitely many.
     rays: Array
+    #: Whether `angle` is right beyond π/2. If not, it stops at π/2.
+    knows_obtuse_angles = True
 
     @abstractmethod
     def project(self, w: Array) -> Array:
@@ -55,11 +62,15 @@ class Geometry(ABC):
 
     def farthest(self, rays: Array) -> float:
         """The largest angle from one of some unit vectors to the cone."""
-        return max(map(self.angle, rays))
+        return max(map(self.angle, rays), default=0.0)
 
     def moves(self, u: Array, slopes: Array) -> Array:
         """Directions that generate the moves from u within the cone, as far as `slopes` see."""
         return self.rays
+
+    def flattest(self, u: Array, slopes: Array) -> Array:
+        """The convex combination of `slopes` along which the moves from u descend least."""
+        return _flattest_mix(slopes, self.moves(u, slopes))
 
 
 def _angle_to_projection(u: Array, projection: Array) -> float:
@@ -150,14 +161,56 @@ class _Polyhedral(Geometry):
     def farthest(self, rays: Array) -> float:
         # There may be thousands, so the fastest solver goes first.
         solvers = self._weights_by_nnls, self._weights_by_osqp, self._weights_by_bvls
-        return max(
+        angles = (
             self._obtuse_angle(u) or _angle_to_projection(u, self._projection(u, *solvers))
             for u in rays
         )
+        return max(angles, default=0.0)
 
     def ties(self, u: Array, tol: float) -> Array:
         angles = self._angles_to_rays(u)
         return np.asarray(self.rays[angles <= angles.min() + tol])
+
+
+class _Inequalities(Geometry):
+    """By Moreau's decomposition, a vector less its projection on the polar cone.
+
+    The polar cone has the generators -F and ±E. Only obtuse angles need the cone's own.
+    """
+
+    def __init__(self, normals: Array, equalities: Array) -> None:
+        self.polar = _Polyhedral(np.vstack([-normals, equalities, -equalities]))
+        lines = lines_of(normals, equalities)
+        rays = rays_of(normals, equalities, lines)
+        self.has_line = len(lines) > 0
+        if rays is None or not (len(rays) or self.has_line):
+            self.knows_obtuse_angles = self.has_line
+            axes = np.eye(min(_SAMPLED_AXES, normals.shape[1]), normals.shape[1])
+            points = np.array([self.project(axis) for axis in (*axes, *-axes)])
+            lengths = np.linalg.norm(points, axis=1)
+            rays = (points / np.maximum(lengths, _INSIDE)[:, None])[lengths > _LEAST_PROJECTION]
+        self.rays = np.vstack([rays, lines, -lines])
+
+    def project(self, w: Array) -> Array:
+        return w - self.polar.project(w)
+
+    def angle(self, u: Array) -> float:
+        if self.has_line or not self.knows_obtuse_angles or (self.rays @ u).max(initial=-1) > 0:
+            return super().angle(u)
+        return min((between(u, ray) for ray in self.rays), default=math.pi / 2)
+
+    def ties(self, u: Array, tol: float) -> Array:
+        if self.has_line:
+            return np.zeros((1, len(u)))  # as for a subspace
+        angles = np.array([between(u, ray) for ray in self.rays])
+        return np.asarray(self.rays[angles <= angles.min() + tol])
+
+    def flattest(self, u: Array, slopes: Array) -> Array:
+        """The mixture nearest to the dual cone, with its weights' sum as one more equation."""
+        is_slope = np.arange(len(slopes) + len(self.polar.rays)) < len(slopes)
+        system = np.vstack([np.vstack([slopes, self.polar.rays]).T, is_slope])
+        weights = lsq_linear(system, np.eye(len(system))[-1], (0, np.inf), method="bvls").x
+        return np.asarray(weights[is_slope] @ slopes / weights[is_slope].sum())
 
 
 class _Subspace(Geometry):
@@ -216,6 +269,10 @@ def geometry_of(cone: Cone | Rows, name: str) -> Geometry:
         return _Subspace(cone.basis)
     if isinstance(cone, RevolutionCone):
         return _Revolution(cone.axis, cone.half_angle)
+    if isinstance(cone, InequalityCone):
+        if len(cone.normals) or len(cone.equalities):
+            return _Inequalities(cone.normals, cone.equalities)
+        return _Subspace(np.eye(cone.ambient_dim))
     if isinstance(cone, PolyhedralCone):
         return _Polyhedral(cone.generators)
     rows = finite(for_core(rows_of(cone, name).values), name)
@@ -224,7 +281,7 @@ def geometry_of(cone: Cone | Rows, name: str) -> Geometry:
     return _Polyhedral(rows[rows.any(axis=1)])
 
 
-def flattest_mix(slopes: Array, moves: Array) -> Array:
+def _flattest_mix(slopes: Array, moves: Array) -> Array:
     """The convex combination z of `slopes` whose least <z, move> is largest, up to 0."""
     count = len(slopes)
     if count == 1:
