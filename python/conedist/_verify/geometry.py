@@ -14,7 +14,7 @@ from conedist._cones.kinds import InequalityCone, PolyhedralCone, RevolutionCone
 from conedist._input.arrays import Array, Rows, finite, for_core
 from conedist._input.rows import rows_of
 from conedist._system.extras import needs_extra
-from conedist._verify.rays import lines_of, rays_of
+from conedist._verify.rays import normals_within, orthogonal_to, rays_of
 
 with needs_extra("check", "check()"):
     import osqp  # type: ignore[import-untyped]
@@ -175,24 +175,28 @@ class _Polyhedral(Geometry):
 class _Inequalities(Geometry):
     """By Moreau's decomposition, a vector less its projection on the polar cone.
 
-    The polar cone has the generators -F and ±E. Only obtuse angles need the cone's own.
+    In the space that the equalities leave, the negated normals generate the polar cone. Only
+    obtuse angles need the cone's own generators.
     """
 
-    def __init__(self, normals: Array, equalities: Array) -> None:
-        self.polar = _Polyhedral(np.vstack([-normals, equalities, -equalities]))
-        lines = lines_of(normals, equalities)
-        rays = rays_of(normals, equalities, lines)
+    def __init__(self, space: Array, normals: Array) -> None:
+        """`space` has orthonormal rows, and `normals` are in their coordinates."""
+        self.space, self.polar = space, _Polyhedral(-normals)
+        lines = orthogonal_to(normals)
+        rays = rays_of(normals, lines)
+        lines, rays = lines @ space, rays if rays is None else rays @ space
         self.has_line = len(lines) > 0
         if rays is None or not (len(rays) or self.has_line):
             self.knows_obtuse_angles = self.has_line
-            axes = np.eye(min(_SAMPLED_AXES, normals.shape[1]), normals.shape[1])
+            axes = space[:_SAMPLED_AXES]
             points = np.array([self.project(axis) for axis in (*axes, *-axes)])
             lengths = np.linalg.norm(points, axis=1)
             rays = (points / np.maximum(lengths, _INSIDE)[:, None])[lengths > _LEAST_PROJECTION]
         self.rays = np.vstack([rays, lines, -lines])
 
     def project(self, w: Array) -> Array:
-        return w - self.polar.project(w)
+        within = self.space @ w
+        return np.asarray((within - self.polar.project(within)) @ self.space)
 
     def angle(self, u: Array) -> float:
         if self.has_line or not self.knows_obtuse_angles or (self.rays @ u).max(initial=-1) > 0:
@@ -208,7 +212,7 @@ class _Inequalities(Geometry):
     def flattest(self, u: Array, slopes: Array) -> Array:
         """The mixture nearest to the dual cone, with its weights' sum as one more equation."""
         is_slope = np.arange(len(slopes) + len(self.polar.rays)) < len(slopes)
-        system = np.vstack([np.vstack([slopes, self.polar.rays]).T, is_slope])
+        system = np.vstack([np.vstack([slopes @ self.space.T, self.polar.rays]).T, is_slope])
         weights = lsq_linear(system, np.eye(len(system))[-1], (0, np.inf), method="bvls").x
         return np.asarray(weights[is_slope] @ slopes / weights[is_slope].sum())
 
@@ -270,9 +274,9 @@ def geometry_of(cone: Cone | Rows, name: str) -> Geometry:
     if isinstance(cone, RevolutionCone):
         return _Revolution(cone.axis, cone.half_angle)
     if isinstance(cone, InequalityCone):
-        if len(cone.normals) or len(cone.equalities):
-            return _Inequalities(cone.normals, cone.equalities)
-        return _Subspace(np.eye(cone.ambient_dim))
+        space = orthogonal_to(cone.equalities)
+        normals = normals_within(space, cone.normals)
+        return _Inequalities(space, normals) if len(normals) else _Subspace(space)
     if isinstance(cone, PolyhedralCone):
         return _Polyhedral(cone.generators)
     rows = finite(for_core(rows_of(cone, name).values), name)

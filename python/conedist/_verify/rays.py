@@ -17,24 +17,30 @@ _ZERO = 1e-11
 _MOST_FACETS = 200_000
 
 
-def lines_of(normals: Array, equalities: Array) -> Array:
-    """Orthonormal rows that span the largest subspace in the cone."""
-    return _orthogonal_to(np.vstack([normals, equalities]))
+def orthogonal_to(rows: Array) -> Array:
+    """An orthonormal basis, as rows. For a cone's normals, it is that of its lines."""
+    return np.asarray(null_space(rows, _ZERO).T) if len(rows) else np.eye(rows.shape[1])
 
 
-def rays_of(normals: Array, equalities: Array, lines: Array) -> Array | None:
+def normals_within(space: Array, normals: Array) -> Array:
+    """Unit normals in the coordinates of a subspace, without those that vanish on it."""
+    within = normals @ space.T
+    lengths = np.linalg.norm(within, axis=1)
+    return np.asarray(within[lengths > _ZERO] / lengths[lengths > _ZERO, None])
+
+
+def rays_of(normals: Array, lines: Array) -> Array | None:
     """The unit extreme rays of the part orthogonal to `lines`, or None if they may be too many.
 
     That part is pointed, so the normals span its space. Its rays are the inner normals of the
     facets of the dual cone: the facets through the origin of the hull of 0 and the normals.
     """
-    space = _orthogonal_to(np.vstack([equalities, lines]))
+    space = orthogonal_to(lines)
     points = normals @ space.T
-    points = points[np.linalg.norm(points, axis=1) > _ZERO]
     count, dim = points.shape
-    if dim <= 1:
-        rays = np.array([[1.0], [-1.0]])[: 2 * dim, :dim]
-    elif count == dim:
+    if dim == 1:
+        return np.asarray(np.outer([s for s in (1, -1) if (s * points >= 0).all()], space))
+    if count == dim:
         rays = np.linalg.inv(points).T
     elif _most_facets(count + 1, dim) > _MOST_FACETS:
         return None
@@ -45,14 +51,7 @@ def rays_of(normals: Array, equalities: Array, lines: Array) -> Array | None:
             return None
         rays = -facets[np.abs(facets[:, -1]) <= _ZERO, :-1]
         rays = rays[np.unique(rays.round(12), axis=0, return_index=True)[1]]
-    rays = rays / np.linalg.norm(rays, axis=1, keepdims=True)
-    if dim <= 1:
-        rays = rays[(rays @ points.T >= 0).all(axis=1)]
-    return np.asarray(rays @ space)
-
-
-def _orthogonal_to(rows: Array) -> Array:
-    return np.asarray(null_space(rows, _ZERO).T) if len(rows) else np.eye(rows.shape[1])
+    return np.asarray(rays / np.linalg.norm(rays, axis=1, keepdims=True) @ space)
 
 
 def _most_facets(vertices: int, dim: int) -> int:
