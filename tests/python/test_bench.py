@@ -51,3 +51,15 @@ def test_the_direct_models_prove_known_angles(bench, solver, P, Q, theta):
     assert status == "solved"
     assert theta - 1e-2 <= angle <= theta + 1e-9
     assert theta - 1e-6 <= upper <= theta + 1e-2
+
+
+@pytest.mark.parametrize("solver", ["Scip", "Gurobi"])
+def test_the_direct_model_of_the_largest_angle(bench, solver):
+    models = bench("direct_models")
+    kind = getattr(models, solver)
+    if why := models.why_unusable(kind, 3):
+        pytest.skip(why)
+    angle, upper = bench("max_angle").direct_max_angle(kind, SCHUR, np.eye(3), 1e-2, 60)
+    known = math.acos(-math.sqrt(2 / 3))
+    assert known - 1e-2 <= angle <= known + 1e-9
+    assert known - 1e-6 <= upper <= known + 1e-2
