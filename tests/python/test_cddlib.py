@@ -1,0 +1,161 @@
+"""Conversions beside cddlib's exact ones, and the sample files of cddlib and lrs."""
+
+import json
+import shutil
+import subprocess
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from conedist._cli import main
+
+PAIRS = ["cp4", "cp5", "cp6", "mp5", "cube", "tsp5"]
+OTHER = {".ine": ".ext", ".ext": ".ine"}
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+
+    def run(*words):
+        """The report, or the error."""
+        status = main([*map(str, words), "--json"])
+        captured = capsys.readouterr()
+        return captured.err if status else json.loads(captured.out)
+
+    return run
+
+
+@pytest.fixture
+def cddlib():
+    if not (program := shutil.which("scdd_gmp")):
+        pytest.skip("cddlib's scdd_gmp is not installed; Debian has it in libcdd-tools")
+
+    def convert(path):
+        subprocess.run([program, path.name], capture_output=True, check=True, timeout=60)
+        return path.with_suffix(OTHER[path.suffix])
+
+    return convert
+
+
+def canonical(path):
+    """The span of the linearity in reduced echelon form, and the other rows modulo that.
+
+    Two descriptions without redundant rows agree in these exactly if their polyhedra do. This
+    shares nothing with the package's reader.
+    """
+    before, _, block = path.read_text().partition("\nbegin")
+    named = [line.split()[2:] for line in before.splitlines() if line.startswith("linearity")]
+    linear = {int(word) - 1 for words in named for word in words}
+    _, width, _, *words = block.partition("end")[0].split()
+    rows = np.array(list(map(Fraction, words)), object).reshape(-1, int(width))
+    basis = {}
+
+    def reduced(row):
+        for pivot, other in basis.items():
+            row = row - row[pivot] * other
+        return row
+
+    for i in sorted(linear):
+        if (row := reduced(rows[i])).any():
+            pivot = np.flatnonzero(row)[0]
+            row = row / row[pivot]
+            basis = {p: other - other[pivot] * row for p, other in basis.items()} | {pivot: row}
+
+    def direction(row):
+        row = reduced(row)
+        return tuple(row / (np.abs(row).max() or 1))
+
+    # The origin as a vertex of a cone, and 1 >= 0, may be stated or not.
+    trivial = direction(np.array([Fraction(j == 0) for j in range(int(width))]))
+    others = {direction(row) for i, row in enumerate(rows) if i not in linear}
+    if path.suffix == ".ine" or not any(row[0] for row in others - {trivial}):
+        others -= {trivial}
+    return {tuple(row) for row in basis.values()}, others
+
+
+def seeded_file(rng, family, suffix):
+    n = int(rng.integers(2, 7))
+    shape = int(rng.integers(1, 2 * n + 3)), n + 1
+    rows = rng.integers(-1, 2, shape) if family == "degenerate" else rng.integers(-6, 7, shape)
+    if rng.random() < 0.7:  # Keep it from being the origin, or all of the space.
+        rows[:, 1] = np.abs(rows[:, 1])
+    if rng.random() < 0.3:  # rows that span less than the space
+        rows[:, -1] = rows[:, 1] - rows[:, -2] * (n > 2)
+    linear = np.flatnonzero(rng.random(len(rows)) < 0.12)
+    if family != "polyhedron":
+        rows[:, 0] = 0
+    elif suffix == ".ext":
+        rows[:, 0] = rng.random(len(rows)) < 0.7
+        rows[linear, 0] = 0
+    below = rng.integers(1, 5, shape) if family in ("rational", "polyhedron") else np.ones(shape)
+    below[:, 0] = 1
+    numbers = np.vectorize(lambda a, b: str(Fraction(int(a), int(b))))(rows, below)
+    lines = [
+        "H-representation" if suffix == ".ine" else "V-representation",
+        f"linearity {len(linear)} {' '.join(map(str, linear + 1))}" if len(linear) else "",
+        f"begin\n{shape[0]} {shape[1]} rational",
+        *map(" ".join, numbers),
+        "end\n",
+    ]
+    path = Path(f"seeded{suffix}")
+    path.write_text("\n".join(lines))
+    return path
+
+
+@pytest.mark.parametrize("suffix", OTHER)
+@pytest.mark.parametrize("family", ["integer", "degenerate", "rational", "polyhedron"])
+def test_conversions_agree_with_cddlib(run, cddlib, rng, family, suffix):
+    compared = 0
+    for _ in range(25):
+        source, ours = seeded_file(rng, family, suffix), Path(f"ours{OTHER[suffix]}")
+        report, theirs = run("convert", source, "-o", ours), cddlib(source)
+        if isinstance(report, str):
+            assert "origin" in report or "is empty" in report
+            assert canonical(theirs if suffix == ".ine" else source)[1] <= {(0,) * 7}
+            assert suffix == ".ext" or not canonical(theirs)[0]
+            continue
+        assert canonical(ours) == canonical(theirs), source.read_text()
+        assert run("distance", source, theirs)["distance"] < 1e-7, source.read_text()
+        compared += 1
+    assert compared >= 15
+
+
+@pytest.mark.parametrize("suffix", OTHER)
+def test_cddlib_reads_what_is_written(run, cddlib, rng, suffix):
+    for _ in range(5):
+        source, copy = seeded_file(rng, "polyhedron", suffix), Path(f"copy{suffix}")
+        if isinstance(report := run("convert", source, "-o", copy), str):
+            assert "is empty" in report
+        else:
+            assert canonical(cddlib(copy)) == canonical(cddlib(source))
+
+
+@pytest.fixture
+def samples(shared):
+    if not (shared / "polyhedra").is_dir():
+        pytest.skip(f"no sample polyhedra in {shared}")
+    return shared / "polyhedra"
+
+
+@pytest.mark.parametrize("name", PAIRS)
+def test_both_descriptions_of_a_sample_are_one_cone(run, samples, name):
+    paths = {suffix: samples / "lrs" / f"{name}{suffix}" for suffix in OTHER}
+    report = run("distance", *paths.values(), "--tol", "1e-8")
+    assert report["certified"]
+    assert report["upper"] < 1e-7
+    for suffix, path in paths.items():
+        converted = Path(f"converted{OTHER[suffix]}")
+        report = run("convert", path, "-o", converted)
+        assert isinstance(report, dict), report
+        assert canonical(converted) == canonical(paths[OTHER[suffix]])
+
+
+def test_every_sample_is_read_but_the_origin(run, samples):
+    paths = sorted(samples.glob("*/*.*"))
+    reports = {path.name: run("convert", path, "-o", f"copy{path.suffix}") for path in paths}
+    refused = {name: report for name, report in reports.items() if isinstance(report, str)}
+    assert list(refused) == ["origin.ine"]
+    assert "origin" in refused["origin.ine"].rpartition("origin.ine")[2]
