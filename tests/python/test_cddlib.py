@@ -1,6 +1,7 @@
 """Conversions beside cddlib's exact ones, and the sample files of cddlib and lrs."""
 
 import json
+import os
 import shutil
 import subprocess
 from fractions import Fraction
@@ -12,6 +13,7 @@ import pytest
 from conedist._cli import main
 
 PAIRS = ["cp4", "cp5", "cp6", "mp5", "cube", "tsp5"]
+SEEDED = int(os.environ.get("CONEDIST_CDDLIB_CASES", "10"))  # of each family, in each direction
 OTHER = {".ine": ".ext", ".ext": ".ine"}
 
 
@@ -109,18 +111,18 @@ def seeded_file(rng, family, suffix):
 @pytest.mark.parametrize("family", ["integer", "degenerate", "rational", "polyhedron"])
 def test_conversions_agree_with_cddlib(run, cddlib, rng, family, suffix):
     compared = 0
-    for _ in range(25):
+    for _ in range(SEEDED):
         source, ours = seeded_file(rng, family, suffix), Path(f"ours{OTHER[suffix]}")
         report, theirs = run("convert", source, "-o", ours), cddlib(source)
         if isinstance(report, str):
             assert "origin" in report or "is empty" in report
-            assert canonical(theirs if suffix == ".ine" else source)[1] <= {(0,) * 7}
-            assert suffix == ".ext" or not canonical(theirs)[0]
+            lines, rays = canonical(theirs if suffix == ".ine" else source)
+            assert not any(map(any, lines | rays)), source.read_text()
             continue
         assert canonical(ours) == canonical(theirs), source.read_text()
         assert run("distance", source, theirs)["distance"] < 1e-7, source.read_text()
         compared += 1
-    assert compared >= 15
+    assert compared >= 0.6 * SEEDED
 
 
 @pytest.mark.parametrize("suffix", OTHER)

@@ -119,7 +119,7 @@ def test_largest_and_smallest_angle(run):
     assert "= 1.570796327 rad" in run("distance wedge.ine ray.ext --angle min").out
 
 
-@pytest.mark.parametrize("line", ["wedge.ine quadrant.ine --angle min", "triangle.ine wedge.ine"])
+@pytest.mark.parametrize("line", ["wedge.ine quadrant.ine --angle min", "quadrant.ext wedge.ine"])
 def test_plots(run, line):
     pytest.importorskip("matplotlib")
     run(f"distance {line} --plot cones.svg")

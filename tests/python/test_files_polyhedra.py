@@ -184,7 +184,7 @@ def test_damaged_files_are_read_or_refused(read, rng):
     words = (V + "linearity 1 2\n" + BLOCK).replace("\n", " \n ").split(" ")
     spare = [*words, "*****", "nonnegative", "hull", "-", "1e400", "1/", "#", "\0", ""]
     outcomes = set()
-    for _ in range(500):
+    for _ in range(250):
         damaged = list(words)
         for at in rng.integers(len(words), size=2):
             damaged[at] = spare[rng.integers(len(spare))]

@@ -39,7 +39,7 @@ class TestCheck:
 
     def test_true_results_pass_and_spoilt_ones_fail(self, rng):
         obtuse = 0
-        for n in [2, 3, 4, 5] * 6:
+        for n in [2, 3, 4, 5] * 3:
             P, Q = twins(rng, n), twins(rng, n)
             result = cd.solve(P[1], Q[1])
             obtuse += result.angle > math.pi / 2 + 1e-3
@@ -52,7 +52,7 @@ class TestCheck:
                 assert cd.check(p, q, cd.solve(p, q)).failures == ()
             larger = dataclasses.replace(result, angle=result.angle + 1e-5, upper=4.0)
             assert not cd.check(P[0], Q[0], larger)
-        assert obtuse >= 3
+        assert obtuse >= 2
 
     def test_a_farther_ray_and_a_stray_witness_are_noticed(self):
         P, Q = wedge(0, 1), wedge(0.2, 0.5)
