@@ -10,7 +10,7 @@
 namespace conedist::detail {
 namespace {
 
-constexpr Index kBlock = 384;
+constexpr Index kRowsAtOnce = 384;
 constexpr Index kLargestFactorisation = 1500;
 
 /// The least s with M >= 0 entry by entry, or 1. In blocks, since p² entries may not fit in memory.
@@ -18,11 +18,11 @@ double entrywise_sine(const Matrix& g, const Matrix& w, double error) {
   const Index p = g.rows();
   double least = 0;
   double most = 1;
-  for (Index i = 0; i < p; i += kBlock) {
-    for (Index j = 0; j <= i; j += kBlock) {
+  for (Index i = 0; i < p; i += kRowsAtOnce) {
+    for (Index j = 0; j <= i; j += kRowsAtOnce) {
       const auto block = [&](const Matrix& rows) {
-        return cross(rows.middleRows(i, std::min(kBlock, p - i)),
-                     rows.middleRows(j, std::min(kBlock, p - j)));
+        return cross(rows.middleRows(i, std::min(kRowsAtOnce, p - i)),
+                     rows.middleRows(j, std::min(kRowsAtOnce, p - j)));
       };
       const Matrix gram = block(g);
       const Matrix overlap = block(w);

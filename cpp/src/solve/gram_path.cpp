@@ -11,7 +11,7 @@ namespace {
 
 /// Angles whose cos² or sin² is below these are left to the general path.
 constexpr double kLeastGramCosine = 1e-10;
-constexpr double kLeastGramSine = 1e-7;
+constexpr double kLeastGramSineSquared = 1e-7;
 constexpr double kMaybeObtuse = 0.1;  // cos²
 /// The error that the angle of a witness may have, and the width of an obtuse bracket.
 constexpr double kWitnessError = 1e-11;
@@ -66,7 +66,7 @@ bool GramPath::solve(const GramPair& pair, const Polyhedral& q, const Request& r
   GramAscent& ascent = prover.ascent();
   const Indices& starts = ascent.farthest(kStarts);
   prover.consider(ascent.climb(starts[0]));
-  if (prover.point().cos_squared > 1 - kLeastGramSine) return false;
+  if (prover.point().cos_squared > 1 - kLeastGramSineSquared) return false;
   // A local maximum this near to π/2 often has an obtuse one beside it, which no sweep would prove.
   // And a floor beyond π/2 needs no more than the convex case.
   if (prover.point().cos_squared < kMaybeObtuse || request.floor >= kRightAngle)
