@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <optional>
 #include <tuple>
 #include <utility>
@@ -36,6 +37,18 @@ class PythonMaster final : public detail::Master {
  private:
   py::object solve_;
 };
+
+/// SLSQP in Python: minimise(gram, heights, z, tolerance, most_evaluations, must_stop) moves z.
+void provide_slsqp(const py::function& minimise) {
+  using detail::MasterProgram;
+  detail::provide_slsqp([minimise](const MasterProgram& program, Vector& z) {
+    const py::gil_scoped_acquire gil;
+    const Array point(z.size(), z.data());
+    minimise(to_array(program.gram), to_array(program.heights), point, MasterProgram::kTolerance,
+             MasterProgram::kMostEvaluations, py::cpp_function(program.must_stop));
+    std::copy_n(point.data(), z.size(), z.data());
+  });
+}
 
 /// The settings of a call, from conedist._solve.settings.Settings. Reading them takes as long as a
 /// small angle, so Python keeps one for the calls on a single pair.
@@ -161,6 +174,7 @@ void bind_angles(py::module_& module) {
       .value("size_limit", Status::size_limit)
       .value("numerical", Status::numerical);
   py::class_<Call>(module, "Call").def(py::init<const py::handle&>());
+  module.def("provide_slsqp", &provide_slsqp);
   module.def("solve", &solve_pair);
   module.def("extreme_angle", &extreme_angle);
   module.def("value", &value);

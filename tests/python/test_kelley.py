@@ -1,6 +1,7 @@
 """The paper's local method: Algorithm 1 with NLopt on the master, started by Algorithm 2."""
 
 import json
+import sys
 
 import numpy as np
 import pytest
@@ -26,16 +27,55 @@ def test_it_converges_with_nlopt_as_built(shared):
     assert_converges_on_the_shared_cases(shared)
 
 
-def test_it_converges_with_nlopt_from_its_package(shared):
+#: As on Windows, where the package's extension exports none of NLopt's C functions.
+WITHOUT_C_FUNCTIONS = """
+    import pathlib, sys, types
+    import numpy as np
+    import conedist as cd, conedist._solve.nlopt, test_kelley
+
+    conedist._solve.nlopt.ctypes = types.SimpleNamespace(CDLL=lambda path: object())
+    conedist._solve.nlopt.load_from_package()
+    assert "nlopt" in sys.modules
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="there the package exports no C functions")
+def test_it_converges_with_the_c_functions_of_the_package(shared):
+    """The package is not imported, so one that was built for another NumPy serves too."""
     code = """
         import pathlib, sys
         import conedist._solve.nlopt, test_kelley
 
         conedist._solve.nlopt.load_from_package()
         test_kelley.assert_converges_on_the_shared_cases(pathlib.Path(sys.argv[1]))
-        print("nlopt._nlopt" in sys.modules)
+        print("nlopt" in sys.modules)
     """
-    assert run_python(code, shared).strip() == "True"
+    assert run_python(code, shared).strip() == "False"
+
+
+def test_it_converges_with_the_python_interface_of_the_package(shared):
+    code = "    test_kelley.assert_converges_on_the_shared_cases(pathlib.Path(sys.argv[1]))"
+    run_python(WITHOUT_C_FUNCTIONS + code, shared)
+
+
+def test_the_python_interface_serves_threads_and_obeys_a_time_limit_and_ctrl_c():
+    code = """
+    import _thread, threading
+
+    sets = np.random.default_rng(0).normal(size=(4, 6, 12))
+    one, two = (cd.pairwise_angles(sets, method="kelley", n_jobs=n) for n in (1, 2))
+    print(np.array_equal(one, two))
+
+    P, Q = np.random.default_rng(0).normal(size=(2, 150, 300))
+    endless = {"method": "kelley", "kelley_tol": 0, "kelley_max_iter": 10**6}
+    print(cd.solve(P, Q, time_limit=0.3, **endless).status)
+    threading.Timer(0.3, _thread.interrupt_main).start()
+    try:
+        cd.solve(P, Q, **endless)
+    except KeyboardInterrupt:
+        print("interrupted")
+    """
+    assert run_python(WITHOUT_C_FUNCTIONS + code).split() == ["True", "time_limit", "interrupted"]
 
 
 def test_a_missing_nlopt_package_is_explained():
@@ -49,7 +89,9 @@ def test_a_missing_nlopt_package_is_explained():
         except ImportError as error:
             print(json.dumps(str(error)))
     """
-    assert "Install nlopt" in json.loads(run_python(code))
+    message = json.loads(run_python(code))
+    assert "Install nlopt with pip" in message
+    assert "Where it has no wheel" in message
 
 
 def test_the_iteration_limit_and_the_best_point_seen():

@@ -34,9 +34,27 @@ class NloptMaster final : public Master {
   MasterPoint solve(const Matrix& generators, const Matrix& cuts, const Vector& start) override;
 };
 
+/// Over z = (x, r): minimise r subject to Cx <= r, x'Ax = 1 and x >= 0.
+struct MasterProgram {
+  /// Of the constraints, and of a relative step.
+  static constexpr double kTolerance = 1e-8;
+  /// SLSQP has no limit of its own.
+  static constexpr int kMostEvaluations = 300;
+
+  Matrix gram;     // A
+  Matrix heights;  // C
+  /// To be asked at each evaluation.
+  std::function<bool()> must_stop;
+};
+
+/// Moves z towards a local minimum.
+using Slsqp = std::function<void(const MasterProgram& program, Vector& z)>;
+
 /// Whether NLopt was linked at build time. If not, its functions come from provide_nlopt.
 bool nlopt_is_linked();
 /// Takes NLopt's C functions from `find`, which returns the address for a name.
 void provide_nlopt(const std::function<void*(const char*)>& find);
+/// For an NLopt whose C functions are out of reach: `slsqp` takes their place from now on.
+void provide_slsqp(Slsqp slsqp);
 
 }  // namespace conedist::detail

@@ -4,6 +4,7 @@
 #include <stdexcept>
 #include <string>
 #include <type_traits>
+#include <utility>
 
 #include "base/interrupt.hpp"
 #include "kelley/master.hpp"
@@ -24,7 +25,6 @@ namespace {
 
 // Each function as X(name, result, parameters).
 #define CONEDIST_NLOPT_FUNCTIONS(X)                                                \
-  X(algorithm_from_string, nlopt_algorithm, (const char*))                         \
   X(create, nlopt_opt, (nlopt_algorithm, unsigned))                                \
   X(destroy, void, (nlopt_opt))                                                    \
   X(set_min_objective, nlopt_result, (nlopt_opt, nlopt_func, void*))               \
@@ -41,43 +41,35 @@ struct Api {
 // NOLINTNEXTLINE(bugprone-macro-parentheses)
 #define CONEDIST_MEMBER(name, result, parameters) result(*name) parameters;
   CONEDIST_NLOPT_FUNCTIONS(CONEDIST_MEMBER)
+  nlopt_algorithm slsqp;
 };
 
 #ifdef CONEDIST_LINK_NLOPT
 #define CONEDIST_ADDRESS(name, result, parameters) nlopt_##name,
 constexpr bool kIsLinked = true;
-const Api kLinked = {CONEDIST_NLOPT_FUNCTIONS(CONEDIST_ADDRESS)};
+const Api kLinked = {CONEDIST_NLOPT_FUNCTIONS(CONEDIST_ADDRESS) NLOPT_LD_SLSQP};
 std::atomic<const Api*> current_api{&kLinked};
 #else
 constexpr bool kIsLinked = false;
 std::atomic<const Api*> current_api{nullptr};
 #endif
+std::atomic<const Slsqp*> current_slsqp{nullptr};
 
-constexpr int kMostEvaluations = 300;  // SLSQP has no limit of its own
-constexpr double kFeasibility = 1e-8;
-
-/// Over z = (x, r): minimise r subject to Cx <= r, x'Ax = 1 and x >= 0.
-struct Program {
+/// What NLopt's callbacks share.
+struct Callbacks {
   const Api& api;
-  Matrix gram;     // A
-  Matrix heights;  // C
+  const MasterProgram& program;
   nlopt_opt optimiser = nullptr;
-  std::exception_ptr stop = nullptr;
 
   static double objective(unsigned n, const double* z, double* gradient, void* data) {
-    auto& self = *static_cast<Program*>(data);
-    try {
-      checkpoint();
-    } catch (...) {  // it must not cross NLopt's C frames
-      self.stop = std::current_exception();
-      self.api.force_stop(self.optimiser);
-    }
+    const auto& self = *static_cast<Callbacks*>(data);
+    if (self.program.must_stop()) self.api.force_stop(self.optimiser);
     if (gradient != nullptr) Eigen::Map<Vector>(gradient, n) = Vector::Unit(n, n - 1);
     return z[n - 1];
   }
 
   static double sphere(unsigned n, const double* z, double* gradient, void* data) {
-    const Matrix& gram = static_cast<Program*>(data)->gram;
+    const Matrix& gram = static_cast<Callbacks*>(data)->program.gram;
     const Index p = n - 1;
     double length = 0;
     for (Index i = 0; i < p; ++i) {
@@ -91,7 +83,7 @@ struct Program {
 
   static void cuts(unsigned m, double* values, unsigned n, const double* z, double* gradient,
                    void* data) {
-    const Matrix& heights = static_cast<Program*>(data)->heights;
+    const Matrix& heights = static_cast<Callbacks*>(data)->program.heights;
     const Index p = n - 1;
     kernels().dots(heights.data(), p, m, p, z, values);
     Eigen::Map<Vector>(values, m).array() -= z[p];
@@ -106,50 +98,73 @@ void require(bool succeeded) {
   if (!succeeded) throw std::runtime_error("NLopt refused the master program of Kelley's loop");
 }
 
+void minimise(const Api& api, const MasterProgram& program, Vector& z) {
+  const std::unique_ptr<std::remove_pointer_t<nlopt_opt>, void (*)(nlopt_opt)> owner(
+      api.create(api.slsqp, static_cast<unsigned>(z.size())), api.destroy);
+  nlopt_opt optimiser = owner.get();
+  require(optimiser != nullptr);
+  Callbacks data{api, program, optimiser};
+
+  constexpr double kTolerance = MasterProgram::kTolerance;
+  const auto cuts = static_cast<unsigned>(program.heights.rows());
+  Vector lowest = Vector::Zero(z.size());
+  lowest[z.size() - 1] = -kInfinity;
+  const Vector tolerances = Vector::Constant(cuts, kTolerance);
+  require(api.set_min_objective(optimiser, Callbacks::objective, &data) > 0);
+  require(api.add_equality_constraint(optimiser, Callbacks::sphere, &data, kTolerance) > 0);
+  require(api.add_inequality_mconstraint(optimiser, cuts, Callbacks::cuts, &data,
+                                         tolerances.data()) > 0);
+  require(api.set_lower_bounds(optimiser, lowest.data()) > 0);
+  require(api.set_xtol_rel(optimiser, kTolerance) > 0);
+  require(api.set_maxeval(optimiser, MasterProgram::kMostEvaluations) > 0);
+  double value = 0;
+  // Whatever the result code, the point is usable: the loop clips it to P and evaluates it.
+  api.optimize(optimiser, z.data(), &value);
+}
+
 }  // namespace
 
 bool nlopt_is_linked() { return kIsLinked; }
 
 void provide_nlopt(const std::function<void*(const char*)>& find) {
-  // Never freed: another thread may be using the table that this one replaces.
   auto api = std::make_unique<Api>();
 #define CONEDIST_FIND(name, result, parameters) \
   api->name = reinterpret_cast<decltype(api->name)>(find("nlopt_" #name));
   CONEDIST_NLOPT_FUNCTIONS(CONEDIST_FIND)
+  // The algorithms' numbers differ between versions of NLopt.
+  using FromName = nlopt_algorithm (*)(const char*);
+  api->slsqp = reinterpret_cast<FromName>(find("nlopt_algorithm_from_string"))("LD_SLSQP");
+  // Never freed: another thread may be using the table that this one replaces.
   current_api = api.release();
 }
 
+void provide_slsqp(Slsqp slsqp) { current_slsqp = new Slsqp(std::move(slsqp)); }
+
 MasterPoint NloptMaster::solve(const Matrix& generators, const Matrix& cuts, const Vector& start) {
   const Api* api = current_api;
-  if (api == nullptr) {
+  const Slsqp* slsqp = current_slsqp;
+  if (api == nullptr && slsqp == nullptr) {
     throw std::runtime_error("Kelley's method needs NLopt, and conedist was built without it");
   }
-  const Index p = generators.rows();
-  Program program{*api, cross(generators, generators), cross(cuts, generators)};
-  const std::unique_ptr<std::remove_pointer_t<nlopt_opt>, void (*)(nlopt_opt)> owner(
-      api->create(api->algorithm_from_string("LD_SLSQP"), static_cast<unsigned>(p + 1)),
-      api->destroy);
-  nlopt_opt optimiser = program.optimiser = owner.get();
-  require(optimiser != nullptr);
-
-  Vector lowest = Vector::Zero(p + 1);
-  lowest[p] = -kInfinity;
-  const Vector tolerances = Vector::Constant(cuts.rows(), kFeasibility);
-  require(api->set_min_objective(optimiser, Program::objective, &program) > 0);
-  require(api->add_equality_constraint(optimiser, Program::sphere, &program, kFeasibility) > 0);
-  require(api->add_inequality_mconstraint(optimiser, static_cast<unsigned>(cuts.rows()),
-                                          Program::cuts, &program, tolerances.data()) > 0);
-  require(api->set_lower_bounds(optimiser, lowest.data()) > 0);
-  require(api->set_xtol_rel(optimiser, kFeasibility) > 0);
-  require(api->set_maxeval(optimiser, kMostEvaluations) > 0);
-
-  Vector z(p + 1);
+  std::exception_ptr stop;
+  const auto must_stop = [&] {
+    try {
+      checkpoint();
+    } catch (...) {  // it must not cross NLopt's C frames
+      stop = std::current_exception();
+    }
+    return stop != nullptr;
+  };
+  const MasterProgram program{cross(generators, generators), cross(cuts, generators), must_stop};
+  Vector z(start.size() + 1);
   z << start, dots(program.heights, start).maxCoeff();
-  double value = 0;
-  // Whatever the result code, the point is usable: the loop clips it to P and evaluates it.
-  api->optimize(optimiser, z.data(), &value);
-  if (program.stop) std::rethrow_exception(program.stop);
-  return {combination(generators, z.head(p).cwiseMax(0.0))};
+  if (slsqp != nullptr) {
+    (*slsqp)(program, z);
+  } else {
+    minimise(*api, program, z);
+  }
+  if (stop) std::rethrow_exception(stop);
+  return {combination(generators, z.head(start.size()).cwiseMax(0.0))};
 }
 
 }  // namespace conedist::detail

@@ -1,10 +1,22 @@
-"""NLopt for a build that did not link it: the `nlopt` package's extension exports the C API."""
+"""NLopt for a build that did not link it, from the package `nlopt`.
+
+The package's extension exports NLopt's C functions, but not on Windows. There its Python interface
+serves, which is slower and holds the GIL.
+"""
 
 import ctypes
 import importlib
-from functools import cache
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache, partial
+from importlib.machinery import PathFinder
+from importlib.util import find_spec
+from types import ModuleType
+
+import numpy as np
 
 from conedist import _core
+from conedist._input.arrays import Array
 
 
 @cache
@@ -14,14 +26,78 @@ def load() -> None:
 
 
 def load_from_package() -> None:
+    with suppress(OSError, AttributeError):
+        if path := _extension():
+            library = ctypes.CDLL(path)
+            _core.provide_nlopt(partial(_address, library))
+            return
     try:
-        library = ctypes.CDLL(importlib.import_module("nlopt._nlopt").__file__)
-        _core.provide_nlopt(
-            lambda name: ctypes.cast(getattr(library, name), ctypes.c_void_p).value or 0
-        )
-    except (ImportError, OSError, AttributeError) as error:
+        _core.provide_slsqp(partial(_minimise, importlib.import_module("nlopt")))
+    except ImportError as error:
         raise ImportError(
-            f"method='kelley' needs NLopt's C functions, which the package nlopt did not give"
-            f" ({error}). Install nlopt with pip, or install NLopt's library and headers and"
-            " build conedist again"
+            f"method='kelley' needs NLopt, and the package nlopt cannot be imported ({error})."
+            " Install nlopt with pip. Where it has no wheel, install NLopt's library and headers,"
+            " and build conedist again. The other methods need neither"
         ) from error
+
+
+def _extension() -> str | None:
+    """Found without an import, which would fail if it was built for another NumPy."""
+    package = find_spec("nlopt")
+    if package is None or package.submodule_search_locations is None:
+        return None
+    extension = PathFinder.find_spec("_nlopt", package.submodule_search_locations)
+    return extension.origin if extension else None
+
+
+def _address(library: ctypes.CDLL, name: str) -> int:
+    function = getattr(library, name)
+    return ctypes.cast(function, ctypes.c_void_p).value or 0
+
+
+def _minimise(
+    nlopt: ModuleType,
+    gram: Array,
+    heights: Array,
+    point: Array,
+    tolerance: float,
+    most_evaluations: int,
+    must_stop: Callable[[], bool],
+) -> None:
+    """The `MasterProgram` of the core, from `point` = (x, r) on and in its place."""
+    solver = nlopt.opt(nlopt.LD_SLSQP, len(point))
+    start = point.copy()
+    jacobian = np.column_stack([heights, -np.ones(len(heights))])
+
+    def objective(z: Array, gradient: Array) -> float:
+        if must_stop():
+            solver.force_stop()
+        point[:] = z  # a run that ends in an exception returns no point
+        if gradient.size:
+            gradient[:-1], gradient[-1] = 0, 1
+        return float(z[-1])
+
+    def sphere(z: Array, gradient: Array) -> float:
+        slope = gram @ z[:-1]
+        if gradient.size:
+            gradient[:-1], gradient[-1] = 2 * slope, 0
+        return float(slope @ z[:-1]) - 1
+
+    def cuts(values: Array, z: Array, gradient: Array) -> None:
+        values[:] = jacobian @ z
+        if gradient.size:
+            gradient[:] = jacobian
+
+    solver.set_min_objective(objective)
+    solver.add_equality_constraint(sphere, tolerance)
+    solver.add_inequality_mconstraint(cuts, np.full(len(heights), tolerance))
+    solver.set_lower_bounds(np.append(np.zeros(len(gram)), -np.inf))
+    solver.set_xtol_rel(tolerance)
+    solver.set_maxeval(most_evaluations)
+    # However SLSQP ends, the point is usable: the loop clips it to P and evaluates it.
+    failure = getattr(nlopt, "runtime_error", RuntimeError)
+    try:
+        with suppress(nlopt.RoundoffLimited, nlopt.ForcedStop, failure):
+            point[:] = solver.optimize(start)
+    finally:
+        solver = None  # it holds `objective`, in a cycle that the collector cannot see
