@@ -3,15 +3,14 @@
 import copy
 import dataclasses
 import pickle
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 import conedist as cd
 from reference import image_like, mixed_cones, model_of, unit
+from samples import stored_pickle
 
-STORED = Path(__file__).parent / "stored"
 ARRAYS = {cd.PolyhedralCone: "generators", cd.Subspace: "basis", cd.RevolutionCone: "axis"}
 
 
@@ -125,9 +124,7 @@ def test_large_subspaces_and_axes_keep_every_bit(k, n, rng):
 
 
 def test_stored_pickles_of_format_1_open():
-    polyhedral, subspace, revolution, result = pickle.loads(
-        (STORED / "cones-v1.pickle").read_bytes()
-    )
+    polyhedral, subspace, revolution, result = stored_pickle("cones-v1")
     assert polyhedral.generators == pytest.approx(np.array([[0.6, 0.8, 0], [0, 0, 1]]))
     assert subspace.basis.T @ subspace.basis == pytest.approx(np.diag([1, 1, 0]))
     assert (*revolution.axis, revolution.half_angle) == (0, 0, 1, 0.25)

@@ -15,6 +15,7 @@ from scipy.optimize import lsq_linear
 import conedist as cd
 from generator_families import FAMILIES
 from reference import scipy_angle, scipy_projection, unit
+from samples import stored_pickle
 
 STORED = Path(__file__).parent / "stored"
 OLD = pd.DataFrame([[2, 0, 0], [0, 0, 0], [0, 5, 0]], ["a", "nil", "b"], list("xyz"))
@@ -171,7 +172,7 @@ def test_stored_explanations_open():
 
 
 def test_a_cone_of_format_1_is_explained_by_its_unit_generators():
-    stored = pickle.loads((STORED / "cones-v1.pickle").read_bytes())[0]
+    stored = stored_pickle("cones-v1")[0]
     for cone in stored, pickle.loads(pickle.dumps(stored)):
         inside = 3 * cone.generators.sum(axis=0, keepdims=True)
         with pytest.warns(UserWarning, match=r"Q was stored in format 1.*Q\.generators"):
@@ -180,7 +181,7 @@ def test_a_cone_of_format_1_is_explained_by_its_unit_generators():
 
 
 def test_a_cone_of_format_2_keeps_the_lengths_of_its_rows():
-    cone = pickle.loads((STORED / "cones-v2.pickle").read_bytes())[0]
+    cone = stored_pickle("cones-v2")[0]
     np.testing.assert_allclose(cd.explain([[5, 7, 6]], cone).weights, [[1, 0, 2]], atol=1e-14)
 
 

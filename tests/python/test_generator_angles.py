@@ -1,7 +1,6 @@
 """Matrices of generator angles, and classifying by them."""
 
 import pickle
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -11,8 +10,8 @@ import conedist as cd
 from conedist._cones import collection
 from generator_families import FAMILIES
 from reference import image_like, mixed_cones, scipy_angle, unit
+from samples import stored_pickle
 
-STORED = Path(__file__).parent / "stored"
 REDUCTIONS = {"mean": np.mean, "min": np.min, "max": np.max}
 
 
@@ -129,10 +128,10 @@ def test_an_outlier_decides_the_maximum_but_not_the_mean(classifier):
 
 
 def test_stored_classifiers_have_a_rule(classifier):
-    first = pickle.loads((STORED / "classifier-v1.pickle").read_bytes())
+    first = stored_pickle("classifier-v1")
     assert first.get_params()["reduce"] is None
     query = first.cones_[1].generators
     assert (
         first.set_params(reduce="mean").predict([query]) == first.classes_[first.cone_classes_[1]]
     )
-    assert pickle.loads((STORED / "estimators-v2.pickle").read_bytes())[0].reduce == "mean"
+    assert stored_pickle("estimators-v2")[0].reduce == "mean"

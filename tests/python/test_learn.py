@@ -1,7 +1,6 @@
 import pickle
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -17,8 +16,8 @@ from sklearn.utils import estimator_checks
 
 import conedist as cd
 from conedist.learn import ConeClassifier
+from samples import stored_pickle
 
-STORED = Path(__file__).parent / "stored"
 OPTIONS = [
     {},
     {"r": 1, "pool": False},
@@ -194,7 +193,7 @@ def test_pickle_and_clone(options):
 
 def test_a_classifier_stored_in_format_1_opens():
     """The file holds ConeClassifier(np.inf, pool=False).fit(*ARCS)."""
-    model = pickle.loads((STORED / "classifier-v1.pickle").read_bytes())
+    model = stored_pickle("classifier-v1")
     assert_allclose(-model.decision_function([arc(18, 20)]), [chord([18, 4, 70])])
     assert clone(model).fit(*ARCS).predict([arc(85)]).tolist() == ["c"]
 

@@ -1,5 +1,4 @@
 import pickle
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,8 +11,7 @@ from sklearn.pipeline import make_pipeline
 
 import conedist as cd
 from conedist.learn import ConeClassifier, SetWhitener
-
-STORED = Path(__file__).parent / "stored"
+from samples import stored_pickle
 
 
 def random_sets(features, seed=0):
@@ -62,7 +60,7 @@ def test_it_finds_classes_that_a_strong_nuisance_hides():
 
 def test_a_whitener_stored_in_format_1_opens():
     """The file holds SetWhitener(power=1, ridge=1 / 3).fit([[[1, 0], [-1, 0]]])."""
-    model = pickle.loads((STORED / "whitener-v1.pickle").read_bytes())
+    model = stored_pickle("whitener-v1")
     for copy in (model, pickle.loads(pickle.dumps(model))):
         assert_allclose(copy.transform([[[3, -4]]]), [[[0.3, 0, 0, 0.8]]])
     with pytest.raises(NotFittedError):

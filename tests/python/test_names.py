@@ -3,15 +3,14 @@
 import copy
 import operator
 import pickle
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import conedist as cd
+from samples import stored_pickle
 
-STORED = Path(__file__).parent / "stored"
 A = pd.DataFrame({"x": [7.0, 4], "y": [1.0, 3], "z": [0.0, 2]}, index=["p", "q"])
 B = pd.DataFrame({"x": [1.0, 0, 2], "y": [5.0, 1, 1], "z": [2.0, 6, 2]}, index=["r", "s", "t"])
 TURNED = ["z", "x", "y"]  # not its own inverse
@@ -174,7 +173,7 @@ def named_cones():
 
 
 def test_names_follow_the_generators_and_last():
-    stored = pickle.loads((STORED / "cones-v2.pickle").read_bytes())
+    stored = stored_pickle("cones-v2")
     for cone, kept in zip(named_cones(), stored, strict=True):
         for same in (
             cone,
@@ -189,7 +188,7 @@ def test_names_follow_the_generators_and_last():
 
 
 def test_plain_arrays_and_pickles_of_format_1_have_no_names():
-    cones = pickle.loads((STORED / "cones-v1.pickle").read_bytes())[:3]
+    cones = stored_pickle("cones-v1")[:3]
     for cone in *cones, cd.PolyhedralCone(np.eye(3)), cd.PolyhedralCone(pd.DataFrame(np.eye(3))):
         assert cone.coordinate_names is None
         assert getattr(cone, "generator_names", None) is None
@@ -231,6 +230,6 @@ def test_the_whitener_aligns():
 def test_estimators_stored_in_format_2_open():
     """The file holds a classifier and a whitener with missing="zero", fitted on [A, B]."""
     library("sklearn")
-    classifier, whitener = pickle.loads((STORED / "estimators-v2.pickle").read_bytes())
+    classifier, whitener = stored_pickle("estimators-v2")
     assert classifier.predict([B[TURNED], A[["y", "x"]]]).tolist() == ["b", "a"]
     assert np.array_equal(*whitener.transform([B[TURNED], B.to_numpy()]))
