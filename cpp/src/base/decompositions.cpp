@@ -1,21 +1,56 @@
-// Eigen's decompositions, instantiated once: they take long to compile.
+// Decompositions. Eigen's blocked algorithms are left out: they bring in its matrix product, which
+// takes long to compile and runs without the processor's wide instructions.
 #include <Eigen/Eigenvalues>
-#include <Eigen/LU>
+#include <algorithm>
 #include <cmath>
 
 #include "base/blocked.hpp"
 #include "base/linalg.hpp"
 
 namespace conedist::detail {
+namespace {
+
+/// A = scale Q T Q', where T is tridiagonal and Q = H_0 H_1 ... is a product of reflections. So
+/// the eigenvectors are Q times those of T.
+Spectrum decomposed(const Matrix& symmetric, int options) {
+  const Index n = symmetric.rows();
+  if (n == 1) return {symmetric.row(0), Matrix::Ones(1, 1)};
+  Eigen::MatrixXd scaled = symmetric;
+  const double largest = scaled.cwiseAbs().maxCoeff();
+  const double scale = largest > 0 ? largest : 1;
+  scaled /= scale;
+  const Eigen::Tridiagonalization<Eigen::MatrixXd> reduced(scaled);
+  Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver;
+  solver.computeFromTridiagonal(reduced.diagonal(), reduced.subDiagonal(), options);
+  Spectrum found{scale * solver.eigenvalues(), {}};
+  if (options == Eigen::EigenvaluesOnly) return found;
+
+  found.vectors = solver.eigenvectors().transpose();
+  const Vector factors = reduced.householderCoefficients();
+  Vector normal(n);
+  Vector along(n);
+  for (Index k = n - 2; k >= 0; --k) {
+    // H_k = I - factor normal normal', on the coordinates after k.
+    const Index size = n - k - 1;
+    std::copy_n(&reduced.packedMatrix()(k + 1, k), size, normal.data());
+    normal[0] = 1;
+    kernels().dots(&found.vectors(0, k + 1), n, n, size, normal.data(), along.data());
+    for (Index i = 0; i < n; ++i) {
+      kernels().combine(normal.data(), size, 1, size, &along[i], -factors[k],
+                        &found.vectors(i, k + 1));
+    }
+  }
+  return found;
+}
+
+}  // namespace
 
 Spectrum spectrum(const Matrix& symmetric) {
-  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(symmetric);
-  return {solver.eigenvalues(), solver.eigenvectors().transpose()};
+  return decomposed(symmetric, Eigen::ComputeEigenvectors);
 }
 
 Vector eigenvalues(const Matrix& symmetric) {
-  return Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd>(symmetric, Eigen::EigenvaluesOnly)
-      .eigenvalues();
+  return decomposed(symmetric, Eigen::EigenvaluesOnly).values;
 }
 
 // The Gram matrix cannot tell singular values below 1e-8 apart. So the small ones are split off and
@@ -60,6 +95,35 @@ bool surely_positive(Matrix symmetric) {
   return cholesky(symmetric).has_value();
 }
 
-Matrix inverse(const Matrix& square) { return Eigen::MatrixXd(square).partialPivLu().inverse(); }
+// PA = LU with partial pivoting, in Crout's order, and then X = U⁻¹L⁻¹P. Each step takes a
+// combination of finished rows from one row.
+Matrix inverse(const Matrix& square) {
+  const Index n = square.rows();
+  Matrix lu = square;
+  Matrix x = Matrix::Identity(n, n);
+  Vector column(n);
+  Vector known(n);
+  for (Index k = 0; k < n; ++k) {
+    for (Index i = 0; i < k; ++i) column[i] = lu(i, k);
+    kernels().dots(&lu(k, 0), n, n - k, k, column.data(), &known[k]);
+    Index pivot = k;
+    for (Index i = k; i < n; ++i) {
+      lu(i, k) -= known[i];
+      if (std::abs(lu(i, k)) > std::abs(lu(pivot, k))) pivot = i;
+    }
+    if (pivot != k) {
+      std::swap_ranges(&lu(k, 0), &lu(k, 0) + n, &lu(pivot, 0));
+      std::swap_ranges(&x(k, 0), &x(k, 0) + n, &x(pivot, 0));
+    }
+    for (Index i = k + 1; i < n; ++i) lu(i, k) /= lu(k, k);
+    kernels().combine(lu.data() + k + 1, n, k, n - k - 1, &lu(k, 0), -1, &lu(k, k) + 1);
+    kernels().combine(x.data(), n, k, n, &lu(k, 0), -1, &x(k, 0));
+  }
+  for (Index k = n - 1; k >= 0; --k) {
+    kernels().combine(&x(k, 0) + n, n, n - k - 1, n, &lu(k, k) + 1, -1, &x(k, 0));
+    x.row(k) /= lu(k, k);
+  }
+  return x;
+}
 
 }  // namespace conedist::detail
