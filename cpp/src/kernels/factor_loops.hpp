@@ -115,6 +115,9 @@ inline void back_substitute(const double* u, Index stride, Index n, double* x) {
     const double first = (x[j - 2] - upper[1] * second) * (1 / upper[0]);
     x[j - 1] = second;
     x[j - 2] = first;
+#ifdef __clang__
+#pragma clang loop vectorize(disable)  // it would gather, which is slower
+#endif
     for (Index i = j - 3; i >= 0; --i) {
       x[i] -= u[i * stride + j - 1] * second + u[i * stride + j - 2] * first;
     }
