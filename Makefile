@@ -1,15 +1,14 @@
-# Every target does its own set-up, in .venv and build/, and needs no root.
+# Every target does its own set-up, in .venv and build/, and needs no root. docs/install.md has all
+# of them, and tools/platforms.mk those for wheels and other platforms.
 #
 #   make demo            the main job, on made-up image sets
 #   make test            the C++ and Python tests (test-cpp, test-python)
 #   make lint            ruff, mypy, clang-format and clang-tidy
 #   make bench DATA=DIR  every benchmark
-#   make wheel           an sdist, and from it a repaired Linux wheel; needs NLopt
 #   make test-package    the installed CMake package, with examples/cpp
 #   make test-asan       the C++ tests under ASan and UBSan
 #   make test-tsan       the C++ tests under TSan
 #   make test-no-avx     the C++ tests on an x86-64 without AVX; needs qemu-user
-#   make test-arm        the C++ tests on ARM; needs qemu-user and g++-aarch64-linux-gnu
 #   make fuzz            COUNT random cases from number FIRST on, under ASan and UBSan
 #   make clean
 
@@ -27,8 +26,8 @@ export PATH := $(BIN):$(PATH)
 PIP := "$(BIN)/python" -m pip --quiet --disable-pip-version-check
 CTEST := "$(BIN)/ctest" --output-on-failure --no-tests=error --test-dir
 
-.PHONY: demo test test-cpp test-python lint lint-python lint-cpp bench wheel test-package \
-	test-asan test-tsan test-no-avx test-arm fuzz clean build-tests build-asan
+.PHONY: demo test test-cpp test-python lint lint-python lint-cpp bench test-package \
+	test-asan test-tsan test-no-avx fuzz clean build-tests build-asan
 
 demo: $(VENV)/has-build
 	$(call install,.,OFF)
@@ -50,7 +49,7 @@ define install
 @echo "Building conedist; the first time takes a few minutes"
 $(PIP) install --no-build-isolation --editable '$(1)' -Cbuild-dir=build/python \
 	-Ccmake.define.CONEDIST_TESTS=$(2) -Ccmake.define.CONEDIST_LINK_NLOPT=$(NLOPT) \
-	-Ccmake.define.CONEDIST_WERROR=$(WERROR)
+	-Ccmake.define.CONEDIST_WERROR=$(WERROR) -Ccmake.define.CONEDIST_UNIT_PER_FOLDER=ON
 endef
 
 build-tests: $(VENV)/has-build $(VENV)/has-test
@@ -73,7 +72,7 @@ lint-python: build-tests $(VENV)/has-lint
 	"$(BIN)/ruff" format --check
 	"$(BIN)/mypy"
 
-# clang-tidy reads each folder as one unit, since most of its time goes into Eigen's headers.
+# clang-tidy reads the library as one unit, since most of its time goes into Eigen's headers.
 lint-cpp: $(VENV)/has-build $(VENV)/has-lint
 	"$(BIN)/clang-format" --dry-run --Werror $(shell find cpp tests examples -name '*.[ch]pp')
 	$(call configure,lint,$(QUICK) -DCONEDIST_PYTHON=ON -DPython_EXECUTABLE="$(BIN)/python" \
@@ -116,11 +115,6 @@ test-tsan: $(VENV)/has-build
 test-no-avx: build-tests
 	CONEDIST_EXPECTED_KERNEL=baseline qemu-x86_64 -cpu Nehalem build/python/tests/cpp/test_core
 
-test-arm: $(VENV)/has-build
-	$(call cmake-build,arm,$(QUICK) -DCONEDIST_LINK_NLOPT=OFF -DCONEDIST_WERROR=$(WERROR) \
-		-DCMAKE_TOOLCHAIN_FILE=cmake/aarch64-qemu.cmake)
-	CONEDIST_EXPECTED_KERNEL=neon $(CTEST) build/arm
-
 test-package: $(VENV)/has-build
 	$(call cmake-build,package,-DCONEDIST_WERROR=$(WERROR))
 	rm -rf build/prefix build/example
@@ -130,12 +124,7 @@ test-package: $(VENV)/has-build
 	"$(BIN)/cmake" --build build/example
 	build/example/example
 
-# Distributions
-
-wheel: $(VENV)/has-wheel
-	rm -rf dist wheelhouse
-	"$(BIN)/python" -m build -Ccmake.define.CONEDIST_BUNDLE_NLOPT=ON
-	"$(BIN)/auditwheel" repair dist/*.whl
+include tools/platforms.mk
 
 clean:
 	rm -rf .venv build dist wheelhouse

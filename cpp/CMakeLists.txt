@@ -1,13 +1,19 @@
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(Threads REQUIRED)
 set(NLopt_FOUND FALSE)
-if(CONEDIST_BUNDLE_NLOPT)
-  find_package(NLopt REQUIRED)
-elseif(CONEDIST_LINK_NLOPT)
+if(CONEDIST_LINK_NLOPT)
   find_package(NLopt QUIET)
 endif()
 message(STATUS "conedist uses Eigen from ${Eigen3_DIR}")
 message(STATUS "conedist links NLopt: ${NLopt_FOUND}")
+
+# Gives a target options in GCC's spelling, which clang-cl takes behind a prefix.
+function(add_gnu_options target scope)
+  if(MSVC)
+    list(TRANSFORM ARGN PREPEND /clang:)
+  endif()
+  target_compile_options(${target} ${scope} ${ARGN})
+endfunction()
 
 # What the core, its bindings and its tests are compiled with.
 add_library(conedist_internal INTERFACE)
@@ -25,31 +31,41 @@ target_compile_features(conedist PUBLIC cxx_std_17)
 target_include_directories(conedist PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 target_link_libraries(conedist PRIVATE $<BUILD_INTERFACE:conedist_internal> Threads::Threads)
 set_target_properties(conedist PROPERTIES CXX_VISIBILITY_PRESET hidden)
-if(NLopt_FOUND)
-  target_link_libraries(conedist PRIVATE NLopt::nlopt)
-  # On one file, so that a compiler cache serves the others with the option on or off.
-  set_source_files_properties(
-    src/kelley/nlopt_master.cpp PROPERTIES COMPILE_DEFINITIONS CONEDIST_LINK_NLOPT)
-endif()
+# Only the kernels may fuse a product and a sum. Elsewhere each operation is rounded as written.
+add_gnu_options(conedist PRIVATE -ffp-contract=off)
 
-# With CMAKE_UNITY_BUILD each folder is one unit, which spares most of the time spent on Eigen.
+# Most of a compiler's time goes into Eigen's templates, once for each unit. So CMAKE_UNITY_BUILD
+# makes the library one unit, and names in anonymous namespaces are unique throughout.
 set_target_properties(conedist PROPERTIES UNITY_BUILD_MODE GROUP)
 foreach(source IN LISTS sources)
-  cmake_path(GET source PARENT_PATH folder)
-  cmake_path(GET folder FILENAME group)
+  set(group library)
+  if(CONEDIST_UNIT_PER_FOLDER)
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET folder FILENAME group)
+  endif()
   set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
 endforeach()
 
+if(NLopt_FOUND)
+  target_link_libraries(conedist PRIVATE NLopt::nlopt)
+  if(CONEDIST_UNIT_PER_FOLDER)
+    # On one file, so that a compiler cache serves the others with the option on or off.
+    set_source_files_properties(
+      src/kelley/nlopt_master.cpp PROPERTIES COMPILE_DEFINITIONS CONEDIST_LINK_NLOPT)
+  else()
+    target_compile_definitions(conedist PRIVATE CONEDIST_LINK_NLOPT)
+  endif()
+endif()
+
 # The kernels, once for each instruction set.
 function(add_kernels isa)
-  set(flags -ffp-contract=fast -fno-math-errno ${ARGN})
-  if(MSVC)
-    list(TRANSFORM flags PREPEND /clang:)
-  endif()
   add_library(conedist_${isa} OBJECT src/kernels/table.cpp)
   target_link_libraries(conedist_${isa} PRIVATE conedist_internal)
   target_compile_definitions(conedist_${isa} PRIVATE CONEDIST_ISA=${isa})
-  target_compile_options(conedist_${isa} PRIVATE ${flags})
+  add_gnu_options(conedist_${isa} PRIVATE -ffp-contract=fast -fno-math-errno ${ARGN})
+  if(CMAKE_CXX_COMPILER_ID MATCHES Clang)
+    add_gnu_options(conedist_${isa} PRIVATE -fno-builtin)  # or short loops become calls of memset
+  endif()
   set_target_properties(conedist_${isa} PROPERTIES CXX_VISIBILITY_PRESET hidden UNITY_BUILD OFF)
   target_sources(conedist PRIVATE $<TARGET_OBJECTS:conedist_${isa}>)
 endfunction()
@@ -69,11 +85,24 @@ add_kernels(${base_isa})
 target_compile_definitions(conedist PRIVATE CONEDIST_BASE_ISA=${base_isa})
 
 if(CONEDIST_PYTHON)
+  if(NOT DEFINED CMAKE_INTERPROCEDURAL_OPTIMIZATION)
+    set(CMAKE_INTERPROCEDURAL_OPTIMIZATION OFF)  # spares pybind11's search for its flags
+  endif()
   find_package(pybind11 CONFIG REQUIRED)
   file(GLOB bindings CONFIGURE_DEPENDS bindings/*.cpp)
   pybind11_add_module(_core NO_EXTRAS ${bindings})
   target_link_libraries(_core PRIVATE conedist conedist_internal)
   target_compile_definitions(_core PRIVATE CONEDIST_VERSION="${PROJECT_VERSION}")
+  set_target_properties(_core PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
+  add_gnu_options(_core PRIVATE -ffp-contract=off)
+  # The bindings hold no hot loop, and are slow to optimise.
+  target_compile_options(_core PRIVATE $<$<CONFIG:Release>:-O1>)
+  if(ZIG AND CMAKE_SYSTEM_NAME STREQUAL Linux)
+    # Or another C++ library's operator new could stand in, and throw what zig's cannot catch.
+    set(exports ${CMAKE_CURRENT_BINARY_DIR}/exports.map)
+    file(CONFIGURE OUTPUT ${exports} CONTENT "{ global: PyInit__core; local: *; };\n")
+    target_link_options(_core PRIVATE LINKER:--version-script=${exports})
+  endif()
   install(TARGETS _core DESTINATION conedist)
 endif()
 

@@ -38,9 +38,6 @@ jobs:
         with:
           name: sdist
       - run: tar -xzf conedist-*.tar.gz --strip-components=1
-      - name: Put clang-cl and the Windows SDK in the environment
-        if: runner.os == 'Windows'
-        uses: ilammy/msvc-dev-cmd@v1
       - uses: actions/setup-python@v5
         with:
           python-version: "3.13"

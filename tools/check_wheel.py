@@ -1,4 +1,7 @@
-"""Checks an installed release wheel: its files, the demo, and Kelley's loop on its own NLopt."""
+"""Checks an installed wheel with no extras: its files, the demo, and Kelley's loop.
+
+The arguments name further libraries whose licence it must hold.
+"""
 
 import math
 import subprocess
@@ -13,12 +16,12 @@ from conedist import _core
 
 def main() -> None:
     paths = [path.as_posix() for path in files("conedist") or []]
-    notices = ["licenses/LICENSE", "licenses/NOTICE.md", "licenses/nlopt/", "licenses/pybind11/"]
-    for part in ["conedist/py.typed", "conedist/_core.pyi", *notices]:
+    notices = ["LICENSE", "NOTICE.md", *(f"{name}/" for name in ["pybind11", *sys.argv[1:]])]
+    for part in ["conedist/py.typed", "conedist/_core.pyi", *(f"licenses/{n}" for n in notices)]:
         assert any(part in path for path in paths), f"the wheel lacks {part}"
     assert not any(path.endswith((".a", ".lib", ".hpp", ".cmake")) for path in paths)
 
-    assert _core.nlopt_is_linked()
+    assert not _core.nlopt_is_linked(), "the wheel depends on the build machine's NLopt"
     result = cd.solve(np.eye(3), -np.eye(3), method="kelley")
     assert math.isclose(result.angle, math.acos(-(3**-0.5)), abs_tol=2e-3), result
     subprocess.run([sys.executable, "-m", "conedist", "demo"], check=True)

@@ -1,0 +1,107 @@
+"""Holds the wheel against a release: its own Python tests, and a job that it left unfinished.
+
+The tests run as they were released, but with the private names of release_changes.py brought up to
+date. Those that it lists must fail, and all others pass. Further arguments go to pytest.
+"""
+
+import argparse
+import json
+import os
+import platform
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+
+from common import BUILD, ROOT, installed_commit, new_environment, run, wheel
+from release_changes import FAILING, MOVED
+
+FOLDER = BUILD / "release"
+
+
+def unpack_tests(release: str) -> None:
+    """The whole release but its package, since tests also read its docs and benchmarks."""
+    shutil.rmtree(FOLDER, ignore_errors=True)
+    FOLDER.mkdir(parents=True)
+    archive = subprocess.check_output(["git", "archive", release], cwd=ROOT)
+    subprocess.run(
+        ["tar", "-x", "--exclude=python/conedist"], input=archive, cwd=FOLDER, check=True
+    )
+    for path in sorted(FOLDER.glob("tests/python/*.py")):
+        text = released = path.read_text(encoding="utf-8")
+        for old, new in MOVED.items():
+            text = re.sub(re.escape(old) + r"\b", new, text)
+        if text != released:
+            print(f"{path.name} uses private names that have moved")
+            path.write_text(text, encoding="utf-8")
+
+
+def check_tests(python: Path, arguments: list[str]) -> None:
+    report = FOLDER / "report.xml"
+    data = Path(os.environ.get("CONEDIST_DATA", ROOT.parent / "shared")).resolve()
+    command = [python, "-m", "pytest", "--continue-on-collection-errors", f"--junitxml={report}"]
+    environment = os.environ | {"CONEDIST_DATA": str(data)}
+    if subprocess.call([*command, *arguments], cwd=FOLDER, env=environment) > 1:
+        sys.exit("pytest did not finish")
+    surprises = []
+    for case in ElementTree.parse(report).iter("testcase"):
+        name = f"{case.get('classname', '').rpartition('.')[2]}::{case.get('name')}"
+        failed = any(part.tag in ("failure", "error") for part in case)
+        reason = next((why for part, why in FAILING.items() if name.startswith(part)), None)
+        if failed and reason:
+            print(f"{name}: {reason}")
+        elif failed or (reason and case.find("skipped") is None):
+            surprises.append(f"{name} {'fails' if failed else 'is listed, but passes'}")
+    if surprises:
+        sys.exit("\n".join(surprises))
+
+
+def check_resuming(old: Path, new: Path, folder: Path) -> None:
+    """Kills the release in the middle of a matrix, and has the new code finish it."""
+    np.save(folder / "sets.npy", np.random.default_rng(0).random((300, 41, 1280), np.float32))
+    job = ["-m", "conedist", "pairwise", "sets.npy", "-j", "1", "-o"]
+
+    def finished() -> int:
+        records = folder.glob("resumed*/state.json")
+        return sum(json.loads(path.read_text(encoding="utf-8"))["finished"] for path in records)
+
+    with subprocess.Popen([old, *job, "resumed.npy", "--resume"], cwd=folder) as process:
+        while not finished() and process.poll() is None:
+            time.sleep(0.02)
+        process.kill()
+    left = finished()
+    if not 0 < left < 300**2:
+        sys.exit("the release left no unfinished job")
+    said = subprocess.check_output(
+        [new, *job, "resumed.npy", "--resume"], cwd=folder, stderr=subprocess.STDOUT, text=True
+    )
+    if "% of the matrix is done" not in said:
+        sys.exit(f"the job did not resume: {said}")
+    run(new, *job, "fresh.npy", cwd=folder)
+    apart = np.abs(np.load(folder / "resumed.npy") - np.load(folder / "fresh.npy")).max()
+    print(f"resumed after {left} of {300**2} entries; at most {apart:.1e} from a fresh run")
+    if not apart <= 1e-9:
+        sys.exit("the resumed matrix is wrong")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("release", help="its tag or commit")
+    args, for_pytest = parser.parse_known_args()
+    version = "{}.{}".format(*sys.version_info)
+    path = wheel(version, platform.machine())
+    python = new_environment("against-release", version, f"{path}[all]", "--group", "test")
+    unpack_tests(args.release)
+    check_tests(python, for_pytest)
+    with tempfile.TemporaryDirectory() as folder:
+        check_resuming(installed_commit("release", args.release), python, Path(folder))
+
+
+if __name__ == "__main__":
+    main()
