@@ -40,10 +40,9 @@ test-wheel: wheel
 test-wheel-arm: wheel-arm
 	bash tools/try_arm_wheel.sh $(PYTEST_ARGS)
 
-# Only Python 3.11 has wheels of all those versions.
 test-lowest: $(TOOLS)
-	$(wheels) $(MACHINE) 3.11
-	"$(BIN)/python" tools/try_wheels.py $(PYTEST_ARGS) --lowest --pythons 3.11
+	$(wheels) $(MACHINE) $(firstword $(PYTHONS))
+	"$(BIN)/python" tools/try_wheels.py $(PYTEST_ARGS) --lowest --pythons $(firstword $(PYTHONS))
 
 test-release: own-wheel
 	"$(BIN)/python" tools/against_release.py $(RELEASE) $(PYTEST_ARGS)

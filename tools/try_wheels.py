@@ -10,8 +10,9 @@ from pathlib import Path
 from zipfile import Path as ZipPath
 
 from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 
-from common import BUILD, BUNDLED, ROOT, new_environment, run, wheel
+from common import BUILD, BUNDLED, ROOT, interpreter, new_environment, run, wheel
 
 
 def confirm_tag(path: Path) -> None:
@@ -22,16 +23,20 @@ def confirm_tag(path: Path) -> None:
         sys.exit(f"auditwheel does not confirm manylinux_2_28 for {path.name}")
 
 
-def lowest_versions(path: Path) -> Path:
-    """A file of constraints that pins each requirement of a wheel and its extras to its bound."""
-    (folder,) = (part for part in ZipPath(path).iterdir() if part.name.endswith(".dist-info"))
-    pins = set()
-    for requirement in map(Requirement, PathDistribution(folder).requires or []):
-        if requirement.name != "conedist":
-            (bound,) = (part.version for part in requirement.specifier if part.operator == ">=")
-            pins.add(f"{requirement.name}=={bound}\n")
+def lowest_versions(version: str) -> Path:
+    """Constraints that pin each requirement to the lowest version that fits all the others."""
     constraints = BUILD / "lowest.txt"
-    constraints.write_text("".join(sorted(pins)), encoding="utf-8")
+    command = ["uv", "pip", "compile", "--quiet", "-", "--python", interpreter(version)]
+    command += ["--resolution=lowest-direct", "--only-binary=:all:", "--no-annotate", "--no-header"]
+    archive = ZipPath(wheel(version, platform.machine()))
+    (folder,) = (part for part in archive.iterdir() if part.name.endswith(".dist-info"))
+    declared = [Requirement(line.partition(";")[0]) for line in PathDistribution(folder).requires]
+    declared = [requirement for requirement in declared if requirement.name != "conedist"]
+    found = subprocess.check_output(command, input="\n".join(map(str, declared)), text=True)
+    names = {canonicalize_name(requirement.name) for requirement in declared}
+    pins = [line for line in found.split() if line.partition("==")[0] in names]
+    print("The lowest versions:", *pins, flush=True)
+    constraints.write_text("\n".join(pins), encoding="utf-8")
     return constraints
 
 
@@ -47,7 +52,7 @@ def main() -> None:
     for version in args.pythons:
         path = wheel(version, platform.machine())
         confirm_tag(path)
-        pins = ["--constraints", lowest_versions(path)] if args.lowest else []
+        pins = ["--constraints", lowest_versions(version)] if args.lowest else []
         python = new_environment(
             f"{'lowest' if args.lowest else 'wheel'}-{version}", version, path, *pins
         )
