@@ -16,12 +16,12 @@ struct ThreadLimits {
   Cost least_work = 0;  // still to be done before the deadline counts
   Cost budget = kUnlimited;
 };
-thread_local ThreadLimits limits;
+thread_local ThreadLimits thread_limits;
 
 }  // namespace
 
 void checkpoint(Cost cost) {
-  ThreadLimits& own = limits;
+  ThreadLimits& own = thread_limits;
   own.budget -= cost;
   own.least_work -= cost;
   if (own.scope != nullptr) own.scope->check();
@@ -33,9 +33,9 @@ Interruptible::Interruptible(std::function<void()> poll, const std::atomic<bool>
     : poll_(std::move(poll)),
       cancelled_(cancelled),
       next_poll_(Clock::now() + kPollInterval),
-      outer_(std::exchange(limits.scope, this)) {}
+      outer_(std::exchange(thread_limits.scope, this)) {}
 
-Interruptible::~Interruptible() { limits.scope = outer_; }
+Interruptible::~Interruptible() { thread_limits.scope = outer_; }
 
 void Interruptible::check() {
   if (cancelled_ != nullptr && cancelled_->load(std::memory_order_relaxed)) throw Cancelled{};
@@ -49,32 +49,32 @@ void Interruptible::check() {
 }
 
 Deadline::Deadline(double seconds, Cost least_work)
-    : outer_(std::exchange(limits.deadline, kNever)),
-      outer_least_work_(std::exchange(limits.least_work, least_work)) {
+    : outer_(std::exchange(thread_limits.deadline, kNever)),
+      outer_least_work_(std::exchange(thread_limits.least_work, least_work)) {
   if (seconds < kLongestLimit) {
     const std::chrono::duration<double> limit(seconds);
-    limits.deadline = Clock::now() + std::chrono::duration_cast<Clock::duration>(limit);
+    thread_limits.deadline = Clock::now() + std::chrono::duration_cast<Clock::duration>(limit);
   }
 }
 
 Deadline::~Deadline() {
-  limits.deadline = outer_;
-  limits.least_work = outer_least_work_;
+  thread_limits.deadline = outer_;
+  thread_limits.least_work = outer_least_work_;
 }
 
 double Deadline::seconds_left() {
-  if (limits.deadline == kNever) return std::numeric_limits<double>::infinity();
-  return std::chrono::duration<double>(limits.deadline - Clock::now()).count();
+  if (thread_limits.deadline == kNever) return std::numeric_limits<double>::infinity();
+  return std::chrono::duration<double>(thread_limits.deadline - Clock::now()).count();
 }
 
-Budget::Budget(Cost limit) : outer_(std::exchange(limits.budget, limit)) {}
+Budget::Budget(Cost limit) : outer_(std::exchange(thread_limits.budget, limit)) {}
 
-Budget::~Budget() { limits.budget = outer_; }
+Budget::~Budget() { thread_limits.budget = outer_; }
 
-Cost Budget::left() { return limits.budget; }
+Cost Budget::left() { return thread_limits.budget; }
 
 bool within_budget(Cost share, const std::function<void()>& step) {
-  const Cost granted = std::min(share, limits.budget);
+  const Cost granted = std::min(share, thread_limits.budget);
   Cost unused = 0;
   bool finished = true;
   {
@@ -84,9 +84,9 @@ bool within_budget(Cost share, const std::function<void()>& step) {
     } catch (const BudgetSpent&) {
       finished = false;
     }
-    unused = limits.budget;
+    unused = thread_limits.budget;
   }
-  limits.budget -= granted - unused;
+  thread_limits.budget -= granted - unused;
   return finished;
 }
 
