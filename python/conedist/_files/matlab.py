@@ -61,8 +61,10 @@ def _scipy_variables(path: Path, version: int) -> _Variables:
         return _Variables(list(stored), lambda key: _from_scipy(stored[key]))
     files: dict[str, Any] = {}
     part: Any
+    # Older releases of SciPy have the function, but do not export it.
+    home: Any = matlab if hasattr(matlab, "varmats_from_mat") else vars(matlab)["_mio5"]
     with path.open("rb") as file:
-        for key, part in matlab.varmats_from_mat(file):
+        for key, part in home.varmats_from_mat(file):
             if key == "None":  # SciPy's name for every object, such as a `string`.
                 value = matlab.loadmat(part)[key]
                 if isinstance(value, matlab.MatlabOpaque):
