@@ -116,7 +116,7 @@ def _local_master(gram: Array, cuts: Array, start: Array) -> Array:
     solver.set_ftol_abs(1e-8)
     solver.set_xtol_rel(1e-6)
     solver.set_maxeval(200)
-    with suppress(nlopt.RoundoffLimited, nlopt.runtime_error):
+    with suppress(nlopt.RoundoffLimited, getattr(nlopt, "runtime_error", RuntimeError)):
         last[:] = solver.optimize(last.copy())
     x = np.maximum(last[:count], 0)
     squared = x @ gram @ x
