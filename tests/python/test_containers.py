@@ -29,6 +29,11 @@ def cells(items, shape):
     return array.reshape(shape, order="F")
 
 
+def sparse_rows():
+    pytest.importorskip("scipy", "1.13", "older releases have no 1-D sparse arrays")
+    return [sparse.coo_array(row) for row in ROWS]
+
+
 ONE_SET = {
     "a Series of arrays": lambda: pd.Series(list(ROWS)),
     "a Series of lists": lambda: pd.Series(ROWS.tolist(), index=list("abcdef")),
@@ -40,7 +45,7 @@ ONE_SET = {
     "Zarr": lambda: library("zarr").array(ROWS),
     "Dask": lambda: library("dask.array").from_array(ROWS, 2),
     "unmasked rows": lambda: list(np.ma.array(ROWS)),
-    "sparse rows": lambda: [sparse.coo_array(row) for row in ROWS],
+    "sparse rows": sparse_rows,
     "rows of several kinds": lambda: [list(map(Fraction, ROWS[0])), pd.Series(ROWS[1]), *ROWS[2:]],
     "cells of columns": lambda: cells([row[:, None] for row in ROWS], (1, 6)),
     "cells of numbers": lambda: cells([np.array([[x]]) for x in ROWS.T.ravel()], ROWS.shape),
