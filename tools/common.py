@@ -13,6 +13,9 @@ WHEELHOUSE = ROOT / "wheelhouse"
 #: The libraries in a wheel of build_wheels.py, beside pybind11.
 BUNDLED = ["eigen", "libcxx", "libcxxabi", "libunwind", "zig"]
 
+# uv compiles no modules, so without this each of the tests' many interpreters would do it anew.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+
 
 def run(*command: str | Path, cwd: Path = ROOT, **environment: str) -> None:
     """Ends the script if the command fails."""

@@ -4,6 +4,7 @@
 # extras are installed too.
 set -euo pipefail
 cd "$(dirname "$0")/.."
+unset PYTHONDONTWRITEBYTECODE
 root=$PWD/build/arm-root
 
 if [ ! -x "$root/usr/bin/python3" ]; then
