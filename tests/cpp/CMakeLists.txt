@@ -1,5 +1,5 @@
 # Random cones and the independent checks of a result, shared by the tests and the fuzzer.
-add_library(test_support STATIC samples.cpp reference.cpp invariants.cpp)
+add_library(test_support STATIC samples.cpp reference.cpp invariants.cpp dual_invariants.cpp)
 target_include_directories(test_support PUBLIC .)
 target_link_libraries(test_support PUBLIC conedist conedist_internal)
 
@@ -17,6 +17,10 @@ target_link_libraries(fuzz_core PRIVATE test_support)
 add_test(NAME fuzz COMMAND fuzz_core 100)
 # A support that nearly cancels, inherited from an earlier projection, once lowered this angle.
 add_test(NAME fuzz_inherited_support COMMAND fuzz_core 1 2898)
+# Equalities up to rounding, a span that leaks into the lines, and a near tie of generators at π.
+foreach(case 2887 4412 4777 14746)
+  add_test(NAME fuzz_case_${case} COMMAND fuzz_core 1 ${case})
+endforeach()
 
 get_directory_property(tests TESTS)
 set_tests_properties(${tests} PROPERTIES TIMEOUT 600)

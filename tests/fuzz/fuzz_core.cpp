@@ -10,6 +10,7 @@
 #include <stdexcept>
 #include <string>
 
+#include "dual_invariants.hpp"
 #include "invariants.hpp"
 
 namespace conedist::testing {
@@ -83,6 +84,10 @@ bool passes(std::uint64_t number) {
   set_vector_kernel(kernels[number % kernels.size()]);
   try {
     report += broken_promises(drawn.p, drawn.q, drawn.options);
+    if (drawn.p.kind == Kind::polyhedral && drawn.q.kind == Kind::polyhedral &&
+        drawn.p.rows[0].size() <= 7) {
+      report += broken_dual_promises(drawn.p, drawn.q, drawn.options);
+    }
   } catch (const std::exception& error) {
     report += std::string("threw: ") + error.what() + '\n';
   }

@@ -30,9 +30,10 @@ std::vector<IntegerVector> as_normals(const Matrix& rows, const Matrix& lines, b
   Indices order(rows.rows());
   std::iota(order.begin(), order.end(), 0);
   const Matrix keys = rows.array().colwise() / rows.cwiseAbs().rowwise().maxCoeff().array();
-  std::stable_sort(order.begin(), order.end(), [&](Index a, Index b) {
+  std::sort(order.begin(), order.end(), [&](Index a, Index b) {
     const bool equality = off_lines[a] <= kNegligibleRay;
     if (equality != (off_lines[b] <= kNegligibleRay)) return equality;
+    if (keys.row(a) == keys.row(b)) return a < b;
     const double* first = &keys(a, 0);
     const double* second = &keys(b, 0);
     return std::lexicographical_compare(first, first + keys.cols(), second, second + keys.cols());
@@ -86,7 +87,9 @@ DualGenerators dual_basis(const Matrix& square) {
 
 std::optional<DualGenerators> convert(const Matrix& rows, const Frame& frame, Index most_rays) {
   const Index n = rows.cols();
-  const Matrix span = orthonormal_basis(frame.rays, kNegligibleRay);
+  // A direction that the rays barely span is computed with a large error, partly along the lines.
+  const Matrix span =
+      orthonormal_basis(without_span(orthonormal_basis(frame.rays, kNegligibleRay), frame.lines));
   const Index rank = span.rows();
   const Index hidden = n - rank - frame.lines.rows();  // the lines of the dual
   if (hidden * n > kLargestComplement) return {};
@@ -111,8 +114,8 @@ std::optional<DualGenerators> convert(const Matrix& rows, const Frame& frame, In
     found = exactly(as_normals(reduced, Matrix(0, rank), false), rank, most_rays);
   }
   if (!found) return {};
-  found->rows = with_lines(cross(found->rows, span.transpose()),
-                           complement(stacked(frame.lines, without_span(span, frame.lines))));
+  found->rows =
+      with_lines(cross(found->rows, span.transpose()), complement(stacked(frame.lines, span)));
   found->moved += 2 * dot_error(n);
   if (rank > 0) found->moved += without_span(frame.rays, span).rowwise().norm().maxCoeff();
   return found;

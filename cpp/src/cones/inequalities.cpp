@@ -17,10 +17,11 @@ namespace {
 /// The direction of a projection shorter than this is projected once more, on its own scale.
 constexpr double kShortProjection = 0.01;
 constexpr int kMostClimbs = 100;
+constexpr double kSuspectWeight = 1e9;
 
 /// A unit vector that no normal opposes, or an empty one.
 Vector vector_of_dual(const Polyhedral& normals) {
-  const Vector mean = combination(normals.wide(), normals.scale()).normalized();
+  Vector mean = combination(normals.wide(), normals.scale()).normalized();
   const Vector heights = dots(normals.wide(), mean).cwiseProduct(normals.scale());
   if (heights.minCoeff() > kNegligibleRay) return mean;
   const Frame& frame = normals.lines_and_rays();
@@ -30,9 +31,30 @@ Vector vector_of_dual(const Polyhedral& normals) {
   return found.normalized();
 }
 
-void solve_fully(Nnls& solver, const Vector& target) {
-  solver.solve(target);
+/// Moreau's decomposition of a vector u, into its projection and a part in the polar cone.
+struct Decomposition {
+  Vector inside;
+  double outside;  // the length of that part
+  double weight;   // the sum of its weights
+  double unresolved;
+};
+
+Decomposition decompose(Nnls solver, const Vector& u) {
+  solver.solve(-u);
   if (!solver.converged()) throw std::runtime_error("a projection did not converge");
+  return {solver.support().empty() ? u : Vector(-solver.residual()), solver.length(),
+          solver.weights().sum(), solver.unresolved()};
+}
+
+// Normals that cancel but for rounding count as an equality. With huge weights they would also
+// reach across it, and so cut away the whole cone.
+Decomposition decompose(const Polyhedral& normals, const Vector& u) {
+  Decomposition found = decompose(Nnls(normals.wide(), &normals.scale()), u);
+  if (found.weight < kSuspectWeight) return found;
+  const Frame& frame = normals.lines_and_rays();
+  if (frame.lines.rows() == 0) return found;
+  const Matrix rows = with_lines(frame.rays, frame.lines);
+  return decompose(Nnls(rows), u);
 }
 
 }  // namespace
@@ -61,29 +83,23 @@ const Vector& Inequalities::line() const {
 }
 
 Vector Inequalities::project(const Vector& u) const {
-  if (!normals_) return u;
-  Nnls solver(normals_->wide(), &normals_->scale());
-  solve_fully(solver, -u);
-  return solver.support().empty() ? u : Vector(-solver.residual());
+  return normals_ ? decompose(*normals_, u).inside : u;
 }
 
 // The part of u in the polar cone bounds the angle from below, however good the projection is.
 std::optional<Nearest> Inequalities::nearest_if_acute(const Vector& u) const {
   if (!normals_) return Nearest{0, u};
-  Nnls solver(normals_->wide(), &normals_->scale());
-  solve_fully(solver, -u);
-  const double inside = solver.residual().norm();
-  const double outside = solver.length();
-  if (outside <= 4 * kEpsilon) return Nearest{0, u};
+  const Decomposition parts = decompose(*normals_, u);
+  const double inside = parts.inside.norm();
+  if (parts.outside <= 4 * kEpsilon) return Nearest{0, u};
   if (inside == 0) return {};
-  const double weight = solver.weights().sum();
-  Nearest found{std::atan2(outside, inside), -solver.residual() / inside,
-                weight > kWellConditioned ? std::min(8 * kEpsilon * weight, 1.0) : 0,
-                solver.unresolved()};
+  Nearest found{std::atan2(parts.outside, inside), parts.inside / inside,
+                parts.weight > kWellConditioned ? std::min(8 * kEpsilon * parts.weight, 1.0) : 0,
+                parts.unresolved};
   if (inside < kShortProjection) {
-    solve_fully(solver, -found.v);
-    if (!(solver.residual().norm() > 0.5)) return {};
-    found.v = -solver.residual().normalized();
+    const Vector again = decompose(*normals_, found.v).inside;
+    if (!(again.norm() > 0.5)) return {};
+    found.v = again.normalized();
     if (u.dot(found.v) < -kRankTolerance - found.rounding) return {};
   }
   return found;

@@ -12,6 +12,7 @@ void require_same_space(const Shape& p, const Shape& q);
 
 /// A subspace by its generators, and any other cone as it is.
 const Shape& with_finite_description(const Shape& cone);
+const Shape& with_finite_description(const Shape&& cone) = delete;
 
 /// Two cones of one space. The two directions share what work they can.
 class ConePair {

@@ -16,6 +16,8 @@ constexpr double kMaybeObtuse = 0.1;  // cos²
 /// The error that the angle of a witness may have, and the width of an obtuse bracket.
 constexpr double kWitnessError = 1e-11;
 constexpr double kObtuseGap = 1e-8;
+/// Nearer to π, inner products do not tell which generator is nearest.
+constexpr double kLargestGramAngle = kPi - 0.01;
 
 }  // namespace
 
@@ -27,7 +29,9 @@ void GramPath::solve_convex_case() {
   if (x.size() == 0) return;
   const Vector u = pair_.p->combination(x.support, x.values).normalized();
   const Vector v = pair_.q->combination({obtuse_.nearest()}, {1});
-  bracket_->raise(u, {angle_between(u, v), v});
+  const double angle = angle_between(u, v);
+  const bool resolved = angle < kLargestGramAngle && pair_.q->slack <= kWitnessError;
+  bracket_->raise(u, resolved ? Nearest{angle, v} : q_->nearest(u));
 }
 
 // The angle comes from the vectors themselves, where errors in y enter only to second order. A
