@@ -75,6 +75,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
+    parser.add_argument("data", nargs="?", help="not needed; make bench passes it to every script")
     parser.add_argument("--sizes", type=int, nargs="+", default=[3, 5, 7, 10, 15, 20, 50])
     parser.add_argument("--seconds", type=float, default=10, help="the limit for one angle")
     args = parser.parse_args()

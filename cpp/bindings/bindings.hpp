@@ -35,5 +35,6 @@ inline Eigen::Map<const detail::Matrix> to_matrix(const Array& rows) {
 void bind_cones(py::module_& module);
 void bind_angles(py::module_& module);
 void bind_generators(py::module_& module);
+void bind_certificates(py::module_& module);
 
 }  // namespace conedist::bindings

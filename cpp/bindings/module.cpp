@@ -10,6 +10,7 @@ PYBIND11_MODULE(_core, module) {
   conedist::bindings::bind_cones(module);
   conedist::bindings::bind_angles(module);
   conedist::bindings::bind_generators(module);
+  conedist::bindings::bind_certificates(module);
   module.def("vector_kernels", &conedist::vector_kernels);
   module.def("vector_kernel", &conedist::vector_kernel);
   module.def("set_vector_kernel", &conedist::set_vector_kernel);

@@ -8,8 +8,11 @@ import inspect as _inspect
 import sys as _sys
 import typing as _typing
 
-from conedist._cones.kinds import InequalityCone, PolyhedralCone, RevolutionCone, Subspace
+from conedist._certify.certificate import Certificate
+from conedist._cones.polyhedral import InequalityCone, PolyhedralCone
 from conedist._cones.precision import PrecisionWarning
+from conedist._cones.revolution import RevolutionCone
+from conedist._cones.subspace import Subspace
 from conedist._core import __version__
 from conedist._matrix.nearest import nearest_cones
 from conedist._matrix.pairwise import (
@@ -25,10 +28,12 @@ from conedist._solve.pair import dis_r, solve, theta, theta_hat
 from conedist._solve.result import AngleResult, UncertifiedWarning
 from conedist._system.kernels import set_vector_kernel, vector_kernel, vector_kernels
 from conedist._verify.audit import Audit, check
+from conedist._verify.proof import verify
 
 __all__ = [
     "AngleResult",
     "Audit",
+    "Certificate",
     "Explanation",
     "InequalityCone",
     "PolyhedralCone",
@@ -56,6 +61,7 @@ __all__ = [
     "theta_hat",
     "vector_kernel",
     "vector_kernels",
+    "verify",
 ]
 
 # These need extras, so they are imported on first use.

@@ -2,11 +2,12 @@
 
     python tests/fuzz/search_brackets.py SEED COUNT
 
-Pairs in R^2 to R^4 are solved in both directions by every method but "kelley-global", and by
-"auto" once more after a rotation into R^60. No sampled vector of P may lie further from Q than
-`upper`, and the witnesses must be what they claim to be. An `angle` that allows for more
-rounding than the reference does is not false, but fails the search too.
-Pair i depends on SEED and i alone, so `--first i` with a count of 1 repeats it.
+Pairs in R^2 to R^4 are solved in both directions by every method but "kelley-global", and by "auto"
+once more after a rotation into R^60. No sampled vector of P may lie further from Q than `upper`,
+and the witnesses must be what they claim to be. An `angle` that allows for more rounding than the
+reference does is not false, but fails the search too. Each method's certificate is verified, and no
+bracket may contradict what any of them proves. Pair i depends on SEED and i alone, so `--first i`
+with a count of 1 repeats it.
 """
 
 import argparse
@@ -16,6 +17,7 @@ from collections import Counter
 from pathlib import Path
 
 import numpy as np
+from second_opinion import contradiction, holds_a_line_by_rounding, verified
 
 import conedist as cd
 
@@ -131,6 +133,14 @@ def faults(result, p, q, sampled, slack):
     return found
 
 
+def proved(P, Q, results, time_limit):
+    """What the methods' certificates prove together, if the core takes the cones as given."""
+    if any(isinstance(c, cd.RevolutionCone) or holds_a_line_by_rounding(c) for c in (P, Q)):
+        return None
+    found = [verified(P, Q, results[method], tol=TOL, time_limit=time_limit) for method in METHODS]
+    return max(lower for lower, _ in found), min(upper for _, upper in found)
+
+
 def describe(cone):
     if isinstance(cone, cd.RevolutionCone):
         return f"cd.RevolutionCone({cone.axis.tolist()}, {cone.half_angle})"
@@ -153,11 +163,18 @@ def search(seed, numbers, time_limit, show_open):
             sampled = sampled_theta(p, q, rng)
             if witnesses:
                 sampled = max(sampled, q.nearest(p.nearest(unit(witnesses))[1])[0].max())
+            certified = proved(P, Q, results, time_limit)
+            counts["certificates"] += len(METHODS) * bool(certified)
             notes = []
             for method, result in results.items():
                 counts["brackets"] += 1
                 bracket = f"{method} [{result.angle}, {result.upper}] {result.status}"
-                if wrong := faults(result, p, q, sampled, slack):
+                wrong = faults(result, p, q, sampled, slack)
+                if method in METHODS and (
+                    by := contradiction(certified, result.angle, result.upper)
+                ):
+                    wrong["a certificate contradicts it"] = by
+                if wrong:
                     counts["FALSE brackets"] += 1
                     notes += [f"FALSE {bracket}: {name} ({by:.2g})" for name, by in wrong.items()]
                 if (lowered := angle_between(result.u, result.v) - result.angle) > slack:

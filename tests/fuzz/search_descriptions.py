@@ -1,5 +1,7 @@
 """Seeded small pairs: do the four mixes of descriptions agree, and are the extreme angles right?
 
+Each result's certificate is verified too.
+
 Usage: python tests/fuzz/search_descriptions.py [SEED [PAIRS]]
 """
 
@@ -10,6 +12,7 @@ from collections import Counter
 from pathlib import Path
 
 import numpy as np
+from second_opinion import contradiction, holds_a_line_by_rounding, verified
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "python"))
 
@@ -19,6 +22,7 @@ from reference import angle_between, scipy_angle
 
 #: The reference's facets are rounded, and so describe a slightly different cone.
 SLACK = 1e-8
+ANGLES = {cd.solve: "max-min", cd.max_angle: "max", cd.min_angle: "min"}
 
 
 def faults_of(result, P, Q, lower, upper, apart):
@@ -51,6 +55,11 @@ def examine(P, Q, tally):
         apart = result.upper if function is cd.min_angle else result.angle
         for fault in faults_of(result, P, Q, *truths[function], apart):
             yield f"{name}: {fault}"
+        pair = kinds[0][a], kinds[1][b]
+        if not any(map(holds_a_line_by_rounding, pair)):
+            bracket = verified(*pair, result, ANGLES[function])
+            if by := contradiction(bracket, result.angle, result.upper):
+                yield f"{name}: its certificate contradicts it by {by:.3g}"
 
 
 def main(seed=0, pairs=2000):

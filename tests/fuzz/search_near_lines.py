@@ -5,7 +5,8 @@
 One or both cones of a pair in R^2 to R^4 come within 1e-3 to 1e-11 of holding a line. The other
 generators are often nearly parallel to others, or nearly orthogonal to the thin direction. Each
 pair is solved both ways by every method, in a matrix, after padding with zero coordinates, and
-against a revolution cone. Pair i depends on SEED and i alone, so `--first i` repeats it.
+against a revolution cone; and each method's certificate is verified. Pair i depends on SEED and i
+alone, so `--first i` repeats it.
 """
 
 import argparse
@@ -14,6 +15,7 @@ from collections import Counter
 from pathlib import Path
 
 import numpy as np
+from second_opinion import verified
 
 import conedist as cd
 
@@ -85,6 +87,7 @@ def brackets(P, Q, theta, time_limit):
     for method in METHODS:
         result = cd.solve(P, Q, method=method, time_limit=time_limit)
         yield method, result.angle, result.upper, theta
+        yield f"the certificate of {method}", *verified(P, Q, result, time_limit=time_limit), theta
     lower, upper = cd.pairwise_angles([P, Q], time_limit=time_limit, return_bounds=True)
     yield "matrix", lower[0, 1], upper[0, 1], theta
     result = cd.solve(*(np.pad(rows, ((0, 0), (0, 50))) for rows in (P, Q)), time_limit=time_limit)

@@ -68,7 +68,7 @@ def test_independent_generators_convert_in_many_dimensions():
 
 def test_too_many_facets_are_refused():
     cross = np.c_[np.ones(60), np.vstack([np.eye(30), -np.eye(30)])]
-    with pytest.raises(ValueError, match="facets cannot be listed.*20000"):
+    with pytest.raises(ValueError, match=r"facets cannot be listed.*20000"):
         cd.PolyhedralCone(cross).to_inequalities()
 
 

@@ -51,7 +51,10 @@ def test_every_pair_of_kinds_against_samples():
     cones = mixed_cones(rng, 12, 3)
     points = [model_of(cone).sample(rng, 400) for cone in cones]
     for (P, u), (Q, v) in itertools.product(zip(cones, points, strict=True), repeat=2):
-        nearest, farthest = model_of(Q).nearest(u)[0].min(), np.pi - model_of(Q).nearest(-u)[0].min()
+        nearest, farthest = (
+            model_of(Q).nearest(u)[0].min(),
+            np.pi - model_of(Q).nearest(-u)[0].min(),
+        )
         most, least = cd.max_angle(P, Q), cd.min_angle(P, Q)
         assert most.certified
         assert least.certified

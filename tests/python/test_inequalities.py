@@ -61,7 +61,10 @@ def test_against_subspaces_and_revolution_cones():
         for other in mixed_cones(rng, 40, n):
             rows = small_cone(rng, n)
             cone = by_inequalities(rows)
-            for given, generated in (((cone, other), (rows, other)), ((other, cone), (other, rows))):
+            for given, generated in (
+                ((cone, other), (rows, other)),
+                ((other, cone), (other, rows)),
+            ):
                 result = cd.solve(*given)
                 assert_agree(result, cd.solve(*generated, tol=1e-7))
                 assert_witnesses(*generated, result, 1e-8)
@@ -98,7 +101,9 @@ def test_known_angles_of_the_schur_cone_and_its_dual(n):
         assert result.angle == pytest.approx(angle, abs=1e-9)
 
 
-@pytest.mark.parametrize(("points", "angle"), [(4, 0), (5, 0.135251958244656), (6, 0.135251958244656)])
+@pytest.mark.parametrize(
+    ("points", "angle"), [(4, 0), (5, 0.135251958244656), (6, 0.135251958244656)]
+)
 def test_the_metric_cone_against_the_cut_cone(points, angle):
     triangles, cuts = metric_and_cut(points)
     metric = cd.InequalityCone(triangles)
@@ -130,7 +135,7 @@ def test_what_only_a_conversion_could_close_stays_open(large_cube):
     assert result.upper >= np.pi - np.arctan(np.sqrt(30))
     assert large_cube.contains(result.v)
     assert not cd.project(large_cube, behind).any()
-    with pytest.raises(ValueError, match="more than a right angle.*20000 rays"):
+    with pytest.raises(ValueError, match=r"more than a right angle.*20000 rays"):
         cd.support(large_cube, behind)
     result = cd.solve(large_cube, cd.RevolutionCone(-behind[0], 0.5))
     assert result.status == "size_limit"
@@ -226,14 +231,18 @@ def test_no_constraints_leave_the_whole_space(normals):
 
 
 def test_input_may_be_sparse_named_or_equalities_alone():
-    cone = cd.InequalityCone(sparse.csr_array([[2, 0, 0], [0, 0, 0]]), sparse.coo_array([[0, 3, 4]]))
+    cone = cd.InequalityCone(
+        sparse.csr_array([[2, 0, 0], [0, 0, 0]]), sparse.coo_array([[0, 3, 4]])
+    )
     np.testing.assert_allclose(cone.normals, [[1, 0, 0]])
     np.testing.assert_allclose(cone.equalities, [[0, 0.6, 0.8]])
     assert repr(cone) == "<InequalityCone of 1 inequalities and 1 equalities in R^3>"
     plane = cd.Subspace(np.eye(3)[:2])
     for none in (None, []):
         assert cd.dis_r(cd.InequalityCone(none, [[0, 0, 1]]), plane) < 1e-12
-    named = cd.InequalityCone(pd.DataFrame({"x": [1], "y": [0]}), pd.DataFrame({"y": [1], "x": [0]}))
+    named = cd.InequalityCone(
+        pd.DataFrame({"x": [1], "y": [0]}), pd.DataFrame({"y": [1], "x": [0]})
+    )
     assert named.coordinate_names == named.dual().coordinate_names == ("x", "y")
     assert cd.dis_r(named, pd.DataFrame({"y": [0], "x": [1]})) < 1e-12
 

@@ -8,7 +8,12 @@
 namespace conedist::detail {
 namespace {
 
-constexpr int kMostSweeps = 100;
+// Cutting early is usually quickest. But where the relaxation is exact and the sweeps only slow, as
+// on wide and degenerate cones, cuts do not help, and the tree just grows deeper. It is then begun
+// again with more patience.
+constexpr Patience kHasty{100, 0.8};
+constexpr Patience kPatient{1000, 0.99};
+constexpr Index kDeepestHasty = 24;
 constexpr Index kDeepest = 100;
 constexpr std::int64_t kFirstRound = 32;  // nodes
 constexpr std::int64_t kAutomaticNodes = 4000;
@@ -33,7 +38,7 @@ double BranchAndBound::tolerated_gap() const {
 }
 
 void BranchAndBound::bound_without_sweeps() {
-  if (prover_.prove(tolerated_gap(), 0)) task_->cap(prover_.bound());
+  if (prover_.prove(tolerated_gap(), {})) task_->cap(prover_.bound());
 }
 
 /// Binds the prover to a piece, and finds a local maximum in it.
@@ -53,14 +58,20 @@ void BranchAndBound::enter(const Piece* piece) {
 }
 
 /// Proves the piece, or puts its two parts into the tree.
-void BranchAndBound::process(Tree& tree, const std::shared_ptr<const Piece>& piece) {
+void BranchAndBound::process(Tree& tree, const std::shared_ptr<const Piece>& piece,
+                             const Observer& observer) {
   ++task_->bracket.work.nodes;
   enter(piece.get());
-  if (prover_.prove(tree.gap, kMostSweeps)) {
+  if (prover_.prove(tree.gap, tree.patient ? kPatient : kHasty)) {
     tree.bound = std::max(tree.bound, prover_.bound());
+    if (observer) observer(prover_, piece.get(), nullptr);
     return;
   }
   const Index level = piece ? piece->level + 1 : 1;
+  if (!tree.patient && level > kDeepestHasty) {
+    tree = {tree.gap, {nullptr}, 0, true};
+    return;
+  }
   std::optional<Cut> cut;
   if (level <= kDeepest && !task_->abandoned)
     cut = choose_cut(*prover_.pair().p, prover_.moments(), level);
@@ -68,6 +79,7 @@ void BranchAndBound::process(Tree& tree, const std::shared_ptr<const Piece>& pie
     tree = {tree.gap, {}, kPi};
     return;
   }
+  if (observer) observer(prover_, piece.get(), &*cut);
   for (const Cut& side : {*cut, cut->other_side()}) {
     tree.open.push_back(std::make_shared<const Piece>(
         Piece{piece, side, level, {prover_.point().x, prover_.obstacle()}}));
@@ -106,6 +118,16 @@ void BranchAndBound::separate_near_ties() {
   if (work.sdp_iterations <= kSlowProof || tolerated_gap() <= kTieGap) return;
   Tree fine{kTieGap, {nullptr}, 0};
   grow(fine, work.nodes);
+}
+
+bool BranchAndBound::run_observed(double gap, const Observer& observer) {
+  Tree tree{gap, {nullptr}, 0};
+  while (!tree.open.empty()) {
+    const auto piece = std::move(tree.open.back());
+    tree.open.pop_back();
+    process(tree, piece, observer);
+  }
+  return tree.bound < kPi;
 }
 
 Status BranchAndBound::run() {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <vector>
 
@@ -18,6 +19,12 @@ class BranchAndBound {
   void bound_without_sweeps();
   /// Lowers the task's upper end until it is within the tolerance; or returns why it did not.
   Status run();
+  /// Sees each piece once it is proved, with no cut, or else once it is cut. The pieces on the
+  /// cut's other side follow at once, and then those on its own. A null piece is the whole of P,
+  /// where the tree begins, or begins again.
+  using Observer = std::function<void(PieceProver&, const Piece*, const Cut*)>;
+  /// Grows one tree to its end, for a bound `gap` above the level. Returns whether that is proved.
+  bool run_observed(double gap, const Observer& observer);
 
  private:
   /// The pieces on which a bound `gap` above the level is yet to be proved, searched depth first.
@@ -25,11 +32,13 @@ class BranchAndBound {
     double gap = 0;
     std::vector<std::shared_ptr<const Piece>> open;
     double bound = 0;  // the largest of the pieces that are done; π if one had to be given up
+    bool patient = false;
   };
 
   [[nodiscard]] double tolerated_gap() const;
   void enter(const Piece* piece);
-  void process(Tree& tree, const std::shared_ptr<const Piece>& piece);
+  void process(Tree& tree, const std::shared_ptr<const Piece>& piece,
+               const Observer& observer = nullptr);
   bool grow(Tree& tree, std::int64_t nodes);
   void tighten_coarsely(Tree& coarse, std::int64_t nodes);
   void separate_near_ties();

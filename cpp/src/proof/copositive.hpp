@@ -26,6 +26,7 @@ class CopositiveForm {
   [[nodiscard]] const Grid<double>& matrix() const { return form_.matrix; }
   [[nodiscard]] Blocks blocks() const { return blocks_; }
   [[nodiscard]] double gamma() const { return gamma_; }
+  [[nodiscard]] const std::vector<double>& epsilon() const { return form_.epsilon; }
   /// The row of M that belongs to each variable: those of x, and then those of t.
   [[nodiscard]] const Indices& rows() const { return rows_; }
 

@@ -10,9 +10,7 @@ namespace {
 constexpr int kMostRestarts = 50;
 /// Sweeps between two looks for a higher point. On the whole of P every other look is thorough.
 constexpr int kLookEvery = 4;
-/// The sweeps have stalled if the deficit keeps this share over a window: four sweeps, or one for
-/// every twelve rows.
-constexpr double kStalledShare = 0.8;
+/// Patience is measured over a window: four sweeps, or one for every twelve rows.
 constexpr Index kLeastWindow = 4;
 constexpr Index kRowsPerWindowSweep = 12;
 /// Two points whose cos² differ by less than this are equally high.
@@ -67,22 +65,22 @@ bool PieceProver::climb_from_moments() {
   return higher;
 }
 
-bool PieceProver::stalled() const {
+bool PieceProver::stalled(double share) const {
   const Index window = std::max(kLeastWindow, form_.blocks().swept / kRowsPerWindowSweep);
   const auto count = static_cast<Index>(deficits_.size());
   return count > window && sweeps_.barrier_held() &&
-         deficits_.back() > kStalledShare * deficits_[count - 1 - window];
+         deficits_.back() > share * deficits_[count - 1 - window];
 }
 
-PieceProver::Attempt PieceProver::sweep_until_decided(int most_sweeps) {
+PieceProver::Attempt PieceProver::sweep_until_decided(Patience patience) {
   deficits_.clear();
-  for (int count = 1; count <= most_sweeps; ++count) {
+  for (int count = 1; count <= patience.sweeps; ++count) {
     ++task_->bracket.work.sdp_iterations;
     const RowSweeps::Outcome outcome = sweeps_.sweep();
     swept_ = outcome == RowSweeps::Outcome::open;
     if (!swept_) return outcome == RowSweeps::Outcome::proved ? Attempt::proved : Attempt::open;
-    deficits_.push_back(sweeps_.deficit());
-    const bool last = stalled();
+    deficits_.push_back(std::min(sweeps_.deficit(), count > 1 ? deficits_.back() : kInfinity));
+    const bool last = stalled(patience.stalled_share);
     const int phase = count % (2 * kLookEvery);
     if ((last || phase == kLookEvery) && climb_from_weakest()) return Attempt::higher;
     if ((last || (phase == 0 && !lift_)) && climb_from_moments()) return Attempt::higher;
@@ -91,7 +89,7 @@ PieceProver::Attempt PieceProver::sweep_until_decided(int most_sweeps) {
   return Attempt::open;
 }
 
-PieceProver::Attempt PieceProver::attempt(double gap, int most_sweeps, bool thrifty) {
+PieceProver::Attempt PieceProver::attempt(double gap, Patience patience, bool thrifty) {
   const double level = task_->level();
   const double cosine = std::cos(std::min(level + gap, kRightAngle));
   const double margin = std::sin(gap) * std::sin(2 * level + gap);  // cos²(level) - cosine²
@@ -101,7 +99,7 @@ PieceProver::Attempt PieceProver::attempt(double gap, int most_sweeps, bool thri
     case RowSweeps::Outcome::proved:
       return Attempt::proved;
     case RowSweeps::Outcome::open:
-      return sweep_until_decided(most_sweeps);
+      return sweep_until_decided(patience);
     case RowSweeps::Outcome::refuted:
       return climb_from_weakest() ? Attempt::higher : Attempt::spoiled;
     default:
@@ -109,11 +107,11 @@ PieceProver::Attempt PieceProver::attempt(double gap, int most_sweeps, bool thri
   }
 }
 
-bool PieceProver::prove(double gap, int most_sweeps) {
+bool PieceProver::prove(double gap, Patience patience) {
   bool thrifty = false;
   for (int restart = 0; restart < kMostRestarts; ++restart) {
     if (task_->abandoned || point_.x.size() == 0) break;
-    const Attempt result = attempt(gap, most_sweeps, thrifty);
+    const Attempt result = attempt(gap, patience, thrifty);
     if (result == Attempt::proved) {
       bound_ = std::atan2(std::sqrt(1 - form_.gamma()), std::sqrt(form_.gamma())) + 4 * kEpsilon;
       if (!lift_) climb_from_weakest();  // it may lead to a higher maximum within the gap
@@ -123,6 +121,21 @@ bool PieceProver::prove(double gap, int most_sweeps) {
     thrifty |= result == Attempt::spoiled;
   }
   return false;
+}
+
+Matrix PieceProver::multipliers() {
+  Grid<double> negated;
+  negated.zeros(form_.blocks().order(), form_.blocks().order());
+  sweeps_.subtract_multipliers(negated);
+  const Indices& rows = form_.rows();
+  const auto order = static_cast<Index>(rows.size());
+  Matrix found(order, order);
+  for (Index i = 0; i < order; ++i) {
+    for (Index j = 0; j < order; ++j) {
+      found(i, j) = std::abs(negated[rows[i]][rows[j]] + negated[rows[j]][rows[i]]);
+    }
+  }
+  return found;
 }
 
 // Without sweeps there is no relaxation, and every generator counts alike.

@@ -38,6 +38,13 @@ struct ProofTask {
   }
 };
 
+/// When to give up on a piece: after so many sweeps, or once the deficit keeps this share of itself
+/// over a few of them.
+struct Patience {
+  int sweeps = 0;
+  double stalled_share = 0;
+};
+
 /// A workspace for one thread.
 class PieceProver {
  public:
@@ -52,11 +59,14 @@ class PieceProver {
   bool consider(const GramPoint* point);
   /// Tries to prove that no angle of the piece exceeds the task's level by more than `gap`. Points
   /// that stand in the way raise the level. With no sweeps, only their start is tried.
-  bool prove(double gap, int most_sweeps);
+  bool prove(double gap, Patience patience);
 
   /// After a proof: what was proved, which rounding may have made larger than was asked.
   [[nodiscard]] double bound() const { return bound_; }
   [[nodiscard]] const GramPoint& point() const { return point_; }
+  /// After a proof: its form, and N = M - S, with the variables of x and then those of t in order.
+  [[nodiscard]] const CopositiveForm& form() const { return form_; }
+  Matrix multipliers();
   /// After a failure: what the relaxation mixes, and the weights of one vector that was in the way.
   Moments moments();
   [[nodiscard]] const Weights& obstacle() const { return obstacle_; }
@@ -65,9 +75,9 @@ class PieceProver {
   /// `higher`: a higher point was found. `spoiled`: the form is negative at a point that is not.
   enum class Attempt : std::uint8_t { proved, open, higher, spoiled };
 
-  Attempt attempt(double gap, int most_sweeps, bool thrifty);
-  Attempt sweep_until_decided(int most_sweeps);
-  [[nodiscard]] bool stalled() const;
+  Attempt attempt(double gap, Patience patience, bool thrifty);
+  Attempt sweep_until_decided(Patience patience);
+  [[nodiscard]] bool stalled(double share) const;
   bool climb_from_weakest();
   bool climb_from_moments();
 
@@ -79,7 +89,7 @@ class PieceProver {
   RowSweeps sweeps_;
   GramPoint point_;
   Weights obstacle_;
-  std::vector<double> deficits_;  // of each sweep
+  std::vector<double> deficits_;  // the least so far, after each sweep: one may jump by rounding
   double bound_ = kPi;
   bool swept_ = false;
 };

@@ -156,12 +156,8 @@ bool RowSweeps::complement_is_definite() {
   return factorise(factor_, blocks_.swept, width) == blocks_.swept;
 }
 
-// Subtracting a number that is not negative cannot round upward, so S <= M holds exactly.
-bool RowSweeps::verify() {
+void RowSweeps::subtract_multipliers(Grid<double>& s) {
   const Index begin = blocks_.begin();
-  Grid<double>& s = factor_;
-  s.assign(*matrix_);
-  for (Index i = blocks_.fixed; i < begin; ++i) s[i][i] = 1;
   double* row = rows_[0];
   for (Index a = begin; a < blocks_.end(); ++a) {
     const Weights& n = multipliers_[a - begin];
@@ -171,6 +167,14 @@ bool RowSweeps::verify() {
     tightest_row(a, row);
     for (Index b = a + 1; b < blocks_.end(); ++b) s[a][b] -= std::max(tableau_[a][b] - row[b], 0.0);
   }
+}
+
+// Subtracting a number that is not negative cannot round upward, so S <= M holds exactly.
+bool RowSweeps::verify() {
+  Grid<double>& s = factor_;
+  s.assign(*matrix_);
+  for (Index i = blocks_.fixed; i < blocks_.begin(); ++i) s[i][i] = 1;
+  subtract_multipliers(s);
   return factorise(s, blocks_.end(), blocks_.order()) == blocks_.end();
 }
 

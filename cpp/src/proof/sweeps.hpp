@@ -62,6 +62,8 @@ class RowSweeps {
   /// S⁻¹, which stands in for a mixture of zz' over the z that are in the way. Null if rounding has
   /// made S indefinite.
   const Grid<double>* inverse();
+  /// Subtracts N from the upper triangle of a matrix of M's shape.
+  void subtract_multipliers(Grid<double>& s);
 
  private:
   bool transform();

@@ -5,7 +5,17 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from conedist._cli import classify, convert, demo, distance, embed, explain, nearest, pairwise
+from conedist._cli import (
+    classify,
+    convert,
+    demo,
+    distance,
+    embed,
+    explain,
+    nearest,
+    pairwise,
+    verify,
+)
 from conedist._cli.options import Parser
 from conedist._cli.output import say
 from conedist._core import __version__
@@ -57,7 +67,7 @@ def _run(argv: Sequence[str] | None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"conedist {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (demo, distance, explain, pairwise, nearest, classify, convert, embed):
+    for module in (demo, distance, explain, pairwise, nearest, classify, verify, convert, embed):
         module.register(commands)
     if hasattr(sys.stdout, "reconfigure"):  # A name may not fit the terminal's encoding.
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -65,8 +75,7 @@ def _run(argv: Sequence[str] | None) -> int:
         args = parser.parse_args((sys.argv[1:] if argv is None else argv) or ["--help"])
     except SystemExit as stop:
         return int(stop.code or 0)
-    args.run(args)
-    return 0
+    return args.run(args) or 0
 
 
 def _abandon_stdout() -> None:

@@ -9,6 +9,7 @@ examples:
   conedist distance a.mat b.mat --columns -r inf --json
   conedist distance data.mat data.mat --key train --key test
   conedist distance a.txt b.txt --plot cones.png
+  conedist distance a.csv b.csv --certificate proof.json
   conedist distance facets.ine rays.ext --angle max
   conedist distance rays.csv normals.csv --for 2 --inequalities
 """
@@ -19,12 +20,15 @@ import warnings
 from pathlib import Path
 from typing import Any
 
+from conedist._certify.certificate import Certificate
 from conedist._cli import inputs, options, output
 from conedist._cones.base import Cone
 from conedist._core import combine
 from conedist._solve.extreme import max_angle, min_angle
 from conedist._solve.pair import solve
 from conedist._solve.result import AngleResult
+from conedist._system.atomic import check_target
+from conedist._system.extras import needs_extra
 
 _EXTREMES = {"max": max_angle, "min": min_angle}
 
@@ -39,6 +43,9 @@ def register(commands: options.Commands) -> None:
         help="the largest or smallest angle from a ray of A to one of B",
     )
     parser.add_argument("--plot", type=Path, metavar="FILE", help="draw cones in R^2 or R^3")
+    parser.add_argument(
+        "--certificate", type=Path, metavar="FILE", help="write the proof, for conedist verify"
+    )
     options.add_solver_options(parser)
     inputs.add_options(parser)
 
@@ -46,11 +53,15 @@ def register(commands: options.Commands) -> None:
 def run(args: argparse.Namespace) -> None:
     paths = args.a, args.b
     output.check_outputs(paths, plot=args.plot)
+    if args.certificate:
+        check_target(args.certificate, None, paths)
+        with needs_extra("verify", "--certificate"):
+            import flint  # noqa: F401
     P, Q = inputs.read_pair(args, *paths)
     if args.plot and P.ambient_dim not in (2, 3):
         raise ValueError(f"--plot draws cones in R^2 or R^3, not in R^{P.ambient_dim}")
 
-    keywords = options.solver_keywords(args)
+    keywords = options.solver_keywords(args) | {"certificate": bool(args.certificate)}
     del keywords["n_jobs"]  # One pair takes one thread.
     (_report_extreme if args.angle else _report_distance)(args, P, Q, keywords)
 
@@ -74,6 +85,9 @@ def _report_distance(args: argparse.Namespace, P: Cone, Q: Cone, keywords: dict[
         _print_angle("Theta(B, A)", qp)
     if not certified:
         warnings.warn(f"the distance is a lower bound; {output.advice(args.method)}", stacklevel=1)
+    if args.certificate:
+        both = pq.certificate and qp.certificate and pq.certificate._with_reverse(qp.certificate)
+        _save(both, args.certificate)
 
 
 def _report_extreme(args: argparse.Namespace, P: Cone, Q: Cone, keywords: dict[str, Any]) -> None:
@@ -88,6 +102,17 @@ def _report_extreme(args: argparse.Namespace, P: Cone, Q: Cone, keywords: dict[s
         _print_angle(f"{name}(A, B)", result, from_above=args.angle == "min")
     if not result.certified:
         warnings.warn(f"the angle is only bracketed; {output.advice(args.method)}", stacklevel=1)
+    if args.certificate:
+        _save(result.certificate, args.certificate)
+
+
+def _save(certificate: Certificate | None, path: Path) -> None:
+    if certificate is None:
+        raise ValueError(
+            f"no certificate could be made, so {path} is not written. The usual causes are a line"
+            " that a cone holds only up to rounding, and too many rays; see docs/certificates.md"
+        )
+    certificate.save(path)
 
 
 def _draw(path: Path, P: Cone, Q: Cone, angles: dict[str, AngleResult]) -> None:

@@ -23,7 +23,7 @@ class Parser(argparse.ArgumentParser):
 
 
 def add_command(
-    commands: Commands, name: str, doc: str | None, run: Callable[[argparse.Namespace], None]
+    commands: Commands, name: str, doc: str | None, run: Callable[[argparse.Namespace], int | None]
 ) -> Parser:
     """Add a command whose help is `doc`: a summary line, a description, then "examples:"."""
     description, heading, examples = (doc or "").partition("examples:")
@@ -51,7 +51,7 @@ def number(kind: type, wanted: str, test: Callable[[float], bool]) -> Callable[[
 
 
 COUNT = number(int, "a whole number of at least 1", lambda n: n >= 1)
-_POSITIVE = number(float, "a positive number", lambda x: 0 < x < math.inf)
+POSITIVE = number(float, "a positive number", lambda x: 0 < x < math.inf)
 
 
 def add_jobs(parser: "argparse._ActionsContainer") -> None:
@@ -69,15 +69,19 @@ def add_reduce(parser: "argparse._ActionsContainer", purpose: str) -> None:
     parser.add_argument("--reduce", choices=get_args(Reduce), help=purpose)
 
 
+def add_r(parser: "argparse._ActionsContainer") -> None:
+    parser.add_argument(
+        "-r",
+        type=number(float, "at least 1, or inf", lambda r: r >= 1),
+        default=2.0,
+        help="the r of Dis_r, from 1 to inf (default: 2)",
+    )
+
+
 def add_solver_options(parser: Parser, with_r: bool = True) -> None:
     group = parser.add_argument_group("solver")
     if with_r:
-        group.add_argument(
-            "-r",
-            type=number(float, "at least 1, or inf", lambda r: r >= 1),
-            default=2.0,
-            help="the r of Dis_r, from 1 to inf (default: 2)",
-        )
+        add_r(group)
     group.add_argument(
         "--method",
         choices=get_args(Method),
@@ -86,12 +90,12 @@ def add_solver_options(parser: Parser, with_r: bool = True) -> None:
     )
     group.add_argument(
         "--tol",
-        type=_POSITIVE,
+        type=POSITIVE,
         default=TOL,
         metavar="RADIANS",
         help="the gap that counts as proved (default: %(default)g)",
     )
-    group.add_argument("--time-limit", type=_POSITIVE, metavar="SECONDS", help="for one angle")
+    group.add_argument("--time-limit", type=POSITIVE, metavar="SECONDS", help="for one angle")
     add_jobs(group)
 
 

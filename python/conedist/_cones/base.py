@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, ClassVar, TypeAlias, TypeVar, cast
 
 import numpy as np
@@ -11,7 +13,7 @@ from conedist import _core
 from conedist._cones import precision
 from conedist._cones.containment import lies_within
 from conedist._input.alignment import Missing, Move, Side, align, require_policy
-from conedist._input.arrays import DOUBLE, Rows, for_core, require_same_space
+from conedist._input.arrays import DOUBLE, Array, Rows, for_core, require_same_space
 from conedist._input.names import Names
 from conedist._input.rows import read_array, rows_of
 from conedist._input.scalars import tolerance
@@ -114,6 +116,19 @@ ConeLike: TypeAlias = Cone | ArrayLike
 
 _First = TypeVar("_First", bound=Cone | Rows)
 _Second = TypeVar("_Second", bound=Cone | Rows)
+
+
+def read_only(array: Array) -> Array:
+    array.flags.writeable = False
+    return array
+
+
+@contextmanager
+def naming(name: str) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"{name}: {error}") from None
 
 
 def read_cone(value: ConeLike | Rows, name: str) -> Cone | Rows:

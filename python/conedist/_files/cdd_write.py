@@ -4,7 +4,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
-from conedist._cones.kinds import InequalityCone, PolyhedralCone
+from conedist._cones.polyhedral import InequalityCone, PolyhedralCone
 from conedist._files.rationals import as_integers
 from conedist._system.atomic import atomic_path
 

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from conedist._cones.base import Cone
-from conedist._cones.kinds import InequalityCone, as_cone
+from conedist._cones.kinds import as_cone
+from conedist._cones.polyhedral import InequalityCone
 from conedist._files.sets import Form, Sets
 from conedist._input.arrays import Rows
 from conedist._solve.geometry import project

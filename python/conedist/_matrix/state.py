@@ -14,7 +14,8 @@ import numpy as np
 from conedist import _core
 from conedist._cones.base import Cone
 from conedist._cones.collection import Collection
-from conedist._cones.kinds import InequalityCone, PolyhedralCone, RevolutionCone
+from conedist._cones.polyhedral import InequalityCone, PolyhedralCone
+from conedist._cones.revolution import RevolutionCone
 from conedist._input.arrays import Rows
 from conedist._matrix.job import Job
 from conedist._matrix.tiles import Tile

@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 from conedist import _core
 from conedist._cones.base import ConeLike
-from conedist._cones.kinds import PolyhedralCone, as_pair, with_generators
+from conedist._cones.kinds import as_pair, with_generators
+from conedist._cones.polyhedral import PolyhedralCone
 from conedist._input.alignment import Missing
 from conedist._input.arrays import Array
 from conedist._solve.explanation import Explanation

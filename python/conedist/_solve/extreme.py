@@ -6,6 +6,7 @@ from conedist import _core
 from conedist._cones.base import ConeLike
 from conedist._cones.kinds import as_pair
 from conedist._input.alignment import Missing
+from conedist._solve.evidence import wants_certificate, with_certificate
 from conedist._solve.result import AngleResult, result_from
 from conedist._solve.settings import KELLEY_MAX_ITER, KELLEY_TOL, TOL, pair_settings
 from conedist._system.memory import SMALLER_CONES, explaining_memory
@@ -21,13 +22,14 @@ def max_angle(
     tol: float = TOL,
     time_limit: float | None = None,
     missing: Missing = "error",
+    certificate: bool = False,
 ) -> AngleResult:
     """Bracket the largest angle between a vector of P and one of Q. See `solve` for the keywords.
 
     Returns:
         A result with ``angle <= the largest angle <= upper``. Its `u` and `v` are `angle` apart.
     """
-    return _extreme(P, Q, True, method, tol, time_limit, missing)
+    return _extreme(P, Q, True, method, tol, time_limit, missing, certificate)
 
 
 def min_angle(
@@ -38,6 +40,7 @@ def min_angle(
     tol: float = TOL,
     time_limit: float | None = None,
     missing: Missing = "error",
+    certificate: bool = False,
 ) -> AngleResult:
     """Bracket the smallest angle between a vector of P and one of Q, π - max_angle(P, -Q).
 
@@ -45,7 +48,7 @@ def min_angle(
         A result with ``angle <= the smallest angle <= upper``. Here `angle` is the proved end, and
         `u` and `v` are `upper` apart, so `upper` is the more accurate.
     """
-    return _extreme(P, Q, False, method, tol, time_limit, missing)
+    return _extreme(P, Q, False, method, tol, time_limit, missing, certificate)
 
 
 def _extreme(
@@ -56,12 +59,17 @@ def _extreme(
     tol: float,
     time_limit: float | None,
     missing: Missing,
+    certificate: bool,
 ) -> AngleResult:
     methods = get_args(ExtremeMethod)
     if not isinstance(method, str) or method not in methods:
         raise ValueError(f"method must be one of {list(methods)}, but is {method!r}")
     settings = pair_settings(method, tol, time_limit, KELLEY_TOL, KELLEY_MAX_ITER).settings
+    certificate = wants_certificate(certificate)
     p, q = as_pair(P, Q, missing)
     with explaining_memory("comparing cones", SMALLER_CONES):
         found = _core.extreme_angle(p._prepared, q._prepared, largest, settings)
-    return result_from(found, settings.tol)
+    result = result_from(found, settings.tol)
+    if certificate:
+        return with_certificate(result, "max" if largest else "min", p, q, settings)
+    return result

@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from conedist import _core
 from conedist._cones.base import Cone, ConeLike, aligned, side_of, vectors_of
-from conedist._cones.kinds import Subspace, as_cone, as_subspace
+from conedist._cones.kinds import as_cone, as_subspace
+from conedist._cones.subspace import Subspace
 from conedist._input.alignment import Missing, align
 from conedist._input.arrays import Array, finite
 from conedist._input.rows import rows_of

@@ -10,6 +10,7 @@ from conedist._cones.base import ConeLike
 from conedist._cones.kinds import as_pair
 from conedist._input.alignment import Missing
 from conedist._input.scalars import exponent
+from conedist._solve.evidence import wants_certificate, with_certificate
 from conedist._solve.result import AngleResult, Unproved, result_from
 from conedist._solve.settings import (
     KELLEY_MAX_ITER,
@@ -32,6 +33,7 @@ def solve(
     kelley_tol: float = KELLEY_TOL,
     kelley_max_iter: int = KELLEY_MAX_ITER,
     missing: Missing = "error",
+    certificate: bool = False,
 ) -> AngleResult:
     """Bracket the max-min angle Θ(P, Q): how far the farthest direction of P is from Q.
 
@@ -46,17 +48,21 @@ def solve(
         kelley_max_iter: The most master programs that Kelley's loop solves.
         missing: Where both cones name their coordinates, they are matched by name, in the order of
             P. A name that only one has is an "error", or is "zero" in the other.
+        certificate: Whether to add the evidence for both ends, which `verify` checks without the
+            core. It needs the extra `verify`, and changes nothing else in the result.
 
     Returns:
         A result with ``angle <= Θ <= upper``, however the work stopped.
     """
     settings = pair_settings(method, tol, time_limit, kelley_tol, kelley_max_iter).settings
+    certificate = certificate is not False and wants_certificate(certificate)
     p, q = as_pair(P, Q, missing)
     try:
         found = _core.solve(p._prepared, q._prepared, settings)
     except MemoryError as error:
         raise out_of_memory("comparing cones", SMALLER_CONES) from error
-    return result_from(found, settings.tol)
+    result = result_from(found, settings.tol)
+    return with_certificate(result, "max-min", p, q, settings) if certificate else result
 
 
 def _value(p: _core.Cone, q: _core.Cone, r: float | None, given: PairSettings) -> float:

@@ -7,13 +7,15 @@ from typing import Any
 import numpy as np
 
 from conedist import _core
+from conedist._certify.certificate import Certificate
 from conedist._input.arrays import Array
 from conedist._solve.settings import Settings
 from conedist._system.errors import warn_at_caller
 from conedist._system.formats import require_known_format
 
-#: The version of a pickled result's state, a dict of this number and the fields.
-PICKLE_FORMAT = 1
+#: The version of a pickled result's state, a dict of this number and the fields. Version 2
+#: added the certificate.
+PICKLE_FORMAT = 2
 
 
 class UncertifiedWarning(UserWarning):
@@ -39,6 +41,8 @@ class AngleResult:
         iterations: Ascent steps, or master programs of Kelley's loop.
         sdp_iterations: Sweeps over the rows of the semidefinite proof.
         nodes: Pieces of P that the proof was tried on; more than one means that it branched.
+        certificate: The proof of the bracket, for `verify`; None unless it was asked for and could
+            be made.
     """
 
     __module__ = "conedist"
@@ -53,6 +57,7 @@ class AngleResult:
     iterations: int = 0
     sdp_iterations: int = 0
     nodes: int = 0
+    certificate: Certificate | None = None
 
     def __getstate__(self) -> dict[str, Any]:
         return {"format": PICKLE_FORMAT} | {f.name: getattr(self, f.name) for f in fields(self)}
@@ -77,6 +82,7 @@ def result_from(found: tuple[Any, ...], tol: float) -> AngleResult:
         iterations=iterations,
         sdp_iterations=sdp_iterations,
         nodes=nodes,
+        certificate=None,
     )
     return result
 

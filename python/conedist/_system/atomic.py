@@ -10,9 +10,11 @@ from pathlib import Path
 from conedist._system.errors import FileError
 
 
-def check_target(path: Path, suffixes: Collection[str], inputs: Collection[Path] = ()) -> None:
+def check_target(
+    path: Path, suffixes: Collection[str] | None, inputs: Collection[Path] = ()
+) -> None:
     """Refuse an output path that could not be written, before any work is spent on it."""
-    if path.suffix.lower() not in suffixes:
+    if suffixes is not None and path.suffix.lower() not in suffixes:
         raise FileError(path, f"unknown output format; use one of {', '.join(suffixes)}")
     if path.exists():
         if not path.is_file():

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from conedist._cones.base import ConeLike, aligned, read_cone
-from conedist._cones.kinds import InequalityCone
+from conedist._cones.polyhedral import InequalityCone
 from conedist._input.alignment import Missing
 from conedist._input.arrays import Array
 from conedist._input.rows import read_array

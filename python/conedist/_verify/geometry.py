@@ -10,7 +10,9 @@ from typing import Any
 import numpy as np
 
 from conedist._cones.base import Cone
-from conedist._cones.kinds import InequalityCone, PolyhedralCone, RevolutionCone, Subspace
+from conedist._cones.polyhedral import InequalityCone, PolyhedralCone
+from conedist._cones.revolution import RevolutionCone
+from conedist._cones.subspace import Subspace
 from conedist._input.arrays import Array, Rows, finite, for_core
 from conedist._input.rows import rows_of
 from conedist._system.extras import needs_extra

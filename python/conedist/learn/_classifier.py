@@ -10,7 +10,10 @@ from sklearn.base import ClassifierMixin  # type: ignore[import-untyped]
 
 from conedist._cones.base import Cone
 from conedist._cones.collection import Collection, ConesLike
-from conedist._cones.kinds import InequalityCone, PolyhedralCone, RevolutionCone, Subspace, as_cone
+from conedist._cones.kinds import as_cone
+from conedist._cones.polyhedral import InequalityCone, PolyhedralCone
+from conedist._cones.revolution import RevolutionCone
+from conedist._cones.subspace import Subspace
 from conedist._input.alignment import Missing
 from conedist._input.arrays import Array, Rows
 from conedist._input.scalars import exponent, whole_number

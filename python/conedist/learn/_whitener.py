@@ -10,7 +10,7 @@ from sklearn.base import TransformerMixin  # type: ignore[import-untyped]
 
 from conedist._cones.base import Cone
 from conedist._cones.collection import ConesLike
-from conedist._cones.kinds import InequalityCone, PolyhedralCone
+from conedist._cones.polyhedral import InequalityCone, PolyhedralCone
 from conedist._input.alignment import Missing, NameMismatch, odd_names
 from conedist._input.arrays import Array, Rows, finite
 from conedist._input.names import Names, listing

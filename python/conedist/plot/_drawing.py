@@ -9,7 +9,9 @@ from matplotlib.patches import Patch
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 from numpy.typing import NDArray
 
-from conedist._cones.kinds import InequalityCone, RevolutionCone, Subspace
+from conedist._cones.polyhedral import InequalityCone
+from conedist._cones.revolution import RevolutionCone
+from conedist._cones.subspace import Subspace
 from conedist._solve.geometry import project
 from conedist._solve.result import AngleResult
 

@@ -1,0 +1,113 @@
+// The floating-point steps from which conedist._certify makes a certificate.
+#include <optional>
+#include <utility>
+
+#include "base/interrupt.hpp"
+#include "bindings.hpp"
+#include "cones/frame.hpp"
+#include "cones/nnls.hpp"
+#include "proof/copositive.hpp"
+#include "proof/transcript.hpp"
+
+namespace conedist::bindings {
+namespace {
+
+using detail::Matrix;
+using detail::Vector;
+
+/// Runs a step without the GIL, and lets a signal stop it.
+template <class Step>
+auto without_gil(const Step& step) {
+  const py::gil_scoped_release release;
+  const detail::Interruptible interruptible(check_signals);
+  return step();
+}
+
+Matrix some_rows(const Array& rows) {
+  Matrix copy = to_matrix(rows);
+  if (copy.size() == 0 || !copy.allFinite()) throw py::value_error("expected finite rows");
+  return copy;
+}
+
+/// For each target: the weights of its projection onto the cone of unit rows, and the residual.
+py::tuple nnls(const Array& unit_rows, const Array& given_targets) {
+  const Matrix rows = some_rows(unit_rows);
+  const Matrix targets = some_rows(given_targets);
+  if (rows.cols() != targets.cols()) throw py::value_error("expected rows of one length");
+  Matrix weights(targets.rows(), rows.rows());
+  Matrix residuals(targets.rows(), rows.cols());
+  without_gil([&] {
+    detail::Nnls solver(rows);
+    for (Index i = 0; i < targets.rows(); ++i) {
+      solver.reset();
+      solver.solve(targets.row(i), true);
+      weights.row(i) = solver.all_weights();
+      residuals.row(i) = solver.residual();
+    }
+  });
+  return py::make_tuple(to_array(weights), to_array(residuals));
+}
+
+/// The weights and the direction of the shortest point in the convex hull of unit rows.
+py::tuple hull_point(const Array& unit_rows) {
+  const Matrix rows = some_rows(unit_rows);
+  const detail::HullPoint found = without_gil([&] { return detail::nearest_in_hull(rows); });
+  return py::make_tuple(Array(rows.rows(), found.weights.data()),
+                        Array(rows.cols(), found.direction.data()));
+}
+
+/// A step from unit rows to other rows.
+template <class Step>
+auto on_rows(Step step) {
+  return [step](const Array& unit_rows) {
+    const Matrix rows = some_rows(unit_rows);
+    return to_array(without_gil([&] { return step(rows); }));
+  };
+}
+
+py::tuple to_tuple(const detail::Entry& entry) {
+  if (!entry.cut) {
+    return py::make_tuple("proof", entry.gamma, entry.epsilon, to_array(entry.multipliers));
+  }
+  const detail::Cut& cut = *entry.cut;
+  if (!cut.normal.empty()) return py::make_tuple("hyperplane", cut.normal);
+  return py::make_tuple("bisection", cut.replaced, cut.kept, cut.share);
+}
+
+using Rows = std::pair<Array, Array>;  // orthonormal lines, and unit rays orthogonal to them
+
+py::object transcribe(const Rows& p, const Rows& q, const Array& u, double angle, double gap,
+                      bool polar, Index most_numbers, bool global, double seconds) {
+  const detail::Frame own{to_matrix(p.first), to_matrix(p.second)};
+  const detail::Frame other{to_matrix(q.first), to_matrix(q.second)};
+  for (const detail::Frame* frame : {&own, &other}) {
+    if (frame->lines.cols() != u.size() || frame->rays.cols() != u.size() ||
+        frame->lines.size() + frame->rays.size() == 0) {
+      throw py::value_error("expected two frames in the space of the witness");
+    }
+  }
+  const detail::Claim claim{Eigen::Map<const Vector>(u.data(), u.size()), angle, gap, polar,
+                            most_numbers};
+  Options options;
+  options.method = global ? Method::global : Method::automatic;
+  options.time_limit = seconds;
+  const auto found = without_gil([&] { return detail::transcribe(own, other, claim, options); });
+  if (!found) return py::none();
+  py::list entries;
+  for (const detail::Entry& entry : found->entries) entries.append(to_tuple(entry));
+  return py::make_tuple(entries, Array(u.size(), found->u.data()), found->angle);
+}
+
+}  // namespace
+
+void bind_certificates(py::module_& module) {
+  module.def("nnls", &nnls);
+  module.def("hull_point", &hull_point);
+  module.def("lines_of", on_rows([](const Matrix& rows) { return detail::frame_of(rows).lines; }));
+  module.def("extreme_rays", on_rows([](const Matrix& rows) {
+               return detail::extreme_rays(rows, detail::kLargestOrder).value_or(rows);
+             }));
+  module.def("transcribe", &transcribe);
+}
+
+}  // namespace conedist::bindings

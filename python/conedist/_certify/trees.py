@@ -1,0 +1,176 @@
+"""Trees of rules that may bound an acute angle, cheapest first."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from conedist import _core
+from conedist._certify.certificate import Node
+from conedist._certify.frames import Frame, axis_of, cancellations, listed, nnls, unit
+from conedist._checker.balls import require_room
+from conedist._input.arrays import DOUBLE, Array
+
+#: Of lines and rays in either cone, for the sweeps; and of generators of P, for the residual rule.
+_MOST_SWEPT, _MOST_RESIDUALS = 1000, 2000
+#: Multipliers in one certificate. Each takes about 12 bytes of the file.
+_MOST_NUMBERS = 20_000_000
+#: Depths: below the first P is split before it is swept, and above the second it is never split.
+_SHALLOW, _DEEP = 1e-3, 0.05
+_MOST_PARTS = 128
+
+
+@dataclass
+class Goal:
+    """To prove a bound of `angle + gap`. A sweep may find a larger angle than that of `u`."""
+
+    u: Array
+    angle: float
+    gap: float
+    unlimited: bool
+    deadline: float
+
+
+def proofs(p: Frame, q: Frame, polar: bool, goal: Goal) -> Iterator[Node]:
+    with suppress(ValueError):
+        require_room(len(p.generators) * len(q.generators))
+        yield from _pairs(p, q, goal) if polar else _from_residuals(p, q, goal)
+    if goal.angle + goal.gap <= 0 or not p.generators.size or not q.generators.size:
+        return
+    depth = min(axis_of(p.rays)[1], axis_of(q.rays)[1])
+    for deepen in [False] if depth >= _DEEP else [depth < _SHALLOW, depth >= _SHALLOW]:
+        with suppress(ValueError):
+            yield _Sweeps(goal, polar, deepen).of(p, q)
+
+
+def _weight_sum(frame: Frame) -> tuple[Array, float]:
+    axis, depth = axis_of(frame.rays)
+    return axis, math.hypot(math.sqrt(len(frame.lines)), 1 / depth) if depth > 0 else math.inf
+
+
+def _pairs(p: Frame, q: Frame, goal: Goal) -> Iterator[Node]:
+    (axis, own), (other_axis, other) = _weight_sum(p), _weight_sum(q)
+    cosine = float((p.generators @ q.generators.T).max(initial=-1))
+    if cosine <= 0 or cosine * own * other <= goal.angle + goal.gap:
+        yield {"rule": "pairs", "axis": listed(axis), "other_axis": listed(other_axis)}
+
+
+def _from_residuals(p: Frame, q: Frame, goal: Goal) -> Iterator[Node]:
+    g = p.generators
+    weights, w = nnls(q.generators, g)
+    farthest = float(np.linalg.norm(w, axis=1).max(initial=0))
+    if farthest <= goal.gap:
+        axis, weight_sum = _weight_sum(p)
+        if farthest * weight_sum <= goal.angle + goal.gap:
+            yield {"rule": "containment", "weights": listed(weights), "axis": listed(axis)}
+    if len(p.lines) or not 0 < len(g) <= _MOST_RESIDUALS:
+        return
+    gram, overlap = g @ g.T, w @ w.T
+    tight = farthest + 64 * DOUBLE * (1 + weights.sum(axis=1).max())
+    for sine in (tight, math.sin(goal.angle + 1e-9), math.sin(goal.angle + goal.gap)):
+        m = sine**2 * gram - overlap
+        with suppress(np.linalg.LinAlgError):
+            np.linalg.cholesky(np.where(np.eye(len(g)) > 0, m, m.clip(max=0)))
+            yield {"rule": "residual", "weights": listed(weights), "sine": float(sine)}
+
+
+def _extreme(rays: Array) -> list[int]:
+    if len(rays) < 2:
+        return list(range(len(rays)))
+    places = {row.tobytes(): i for i, row in enumerate(rays)}
+    return sorted({places[row.tobytes()] for row in _core.extreme_rays(rays)})
+
+
+@dataclass
+class _Sweeps:
+    """The core's branch and bound on the extreme rays. ValueError if it finds no proof.
+
+    Where rays nearly cancel, what is left of them joins Q as a ray, and P is split there.
+    """
+
+    goal: Goal
+    polar: bool
+    deepen: bool
+    parts: int = 1
+    numbers: int = 0
+
+    def of(self, p: Frame, q: Frame) -> Node:
+        def against(target: Frame) -> Node:
+            return self._covering(p, lambda part: self._swept(part, target))
+
+        if self.polar:  # Then Q has to be covered like P.
+            return _swapped(self._covering(q, lambda part: _swapped(against(part))))
+        keep = _extreme(q.rays)
+        rays = q.rays[keep]
+        added = cancellations(rays, _DEEP) if self.deepen else np.zeros((0, len(rays)))
+        proof = against(Frame(q.lines, np.vstack([rays, unit(added @ rays)])))
+        if len(keep) == len(q.rays) and len(added) == 0:
+            return proof
+        return {"rule": "shrink", "keep": keep, "add": listed(added), "proof": proof}
+
+    def _covering(self, p: Frame, prove: Callable[[Frame], Node]) -> Node:
+        keep = _extreme(p.rays)
+        kept = Frame(p.lines, p.rays[keep])
+        return _dropping(p.rays, keep, self._split(kept, prove) or prove(kept))
+
+    def _split(self, p: Frame, prove: Callable[[Frame], Node]) -> Node | None:
+        depth = axis_of(p.rays)[1]
+        if not (self.deepen and 0 < depth < _DEEP and self.parts < _MOST_PARTS):
+            return None
+        found = cancellations(p.rays, _SHALLOW)
+        if len(found) == 0:
+            return None
+        weights, support = found[0], np.flatnonzero(found[0])
+        self.parts += len(support) - 1
+        places, middle = np.arange(len(weights))[:, None], unit(weights @ p.rays)
+        frames = (Frame(p.lines, np.where(places == i, middle, p.rays)) for i in support)
+        parts = [self._covering(frame, prove) for frame in frames]
+        return {"rule": "split", "weights": listed(weights), "parts": parts}
+
+    def _swept(self, p: Frame, q: Frame) -> Node:
+        goal, found = self.goal, None
+        seconds, room = goal.deadline - time.monotonic(), _MOST_NUMBERS - self.numbers
+        if max(len(f.lines) + len(f.rays) for f in (p, q)) <= _MOST_SWEPT and seconds > 0:
+            claim = goal.u, max(goal.angle, 0), goal.gap + min(goal.angle, 0)
+            found = _core.transcribe(p, q, *claim, self.polar, room, goal.unlimited, seconds)
+        if found is None:
+            raise ValueError("the sweeps found no proof")
+        entries, u, angle = found
+        if angle > max(goal.angle, 0):
+            goal.u, goal.angle = u, angle
+        return self._tree(iter(entries), p, q)
+
+    def _tree(self, entries: Iterator[tuple[Any, ...]], p: Frame, q: Frame) -> Node:
+        """From the core's transcript, in which a cut's own side comes second."""
+        kind, *values = next(entries)
+        if kind == "proof":
+            gamma, epsilon, n = values
+            signed = n[len(p.lines) :, len(p.lines) :]
+            multipliers = signed[np.tril_indices(len(signed), -1)]
+            self.numbers += len(multipliers)
+            leaf = {"rule": "copositive", "gamma": gamma, "multipliers": listed(multipliers)}
+            return leaf if self.polar else leaf | {"epsilon": epsilon[: len(q.lines) + len(q.rays)]}
+        other, own = self._tree(entries, p, q), self._tree(entries, p, q)
+        if kind == "hyperplane":
+            return {"rule": "cut", "normal": values[0], "parts": [own, other]}
+        replaced, kept, share = values
+        weights = np.zeros(len(p.rays))
+        weights[[replaced, kept]] = share, 1 - share
+        parts = [own, other] if replaced < kept else [other, own]
+        return {"rule": "split", "weights": listed(weights), "parts": parts}
+
+
+def _swapped(proof: Node) -> Node:
+    return proof["proof"] if proof["rule"] == "swap" else {"rule": "swap", "proof": proof}
+
+
+def _dropping(rays: Array, keep: list[int], proof: Node) -> Node:
+    if len(keep) == len(rays):
+        return proof
+    weights = nnls(rays[keep], np.delete(rays, keep, axis=0))[0]
+    node = {"rule": "drop", "keep": keep, "weights": listed(weights)}
+    return node | {"axis": listed(axis_of(rays)[0]), "proof": proof}

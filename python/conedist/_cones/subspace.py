@@ -1,0 +1,96 @@
+"""Subspaces, whose rank follows the precision of their rows."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from conedist import _core
+from conedist._cones import precision
+from conedist._cones.base import naming, read_only
+from conedist._cones.polyhedral import Convertible
+from conedist._input.arrays import DOUBLE, Array, Rows, finite, for_core
+from conedist._input.rows import rows_of
+from conedist._input.scalars import real_number, whole_number
+from conedist._system.memory import SMALLER_CONES, explaining_memory, require_memory
+
+
+class Subspace(Convertible):
+    """The span of some rows.
+
+    The rows are scaled to unit length, and one that lies within `rank_tol` of the span of the
+    others adds no dimension. By default that is 1e-10; for a type narrower than float64, the
+    dimensions that its rounding could have made are left out as well.
+    """
+
+    __module__ = "conedist"
+    __slots__ = ("_dim",)
+    _ARRAY = "basis"
+
+    def __init__(self, basis: ArrayLike, rank_tol: float | None = None) -> None:
+        self._span(rows_of(basis, "basis"), "basis", rank_tol)
+
+    def _span(self, rows: Rows, name: str, rank_tol: float | None) -> None:
+        narrow = rank_tol is None and rows.epsilon > DOUBLE
+        rank_tol = precision.RANK_TOL if rank_tol is None else real_number(rank_tol, "rank_tol")
+        # The core makes two copies in double precision, besides the one that it may be given.
+        copies = 2 if rows.values.dtype == np.float64 else 3
+        require_memory(8 * copies * rows.values.size, f"preparing {name}", SMALLER_CONES)
+        with explaining_memory(f"preparing {name}", SMALLER_CONES):
+            values = finite(for_core(rows.values), name)
+            if narrow:
+                values = np.ascontiguousarray(precision.without_noise(values, rows.epsilon))
+            with naming("Subspace"):
+                self._keep(_core.subspace(values, rank_tol), rows)
+        self._dim = len(self._prepared.definition())
+
+    def _build(self, rows: Rows) -> None:
+        self._span(rows, "basis", precision.RANK_TOL)
+
+    @classmethod
+    def from_data(cls, data: ArrayLike, k: int, rank_tol: float | None = None) -> Subspace:
+        """The span of the `k` leading right singular vectors of the rows, which are not centred.
+
+        It has fewer dimensions if singular values fall below `rank_tol` times the largest. By
+        default that is 1e-10, or what the rounding of a type narrower than float64 could make.
+        """
+        given = rows_of(data, "data")
+        k = whole_number(k, "k", least=1)
+        if rank_tol is not None and not 0 <= real_number(rank_tol, "rank_tol") < 1:
+            raise ValueError(f"rank_tol must lie in [0, 1), but is {rank_tol}")
+        require_memory(32 * given.values.size, "decomposing data", SMALLER_CONES)
+        rows = finite(given.values, "data")
+        if not rows.any():
+            raise ValueError("data: every row is zero, so they span no direction")
+        with explaining_memory("decomposing data", SMALLER_CONES):
+            rows = rows / np.abs(rows).max()
+            _, values, directions = np.linalg.svd(rows, full_matrices=False)
+        if rank_tol is None:
+            noise = precision.noise_level(rows, given.epsilon) / values[0]
+            rank_tol = min(max(precision.RANK_TOL, noise), 0.5)
+        basis = directions[:k][values[:k] > rank_tol * values[0]]
+        leading: Any = Rows(basis, given.coordinates, None, given.epsilon)
+        return cls(leading, precision.RANK_TOL)
+
+    @property
+    def basis(self) -> Array:
+        """Orthonormal rows that span the subspace."""
+        return read_only(self._prepared.definition())
+
+    @property
+    def dim(self) -> int:
+        """The dimension of the subspace."""
+        return self._dim
+
+    def dual(self) -> Subspace:
+        """The orthogonal complement; ValueError if that is only the origin."""
+        with explaining_memory("finding the complement", SMALLER_CONES):
+            return self._rebuilt(Rows(self._prepared.dual().definition(), self._coordinates))
+
+    def __neg__(self) -> Subspace:
+        return self
+
+    def __repr__(self) -> str:
+        return f"<Subspace of dimension {self.dim} in R^{self.ambient_dim}>"

@@ -1,0 +1,57 @@
+"""`verify`: from the cones as they were given to the verifier."""
+
+from typing import Any
+
+from conedist._certify.certificate import Angle, Certificate
+from conedist._cones.base import ConeLike, aligned, read_cone
+from conedist._input.alignment import Missing
+from conedist._system.extras import needs_extra
+from conedist._system.memory import SMALLER_CONES, explaining_memory
+
+
+def verify(
+    P: ConeLike,
+    Q: ConeLike,
+    certificate: Certificate,
+    *,
+    angle: Angle | None = None,
+    missing: Missing = "error",
+) -> tuple[float, float]:
+    """Prove a bracket again, in ball arithmetic, for the numbers of P and Q exactly as given.
+
+    Nothing in the certificate is trusted, and the core takes no part. Needs the extra `verify`.
+
+    Args:
+        P, Q: Polyhedral cones, subspaces, or 2-D arrays with one generator a row.
+        certificate: From a result, or from `Certificate.load`.
+        angle: "max-min", "max" or "min", to refuse a certificate of another angle. By default the
+            bracket is on `certificate.angle`.
+        missing: See `solve`.
+
+    Returns:
+        (lower, upper), between which the angle lies.
+
+    Raises:
+        ValueError: If a step of the proof fails for these cones.
+    """
+    if not isinstance(certificate, Certificate):
+        hint = (
+            "a result has one only with certificate=True, and where one could be made"
+            if certificate is None
+            else "a result has it as .certificate, and Certificate.load reads a file"
+        )
+        raise TypeError(
+            f"certificate must be a Certificate, but got {type(certificate).__name__}; {hint}"
+        )
+    if angle not in (None, certificate.angle):
+        raise ValueError(f"the certificate is of the angle {certificate.angle!r}, not {angle!r}")
+    with needs_extra("verify", "verify"):
+        from conedist._certify.exact import exact_cone
+        from conedist._checker.bracket import bracket
+
+    given = aligned(read_cone(P, "P"), "P", read_cone(Q, "Q"), "Q", missing)
+    with explaining_memory("verifying a certificate", SMALLER_CONES):
+        cones: list[Any] = list(map(exact_cone, given, "PQ"))
+        if None in cones:
+            raise ValueError("certificates are for polyhedral cones, and a RevolutionCone is not")
+        return bracket(cones[0], cones[1], certificate._content())
