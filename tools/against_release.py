@@ -33,7 +33,7 @@ def unpack_tests(release: str) -> None:
     subprocess.run(
         ["tar", "-x", "--exclude=python/conedist"], input=archive, cwd=FOLDER, check=True
     )
-    for path in sorted(FOLDER.glob("tests/python/*.py")):
+    for path in sorted(FOLDER.glob("tests/*/*.py")):
         text = released = path.read_text(encoding="utf-8")
         for old, new in MOVED.items():
             text = re.sub(re.escape(old) + r"\b", new, text)

@@ -20,6 +20,19 @@ MOVED = {
     "Agenda": "TileQueue",
     "Pace": "TileSizer",
     "_Flight": "_Dispatcher",
+    "pace.patience": "pace.timeout",
+    "order.recipe": "order.spec",
+    'setattr(_memory, "_ROOT': 'setattr("conedist._system.cgroups.ROOT',
+    'setattr(cd, "vector_kernel': 'setattr("conedist._cli.pairwise.vector_kernel',
+    "conedist._files.sets import FileError": "conedist._system.errors import FileError",
 }
 #: The tests that fail even so, by the start of `file::name`, and why.
-FAILING: dict[str, str] = {}
+FAILING = {
+    "test_files_tables::test_reordered_columns": "columns are matched by name, and not refused",
+    "test_kelley::test_it_converges_with_nlopt_from": "nlopt's extension is loaded, not imported",
+    "test_learn::test_a_newer_format_is_refused": "its newer format, 2, is the present one",
+    "test_processes::test_ctrl_c_is_answered_within_a_second[global]": "its pair is too quick",
+    "test_processes::test_no_more_threads": (
+        "it inherits the variables of an earlier test's Dask cluster, whose limit is passed over"
+    ),
+}

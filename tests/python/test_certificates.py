@@ -15,6 +15,7 @@ import pytest
 import conedist as cd
 from exact import ExactCone, exact_theta
 from reference import METHODS, hard_pair, image_like, non_increasing, run_python, schur
+from samples import stored_pickle
 
 pytest.importorskip("flint")
 
@@ -325,8 +326,8 @@ def test_stored_certificates_of_format_1_verify():
 
 
 def test_stored_results_of_both_formats_open():
-    assert pickle.loads((STORED / "cones-v1.pickle").read_bytes())[-1].certificate is None
-    result = pickle.loads((STORED / "result-v2.pickle").read_bytes())
+    assert stored_pickle("cones-v1")[-1].certificate is None
+    result = stored_pickle("result-v2")
     assert cd.verify(SCHUR, DUAL, result.certificate) == pytest.approx((result.angle, result.upper))
 
 

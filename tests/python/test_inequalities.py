@@ -3,7 +3,6 @@
 import itertools
 import json
 import pickle
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -22,6 +21,7 @@ from reference import (
     scipy_projection,
     unit,
 )
+from samples import stored_pickle
 
 ORTHANT = cd.InequalityCone(np.eye(3))
 
@@ -283,7 +283,7 @@ def test_a_pickle_gives_the_same_bits():
 
 
 def test_a_stored_cone_opens():
-    cone = pickle.loads((Path(__file__).parent / "stored" / "inequalities-v2.pickle").read_bytes())
+    cone = stored_pickle("inequalities-v2")
     assert cone.coordinate_names == ("x", "y", "z")
     np.testing.assert_allclose(cone.normals, unit([[1, 0, 0], [1, 2, 0]]))
     np.testing.assert_allclose(cone.equalities, unit([[0, 1, -1]]))
