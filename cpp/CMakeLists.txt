@@ -23,6 +23,11 @@ target_compile_options(
   conedist_internal INTERFACE $<IF:$<BOOL:${MSVC}>,/W4,-Wall> -Wextra -Wshadow
                               $<$<BOOL:${CONEDIST_WERROR}>:-Werror>)
 
+if(SKBUILD AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  # GCC would spend a fifth of its time collecting garbage, to free little.
+  target_compile_options(conedist_internal INTERFACE --param=ggc-min-heapsize=1500000)
+endif()
+
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
 list(FILTER sources EXCLUDE REGEX "kernels/table.cpp$")
 add_library(conedist STATIC ${sources})
