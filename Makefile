@@ -1,5 +1,5 @@
-# Every target does its own set-up, in .venv and build/, and needs no root. docs/install.md has all
-# of them, and tools/platforms.mk those for wheels and other platforms.
+# Every target does its own set-up, in .venv and build/, and needs no root. Those for wheels and
+# other platforms are in tools/platforms.mk.
 #
 #   make demo            the main job, on made-up image sets
 #   make test            the C++ and Python tests (test-cpp, test-python)
@@ -11,6 +11,9 @@
 #   make test-no-avx     the C++ tests on an x86-64 without AVX; needs qemu-user
 #   make fuzz            COUNT random cases from number FIRST on, under ASan and UBSan
 #   make clean
+#
+# PYTHON picks the interpreter of a new .venv, NLOPT=OFF leaves NLopt unlinked, WERROR=ON makes
+# warnings errors, and PYTEST_ARGS goes to pytest.
 
 PYTHON ?= python3
 VENV ?= .venv
