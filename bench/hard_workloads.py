@@ -56,7 +56,8 @@ def small_calls(other: Path | None) -> None:
     for name, draw in (("non-negative", rng.random), ("signed", rng.standard_normal)):
         for n in (3, 64):
             sets = list(draw((1001, 3, n)))
-            times = [run(CALLS, sets, build) for build in dict.fromkeys([None, other])]
+            builds = dict.fromkeys([None, other])  # They take turns, as in `common.best_of`.
+            times = np.min([[run(CALLS, sets, build) for build in builds] for _ in range(3)], 0)
             row = [f"3 {name} generators in R^{n}", *map(duration, times)]
             rows.append(row + [ratio(time / times[0]) for time in times[1:]])
     common.print_table(["dis_r", "a call", "the other build", "ratio"][: len(rows[0])], rows)

@@ -109,6 +109,9 @@ if(CONEDIST_PYTHON)
     file(CONFIGURE OUTPUT ${exports} CONTENT "{ global: PyInit__core; local: *; };\n")
     target_link_options(_core PRIVATE LINKER:--version-script=${exports})
   endif()
+  if(CONEDIST_MODULE_SUFFIX)  # pybind11 takes that of the build machine's Python
+    set_target_properties(_core PROPERTIES SUFFIX ${CONEDIST_MODULE_SUFFIX})
+  endif()
   install(TARGETS _core DESTINATION conedist)
 endif()
 

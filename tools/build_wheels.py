@@ -4,6 +4,7 @@ All Pythons share one build tree, so the core is compiled once.
 """
 
 import argparse
+import platform
 import sysconfig
 import tempfile
 from pathlib import Path
@@ -24,6 +25,7 @@ def build(version: str, machine: str, folder: Path) -> None:
         "CMAKE_TOOLCHAIN_FILE": ROOT / "cmake" / "zig.cmake",
         "ZIG": packages / "ziglang" / "zig",
         "ZIG_TARGET": target,
+        "CONEDIST_MODULE_SUFFIX": suffix,
         "CONEDIST_LINK_NLOPT": "OFF",
         "CONEDIST_WERROR": "ON",
         # The copies of the isolated build change their place, which would rebuild everything.
@@ -36,7 +38,6 @@ def build(version: str, machine: str, folder: Path) -> None:
         "-Cbuild.targets=_core",
         *(f"-Ccmake.define.{name}={value}" for name, value in defines.items()),
         _PYTHON_HOST_PLATFORM=f"linux-{machine}",
-        SETUPTOOLS_EXT_SUFFIX=suffix,
     )
 
 
@@ -46,6 +47,8 @@ def main() -> None:
     parser.add_argument("pythons", nargs="+", help="versions such as 3.12")
     args = parser.parse_args()
     policy = f"manylinux_{GLIBC.replace('.', '_')}_{args.machine}"
+    if args.machine != platform.machine():
+        policy = "auto"  # auditwheel names no other processor's, and takes the widest that fits
     for version in args.pythons:
         for old in WHEELHOUSE.glob(f"*-{abi(version)}-*_{args.machine}.whl"):
             old.unlink()
