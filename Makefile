@@ -119,7 +119,7 @@ test-no-avx: build-tests
 	CONEDIST_EXPECTED_KERNEL=baseline qemu-x86_64 -cpu Nehalem build/python/tests/cpp/test_core
 
 test-package: $(VENV)/has-build
-	$(call cmake-build,package,-DCONEDIST_WERROR=$(WERROR))
+	$(call cmake-build,package,-DCONEDIST_WERROR=$(WERROR) -DCONEDIST_UNIT_PER_FOLDER=ON)
 	rm -rf build/prefix build/example
 	"$(BIN)/cmake" --install build/package --prefix build/prefix
 	"$(BIN)/cmake" -S examples/cpp -B build/example -G Ninja \

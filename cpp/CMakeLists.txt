@@ -23,7 +23,7 @@ target_compile_options(
   conedist_internal INTERFACE $<IF:$<BOOL:${MSVC}>,/W4,-Wall> -Wextra -Wshadow
                               $<$<BOOL:${CONEDIST_WERROR}>:-Werror>)
 
-if(SKBUILD AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+if(SKBUILD AND CMAKE_CXX_COMPILER_ID STREQUAL GNU AND NOT CONEDIST_UNIT_PER_FOLDER)
   # GCC would spend a fifth of its time collecting garbage, to free little.
   target_compile_options(conedist_internal INTERFACE --param=ggc-min-heapsize=1500000)
 endif()

@@ -60,8 +60,9 @@ def test_it_converges_with_the_python_interface_of_the_package(shared):
 
 def test_the_python_interface_serves_threads_and_obeys_a_time_limit_and_ctrl_c():
     code = """
-    import _thread, threading
+    import _thread, signal, threading
 
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     sets = np.random.default_rng(0).normal(size=(4, 6, 12))
     one, two = (cd.pairwise_angles(sets, method="kelley", n_jobs=n) for n in (1, 2))
     print(np.array_equal(one, two))
@@ -69,13 +70,15 @@ def test_the_python_interface_serves_threads_and_obeys_a_time_limit_and_ctrl_c()
     P, Q = np.random.default_rng(0).normal(size=(2, 150, 300))
     endless = {"method": "kelley", "kelley_tol": 0, "kelley_max_iter": 10**6}
     print(cd.solve(P, Q, time_limit=0.3, **endless).status)
-    threading.Timer(0.3, _thread.interrupt_main).start()
-    try:
-        cd.solve(P, Q, **endless)
-    except KeyboardInterrupt:
-        print("interrupted")
+    for p, q in (P, Q), (P[:30, :60], Q[:30, :60]):  # small ones are mostly in a callback
+        try:
+            threading.Timer(0.05, _thread.interrupt_main).start()
+            cd.solve(p, q, time_limit=20, **endless)
+        except KeyboardInterrupt:
+            print("interrupted")
     """
-    assert run_python(WITHOUT_C_FUNCTIONS + code).split() == ["True", "time_limit", "interrupted"]
+    printed = run_python(WITHOUT_C_FUNCTIONS + code).split()
+    assert printed == ["True", "time_limit", "interrupted", "interrupted"]
 
 
 def test_a_missing_nlopt_package_is_explained():
