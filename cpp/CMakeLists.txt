@@ -23,11 +23,6 @@ target_compile_options(
   conedist_internal INTERFACE $<IF:$<BOOL:${MSVC}>,/W4,-Wall> -Wextra -Wshadow
                               $<$<BOOL:${CONEDIST_WERROR}>:-Werror>)
 
-if(SKBUILD AND CMAKE_CXX_COMPILER_ID STREQUAL GNU AND NOT CONEDIST_UNIT_PER_FOLDER)
-  # GCC would spend a fifth of its time collecting garbage, to free little.
-  target_compile_options(conedist_internal INTERFACE --param=ggc-min-heapsize=1500000)
-endif()
-
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
 list(FILTER sources EXCLUDE REGEX "kernels/table.cpp$")
 add_library(conedist STATIC ${sources})
@@ -38,6 +33,11 @@ target_link_libraries(conedist PRIVATE $<BUILD_INTERFACE:conedist_internal> Thre
 set_target_properties(conedist PROPERTIES CXX_VISIBILITY_PRESET hidden)
 # Only the kernels may fuse a product and a sum. Elsewhere each operation is rounded as written.
 add_gnu_options(conedist PRIVATE -ffp-contract=off)
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  # Outside the kernels, only the vectorised loops of -O3 repay the time that it takes.
+  target_compile_options(
+    conedist PRIVATE "$<$<CONFIG:Release>:-O2;-ftree-vectorize;-fvect-cost-model=dynamic>")
+endif()
 
 # Most of a compiler's time goes into Eigen's templates, once for each unit. So CMAKE_UNITY_BUILD
 # makes the library one unit, and names in anonymous namespaces are unique throughout.
@@ -46,7 +46,7 @@ foreach(source IN LISTS sources)
   cmake_path(GET source PARENT_PATH folder)
   cmake_path(GET folder FILENAME group)
   # The kernels' <cpuid.h> would clash with the <intrin.h> that Eigen includes on Windows.
-  if(NOT CONEDIST_UNIT_PER_FOLDER AND NOT group STREQUAL kernels)
+  if(NOT CONEDIST_UNIT_PER_FOLDER AND NOT (WIN32 AND group STREQUAL kernels))
     set(group library)
   endif()
   set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})

@@ -31,7 +31,7 @@ class PythonMaster final : public detail::Master {
                                    to_array(cuts), detail::Deadline::seconds_left())
                                 .cast<std::pair<std::vector<double>, double>>();
     if (static_cast<Index>(u.size()) != generators.cols()) return {{}, bound};
-    return {Eigen::Map<const Vector>(u.data(), generators.cols()), bound};
+    return {detail::vector_of(u.data(), generators.cols()), bound};
   }
 
  private:
@@ -58,7 +58,8 @@ class Call {
       : master_(settings.attr("master")),
         has_master_(!settings.attr("master").is_none()),
         progress_(std::move(progress)) {
-    options.method = settings.attr("core_method").cast<Method>();
+    options.method =
+        named<Method>(settings.attr("core_method"), {"auto", "global", "local", "kelley"});
     options.tol = settings.attr("tol").cast<double>();
     options.time_limit = settings.attr("time_limit").cast<double>();
     options.kelley_tol = settings.attr("kelley_tol").cast<double>();
@@ -97,6 +98,26 @@ Array to_planes(Index rows, Index columns, Entry entry) {
   return planes;
 }
 
+const char* name_of(Status status) {
+  switch (status) {
+    case Status::certified:
+      return "certified";
+    case Status::converged:
+      return "converged";
+    case Status::iteration_limit:
+      return "iteration_limit";
+    case Status::budget:
+      return "budget";
+    case Status::time_limit:
+      return "time_limit";
+    case Status::size_limit:
+      return "size_limit";
+    case Status::numerical:
+      break;
+  }
+  return "numerical";
+}
+
 /// Runs solve(call) without the GIL, and returns the fields of its AngleResult.
 template <class Solve>
 py::tuple result_fields(const py::handle& settings, Solve solve) {
@@ -107,7 +128,7 @@ py::tuple result_fields(const py::handle& settings, Solve solve) {
     found = solve(call);
   }
   const auto dim = static_cast<Index>(found.u.size());
-  return py::make_tuple(found.angle, found.upper, found.status, Array(dim, found.u.data()),
+  return py::make_tuple(found.angle, found.upper, name_of(found.status), Array(dim, found.u.data()),
                         Array(dim, found.v.data()), found.work.projections, found.work.iterations,
                         found.work.sdp_iterations, found.work.nodes);
 }
@@ -160,19 +181,6 @@ py::tuple nearest(const Cones& x, const Cones& y, Index k, double r, const py::h
 }  // namespace
 
 void bind_angles(py::module_& module) {
-  py::enum_<Method>(module, "Method")
-      .value("automatic", Method::automatic)
-      .value("global_", Method::global)
-      .value("local", Method::local)
-      .value("kelley", Method::kelley);
-  py::enum_<Status>(module, "Status")
-      .value("certified", Status::certified)
-      .value("converged", Status::converged)
-      .value("iteration_limit", Status::iteration_limit)
-      .value("budget", Status::budget)
-      .value("time_limit", Status::time_limit)
-      .value("size_limit", Status::size_limit)
-      .value("numerical", Status::numerical);
   py::class_<Call>(module, "Call").def(py::init<const py::handle&>());
   module.def("provide_slsqp", &provide_slsqp);
   module.def("solve", &solve_pair);
@@ -180,7 +188,7 @@ void bind_angles(py::module_& module) {
   module.def("value", &value);
   module.def("pairwise", &pairwise);
   module.def("nearest", &nearest);
-  module.def("combine", py::vectorize(&detail::combine));
+  module.def("combine", &detail::combine);
 }
 
 }  // namespace conedist::bindings

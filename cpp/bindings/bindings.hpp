@@ -6,7 +6,11 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include <algorithm>
 #include <functional>
+#include <initializer_list>
+#include <string>
+#include <string_view>
 
 #include "base/linalg.hpp"
 #include "conedist/conedist.hpp"
@@ -30,6 +34,15 @@ inline Array to_array(const detail::Matrix& rows) {
 inline Eigen::Map<const detail::Matrix> to_matrix(const Array& rows) {
   if (rows.ndim() != 2) throw py::value_error("expected a 2-D array");
   return {rows.data(), rows.shape(0), rows.shape(1)};
+}
+
+/// The member of an enumeration, given the names of all in order. py::enum_ is slow to compile.
+template <class Enum>
+Enum named(const py::handle& name, std::initializer_list<std::string_view> names) {
+  const auto given = name.cast<std::string>();
+  const auto* found = std::find(names.begin(), names.end(), given);
+  if (found == names.end()) throw py::value_error("unknown name " + given);
+  return static_cast<Enum>(found - names.begin());
 }
 
 void bind_cones(py::module_& module);

@@ -13,7 +13,6 @@ namespace conedist::bindings {
 namespace {
 
 using detail::Matrix;
-using detail::Vector;
 
 /// Runs a step without the GIL, and lets a signal stop it.
 template <class Step>
@@ -24,8 +23,9 @@ auto without_gil(const Step& step) {
 }
 
 Matrix some_rows(const Array& rows) {
-  Matrix copy = to_matrix(rows);
-  if (copy.size() == 0 || !copy.allFinite()) throw py::value_error("expected finite rows");
+  Matrix copy = detail::copy_of(to_matrix(rows));
+  if (copy.size() == 0 || !detail::all_finite(copy.data(), copy.size()))
+    throw py::value_error("expected finite rows");
   return copy;
 }
 
@@ -40,9 +40,9 @@ py::tuple nnls(const Array& unit_rows, const Array& given_targets) {
     detail::Nnls solver(rows);
     for (Index i = 0; i < targets.rows(); ++i) {
       solver.reset();
-      solver.solve(targets.row(i), true);
-      weights.row(i) = solver.all_weights();
-      residuals.row(i) = solver.residual();
+      solver.solve(detail::row_of(targets, i), true);
+      detail::set_row(weights, i, solver.all_weights());
+      detail::set_row(residuals, i, solver.residual());
     }
   });
   return py::make_tuple(to_array(weights), to_array(residuals));
@@ -76,18 +76,21 @@ py::tuple to_tuple(const detail::Entry& entry) {
 
 using Rows = std::pair<Array, Array>;  // orthonormal lines, and unit rays orthogonal to them
 
+detail::Frame to_frame(const Rows& rows) {
+  return {detail::copy_of(to_matrix(rows.first)), detail::copy_of(to_matrix(rows.second))};
+}
+
 py::object transcribe(const Rows& p, const Rows& q, const Array& u, double angle, double gap,
                       bool polar, Index most_numbers, bool global, double seconds) {
-  const detail::Frame own{to_matrix(p.first), to_matrix(p.second)};
-  const detail::Frame other{to_matrix(q.first), to_matrix(q.second)};
+  const detail::Frame own = to_frame(p);
+  const detail::Frame other = to_frame(q);
   for (const detail::Frame* frame : {&own, &other}) {
     if (frame->lines.cols() != u.size() || frame->rays.cols() != u.size() ||
         frame->lines.size() + frame->rays.size() == 0) {
       throw py::value_error("expected two frames in the space of the witness");
     }
   }
-  const detail::Claim claim{Eigen::Map<const Vector>(u.data(), u.size()), angle, gap, polar,
-                            most_numbers};
+  const detail::Claim claim{detail::vector_of(u.data(), u.size()), angle, gap, polar, most_numbers};
   Options options;
   options.method = global ? Method::global : Method::automatic;
   options.time_limit = seconds;

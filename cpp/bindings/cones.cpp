@@ -63,7 +63,7 @@ Array map_rows(const Cone& cone, const Array& vectors, Apply apply) {
   released([&] {
     for (Index i = 0; i < rows.rows(); ++i) {
       detail::checkpoint();
-      apply(rows.row(i).data(), to + i * rows.cols(), i);
+      apply(rows.data() + i * rows.cols(), to + i * rows.cols(), i);
     }
   });
   return out;

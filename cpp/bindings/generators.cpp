@@ -48,8 +48,9 @@ py::tuple mixtures(const Cone& p, const Cone& q, const Array& u, const Array& v,
 }
 
 Array generator_angles(const detail::Cones& x, const std::optional<detail::Cones>& y,
-                       Reduction reduction, bool both_ways, int threads,
+                       const py::handle& reduce, bool both_ways, int threads,
                        const py::object& progress) {
+  const auto reduction = named<Reduction>(reduce, {"mean", "min", "max"});
   Options options;
   options.threads = threads;
   options.poll = [&progress](std::size_t finished) {
@@ -68,10 +69,6 @@ Array generator_angles(const detail::Cones& x, const std::optional<detail::Cones
 }  // namespace
 
 void bind_generators(py::module_& module) {
-  py::enum_<Reduction>(module, "Reduction")
-      .value("mean", Reduction::mean)
-      .value("min", Reduction::min)
-      .value("max", Reduction::max);
   module.def("row_peaks", &row_peaks<float>, py::arg().noconvert());
   module.def("row_peaks", &row_peaks<double>, py::arg().noconvert());
   module.def("mixtures", &mixtures);

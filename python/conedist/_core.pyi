@@ -1,8 +1,8 @@
 from collections.abc import Callable, Sequence
-from typing import Any, ClassVar, Protocol, overload
+from typing import Any, Protocol
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 _Array = NDArray[np.float64]
 _Progress = Callable[[int], object] | None
@@ -19,20 +19,9 @@ class Cone:
     def project(self, vectors: _Array, /) -> _Array: ...
     def support(self, vectors: _Array, /) -> tuple[_Array, _Array]: ...
 
-class Method:
-    automatic: ClassVar[Method]
-    global_: ClassVar[Method]
-    local: ClassVar[Method]
-    kelley: ClassVar[Method]
-
-class Reduction:
-    mean: ClassVar[Reduction]
-    min: ClassVar[Reduction]
-    max: ClassVar[Reduction]
-
 class _Settings(Protocol):
     @property
-    def core_method(self) -> Method: ...
+    def core_method(self) -> str: ...
     @property
     def master(self) -> Callable[..., tuple[list[float], float]] | None: ...
     @property
@@ -49,10 +38,6 @@ class _Settings(Protocol):
 class Call:
     def __init__(self, settings: _Settings, /) -> None: ...
 
-class Status:
-    @property
-    def name(self) -> str: ...
-
 def prepare(
     arrays: Sequence[NDArray[Any]], names: Sequence[str], threads: int, /
 ) -> list[Cone]: ...
@@ -62,10 +47,10 @@ def revolution(axis: _Array, half_angle: float, /) -> Cone: ...
 def directed_set_distance(c: _Array, d: _Array, /) -> float: ...
 def solve(
     p: Cone, q: Cone, settings: _Settings, /
-) -> tuple[float, float, Status, _Array, _Array, int, int, int, int]: ...
+) -> tuple[float, float, str, _Array, _Array, int, int, int, int]: ...
 def extreme_angle(
     p: Cone, q: Cone, largest: bool, settings: _Settings, /
-) -> tuple[float, float, Status, _Array, _Array, int, int, int, int]: ...
+) -> tuple[float, float, str, _Array, _Array, int, int, int, int]: ...
 def value(p: Cone, q: Cone, r: float | None, call: Call, /) -> tuple[float, float]: ...
 def pairwise(
     x: Sequence[Cone],
@@ -107,16 +92,13 @@ def mixtures(
 def generator_angles(
     x: Sequence[Cone],
     y: Sequence[Cone] | None,
-    reduction: Reduction,
+    reduce: str,
     both_ways: bool,
     threads: int,
     progress: Callable[[int], object],
     /,
 ) -> _Array: ...
-@overload
 def combine(forward: float, backward: float, r: float, /) -> float: ...
-@overload
-def combine(forward: _Array, backward: ArrayLike, r: float, /) -> _Array: ...
 def vector_kernels() -> list[str]: ...
 def vector_kernel() -> str: ...
 def set_vector_kernel(name: str, /) -> None: ...

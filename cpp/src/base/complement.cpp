@@ -31,15 +31,16 @@ Matrix complement(const MatrixView& basis) {
                             std::to_string(n) + " is past the limit of " +
                             std::to_string(kLargestComplement) + " entries");
   }
-  Matrix normals = basis;
+  Matrix normals = copy_of(basis);
   for (Index k = 0; k < rank; ++k) {
-    normals(k, k) += std::copysign(normals.row(k).norm(), normals(k, k));
-    normals.row(k).normalize();
-    reflect(normals, k + 1, normals.row(k));
+    Vector normal = row_of(normals, k);
+    normal[k] += std::copysign(normal.norm(), normal[k]);
+    normal.normalize();
+    set_row(normals, k, normal);
+    reflect(normals, k + 1, normal);
   }
-  Matrix rest = Matrix::Zero(n - rank, n);
-  rest.rightCols(n - rank).setIdentity();
-  for (Index k = rank - 1; k >= 0; --k) reflect(rest, 0, normals.row(k));
+  Matrix rest = axes_from(rank, n);
+  for (Index k = rank - 1; k >= 0; --k) reflect(rest, 0, row_of(normals, k));
   return rest;
 }
 

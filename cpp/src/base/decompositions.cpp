@@ -14,7 +14,7 @@ namespace {
 /// the eigenvectors are Q times those of T.
 Spectrum decomposed(const Matrix& symmetric, int options) {
   const Index n = symmetric.rows();
-  if (n == 1) return {symmetric.row(0), Matrix::Ones(1, 1)};
+  if (n == 1) return {row_of(symmetric, 0), axes_from(0, 1)};
   Eigen::MatrixXd scaled = symmetric;
   const double largest = scaled.cwiseAbs().maxCoeff();
   const double scale = largest > 0 ? largest : 1;
@@ -60,18 +60,19 @@ Vector weakest_combination(const Matrix& rows) {
   Spectrum found = spectrum(cross(rows, rows));
   for (int level = 1; level <= 7; ++level) {
     const double scale = std::pow(kResolved, level);
-    const Index small = (found.values.array() < scale).count();
+    const Index small =
+        std::lower_bound(found.values.begin(), found.values.end(), scale) - found.values.begin();
     if (small <= 1) break;
-    const Matrix within = found.vectors.topRows(small);
-    const Matrix combined = cross(within, rows.transpose());
+    const Matrix within = resized(found.vectors, small, rows.rows());
+    const Matrix combined = cross(within, transposed(rows));
     found = spectrum(cross(combined, combined));
-    found.vectors = cross(found.vectors, within.transpose());
+    found.vectors = cross(found.vectors, transposed(within));
   }
-  return found.vectors.row(0);
+  return row_of(found.vectors, 0);
 }
 
 Vector strongest_combination(const Matrix& rows) {
-  return spectrum(cross(rows, rows)).vectors.row(rows.rows() - 1);
+  return row_of(spectrum(cross(rows, rows)).vectors, rows.rows() - 1);
 }
 
 std::optional<Matrix> cholesky(const Matrix& symmetric) {
@@ -90,8 +91,9 @@ std::optional<Matrix> cholesky(const Matrix& symmetric) {
 // A Cholesky factorisation that runs to its end is exact for a matrix that differs by at most
 // (n + 4) u trace in norm, to first order in the unit roundoff u.
 bool surely_positive(Matrix symmetric) {
-  const double trace = symmetric.diagonal().cwiseAbs().sum();
-  symmetric.diagonal().array() -= 2 * dot_error(symmetric.rows()) * trace;
+  double trace = 0;
+  for (Index i = 0; i < symmetric.rows(); ++i) trace += std::abs(symmetric(i, i));
+  add_to_diagonal(symmetric, -2 * dot_error(symmetric.rows()) * trace);
   return cholesky(symmetric).has_value();
 }
 
@@ -100,7 +102,7 @@ bool surely_positive(Matrix symmetric) {
 Matrix inverse(const Matrix& square) {
   const Index n = square.rows();
   Matrix lu = square;
-  Matrix x = Matrix::Identity(n, n);
+  Matrix x = axes_from(0, n);
   Vector column(n);
   Vector known(n);
   for (Index k = 0; k < n; ++k) {
@@ -121,7 +123,7 @@ Matrix inverse(const Matrix& square) {
   }
   for (Index k = n - 1; k >= 0; --k) {
     kernels().combine(&x(k, 0) + n, n, n - k - 1, n, &lu(k, k) + 1, -1, &x(k, 0));
-    x.row(k) /= lu(k, k);
+    for (Index j = 0; j < n; ++j) x(k, j) /= lu(k, k);
   }
   return x;
 }

@@ -22,12 +22,6 @@ Vector combination(const MatrixView& rows, const Vector& weights) {
   return out;
 }
 
-std::vector<const double*> row_starts(const MatrixView& rows) {
-  std::vector<const double*> starts(rows.rows());
-  for (Index i = 0; i < rows.rows(); ++i) starts[i] = rows.row(i).data();
-  return starts;
-}
-
 Matrix cross(const MatrixView& a, const MatrixView& b) {
   constexpr Index kFewRows = 12;  // too few to repay the packing of b
   Matrix out = Matrix::Zero(a.rows(), b.rows());
@@ -45,15 +39,6 @@ Matrix cross(const MatrixView& a, const MatrixView& b) {
   for (Index i = 0; i < a.rows(); ++i) std::copy_n(padded[i], b.rows(), &out(i, 0));
   return out;
 }
-
-Matrix stacked(const MatrixView& top, const MatrixView& bottom) {
-  Matrix all(top.rows() + bottom.rows(), top.cols());
-  all.topRows(top.rows()) = top;
-  all.bottomRows(bottom.rows()) = bottom;
-  return all;
-}
-
-Matrix rows_at(const MatrixView& rows, const Indices& chosen) { return rows(chosen, Eigen::all); }
 
 Indices largest_first(const Vector& values, Index count) {
   Indices order(values.size());
@@ -76,28 +61,28 @@ void orthogonalise(const MatrixView& basis, Vector& x) {
 
 Matrix without_span(const MatrixView& rows, const MatrixView& basis) {
   checkpoint(rows.size());
-  Matrix rest = rows;
-  const Matrix columns = basis.transpose();
+  Matrix rest = copy_of(rows);
+  const Matrix columns = transposed(basis);
   for (int pass = 0; pass < 2; ++pass) rest -= cross(cross(rest, basis), columns);
   return rest;
 }
 
 Matrix orthonormal_basis(const MatrixView& rows, double tolerance) {
   const Index n = rows.cols();
-  Matrix rest = rows;
+  Matrix rest = copy_of(rows);
   Matrix basis(std::min(rows.rows(), n), n);
-  Vector lengths = rest.rowwise().squaredNorm();
+  Vector lengths = squared_lengths(rest);
   Index rank = 0;
   while (rank < basis.rows()) {
     checkpoint((3 * rows.rows() + 4 * rank) * n);
     Index pivot = 0;
     if (!(std::sqrt(lengths.maxCoeff(&pivot)) > tolerance)) break;
-    Vector next = rest.row(pivot);
+    Vector next = row_of(rest, pivot);
     lengths[pivot] = 0;
     orthogonalise(basis.topRows(rank), next);
     if (!(next.norm() > tolerance)) continue;
     next.normalize();
-    basis.row(rank++) = next;
+    set_row(basis, rank++, next);
     for (Index i = 0; i < rest.rows(); ++i) {
       if (lengths[i] == 0) continue;
       double* row = &rest(i, 0);
@@ -106,13 +91,13 @@ Matrix orthonormal_basis(const MatrixView& rows, double tolerance) {
       lengths[i] = kernels().wide.dot(row, row, n);
     }
   }
-  return basis.topRows(rank);
+  return resized(basis, rank, n);
 }
 
 Vector normal_to(const MatrixView& basis) {
   Index farthest = 0;
-  basis.colwise().squaredNorm().minCoeff(&farthest);
-  Vector normal = Vector::Unit(basis.cols(), farthest);
+  squared_lengths(transposed(basis)).minCoeff(&farthest);
+  Vector normal = axis_vector(basis.cols(), farthest);
   orthogonalise(basis, normal);
   return normal.normalized();
 }

@@ -1,19 +1,12 @@
 // Dense linear algebra on matrices that hold one vector a row.
 #pragma once
 
-#include <Eigen/Core>
 #include <limits>
 #include <optional>
-#include <vector>
 
-#include "kernels/kernels.hpp"
+#include "base/rows.hpp"
 
 namespace conedist::detail {
-
-using Vector = Eigen::VectorXd;
-using Matrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
-using MatrixView = Eigen::Ref<const Matrix>;
-using Indices = std::vector<Index>;
 
 constexpr double kPi = 3.14159265358979323846;
 constexpr double kRightAngle = kPi / 2;
@@ -29,11 +22,8 @@ inline double dot_error(Index n) { return static_cast<double>(n + 4) * kEpsilon 
 Vector dots(const MatrixView& rows, const Vector& x);
 /// The sum of weights[i] * rows[i].
 Vector combination(const MatrixView& rows, const Vector& weights);
-std::vector<const double*> row_starts(const MatrixView& rows);
 /// Entry (i, j) is <a[i], b[j]>.
 Matrix cross(const MatrixView& a, const MatrixView& b);
-Matrix stacked(const MatrixView& top, const MatrixView& bottom);
-Matrix rows_at(const MatrixView& rows, const Indices& chosen);
 /// The positions of the `count` largest values, largest first; ties go to the earlier position.
 Indices largest_first(const Vector& values, Index count);
 

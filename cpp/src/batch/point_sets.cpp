@@ -16,10 +16,8 @@ double directed_set_distance(const MatrixView& c, const MatrixView& d) {
     checkpoint();
     double nearest = kInfinity;
     for (Index tried = 0; tried < d.rows(); ++tried) {
-      difference = c.row(i) - d.row(j);
-      const double length = difference.norm();
-      const bool in_range = length > 1e-140 && length < 1e140;
-      nearest = std::min(nearest, in_range ? length : difference.stableNorm());
+      for (Index k = 0; k < c.cols(); ++k) difference[k] = c(i, k) - d(j, k);
+      nearest = std::min(nearest, careful_length(difference));
       if (nearest <= farthest) break;
       if (++j == d.rows()) j = 0;
     }

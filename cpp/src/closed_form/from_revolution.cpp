@@ -20,7 +20,7 @@ void solve_obtuse(const Revolution& p, const Polyhedral& q, Bracket& bracket) {
   double high = kRightAngle;
   for (int step = 0; step < 56 && bracket.upper - bracket.lower > 1e-11; ++step) {
     const double middle = step == 0 ? 0 : (low + high) / 2;
-    const HullPoint hull = nearest_in_hull(h.rowwise() - std::tan(middle) * p.axis().transpose());
+    const HullPoint hull = nearest_in_hull(rows_less(h, std::tan(middle) * p.axis()));
     ++bracket.work.projections;
     const Vector c = combination(h, hull.weights);
     const double depth = c.norm() > 0 ? c.norm() * p.project(-c.normalized()).norm() : 0;

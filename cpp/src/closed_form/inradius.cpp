@@ -43,14 +43,17 @@ class InradiusSearch {
   void search(const Request& request) {
     const Index n = p_.dim();
     const Matrix tangents =
-        orthonormal_basis(without_span(Matrix::Identity(n, n), p_.axis().transpose()), 1e-8);
+        orthonormal_basis(without_span(axes_from(0, n), as_row(p_.axis())), 1e-8);
     Vector inverse_reach = Vector::Zero(2 * tangents.rows());
     const auto direction = [&](Index k) -> Vector {
-      return tangents.row(k / 2) * (k % 2 == 0 ? 1.0 : -1.0);
+      return row_of(tangents, k / 2) * (k % 2 == 0 ? 1.0 : -1.0);
     };
     for (Index k = 0; k < inverse_reach.size(); ++k) inverse_reach[k] = 1 / reach(direction(k));
-    const Eigen::Map<const Matrix> sides(inverse_reach.data(), tangents.rows(), 2);
-    cap_by_depth(std::atan(1 / sides.rowwise().maxCoeff().norm()) - 1e-9);
+    Vector nearer(tangents.rows());
+    for (Index k = 0; k < nearer.size(); ++k) {
+      nearer[k] = std::max(inverse_reach[2 * k], inverse_reach[2 * k + 1]);
+    }
+    cap_by_depth(std::atan(1 / nearer.norm()) - 1e-9);
     for (const Index k : largest_first(inverse_reach, kFacetStarts)) {
       if (bracket_.closed(request)) return;
       // From outside Q, the residual is the normal of a near face, even if P does not reach it.
@@ -88,7 +91,7 @@ Vector cap_by_nearest_facet(const Revolution& p, const Polyhedral& normals, doub
                             Bracket& bracket) {
   Index nearest = 0;
   const double sine =
-      dots(normals.wide(), p.axis()).cwiseProduct(normals.scale()).minCoeff(&nearest);
+      entrywise_product(dots(normals.wide(), p.axis()), normals.scale()).minCoeff(&nearest);
   const double depth = std::asin(std::clamp(sine - slack - 2 * dot_error(p.dim()), -1.0, 1.0));
   if (depth > 0) bracket.cap(std::max(0.0, p.half_angle() - depth) + formula_error(p.dim()));
   return normals.generator(nearest);

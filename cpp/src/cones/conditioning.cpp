@@ -23,11 +23,11 @@ double quick_depth(const Matrix& rows, const Vector& scale) {
   double depth = 0;
   for (int step = 0; step < kConjugateSteps && depth * kWellConditioned < 1; ++step) {
     checkpoint(2 * rows.size());
-    const Vector gradient = combination(rows, scale - scale.cwiseProduct(heights));
+    const Vector gradient = combination(rows, scale - entrywise_product(scale, heights));
     const double squared = gradient.squaredNorm();
     direction = gradient + squared / last * direction;
     last = squared;
-    const Vector change = dots(rows, direction).cwiseProduct(scale);
+    const Vector change = entrywise_product(dots(rows, direction), scale);
     const double length = squared / change.squaredNorm();
     if (!(squared > 1e-12 && std::isfinite(length))) break;
     normal += length * direction;
@@ -39,14 +39,14 @@ double quick_depth(const Matrix& rows, const Vector& scale) {
 
 /// At most the least singular value of a matrix with no fewer rows than columns, or about that.
 double least_singular_value(const Matrix& rows) {
-  const Matrix columns = rows.transpose();
+  const Matrix columns = transposed(rows);
   if (columns.rows() <= kLargestSpectrum) {
     return combination(columns, weakest_combination(columns)).norm();
   }
   const Matrix gram = cross(columns, columns);
   for (const double value : {1.0, 1e-1, 1e-2, 1e-3, 1e-4, 1e-5}) {
     Matrix shifted = gram;
-    shifted.diagonal().array() -= value * value;
+    add_to_diagonal(shifted, -value * value);
     if (surely_positive(shifted)) return value;
   }
   return 0;
@@ -60,7 +60,7 @@ class SpanningRows {
   explicit SpanningRows(Matrix rows) : rows_(std::move(rows)), solver_(rows_) {
     if (rows_.rows() <= rows_.cols()) return;
     const auto count = static_cast<double>(rows_.rows());
-    const double null = count + projected_weight(-rows_.colwise().sum());
+    const double null = count + projected_weight(-sum_of_rows(rows_));
     bound_ = std::min(bound_, (std::sqrt(count) + null) / least_singular_value(rows_));
   }
 
@@ -71,7 +71,7 @@ class SpanningRows {
     Vector weights(n);
     for (Index k = 0; k < n; ++k) {
       weights[k] =
-          std::max(projected_weight(Vector::Unit(n, k)), projected_weight(-Vector::Unit(n, k)));
+          std::max(projected_weight(axis_vector(n, k)), projected_weight(-axis_vector(n, k)));
     }
     return std::min(bound_, 1.1 * weights.norm());
   }
@@ -82,7 +82,7 @@ class SpanningRows {
     if (!worth_sharpening(vectors.rows(), 10 * kMostSharpeningWork)) return bound_;
     double most = 0;
     for (Index i = 0; i < vectors.rows(); ++i)
-      most = std::max(most, projected_weight(vectors.row(i)));
+      most = std::max(most, projected_weight(row_of(vectors, i)));
     return std::min(bound_, most);
   }
 
@@ -111,21 +111,22 @@ class SpanningRows {
 double condition_number(const Matrix& rows, const Vector& scale) {
   const double depth = quick_depth(rows, scale);
   if (depth * kWellConditioned >= 1) return 1 / depth;
-  const Matrix generators = scale.asDiagonal() * rows;
+  Matrix generators = rows;
+  for (Index i = 0; i < rows.rows(); ++i) generators.row(i) *= scale[i];
   const Frame frame = frame_of(generators);
   if (frame.lines.rows() == 0) return std::min(1 / frame.depth, kWorstCondition);
   const Matrix across = without_span(generators, frame.lines);
   Indices inside;
   Indices outside;
   for (Index i = 0; i < across.rows(); ++i) {
-    (across.row(i).norm() <= kNegligibleRay ? inside : outside).push_back(i);
+    (length_of(&across(i, 0), across.cols()) <= kNegligibleRay ? inside : outside).push_back(i);
   }
   const Matrix along = cross(generators, frame.lines);
   SpanningRows lines(rows_at(along, inside));
   double bound = lines.any();
   if (!outside.empty()) {
     const double depth_across = nearest_in_hull(rows_at(across, outside)).distance;
-    bound += (1 + lines.these(-rows_at(along, outside))) / depth_across;
+    bound += (1 + lines.these(opposite_rows(rows_at(along, outside)))) / depth_across;
   }
   return bound < kWorstCondition ? bound : kWorstCondition;
 }

@@ -25,23 +25,25 @@ constexpr double kSplitRay = 1e-11;
 /// In the order that keeps the lists on the way short: the equalities first, then
 /// lexicographically.
 std::vector<IntegerVector> as_normals(const Matrix& rows, const Matrix& lines, bool snap) {
-  const Matrix unit = rows.rowwise().normalized();
-  const Vector off_lines = without_span(unit, lines).rowwise().norm();
+  const Vector off_lines = row_lengths(without_span(unit_rows(rows), lines));
   Indices order(rows.rows());
   std::iota(order.begin(), order.end(), 0);
-  const Matrix keys = rows.array().colwise() / rows.cwiseAbs().rowwise().maxCoeff().array();
+  Matrix keys = rows;
+  for (Index i = 0; i < rows.rows(); ++i) {
+    set_row(keys, i, row_of(rows, i) / kernels().wide.largest(&rows(i, 0), rows.cols()));
+  }
   std::sort(order.begin(), order.end(), [&](Index a, Index b) {
     const bool equality = off_lines[a] <= kNegligibleRay;
     if (equality != (off_lines[b] <= kNegligibleRay)) return equality;
-    if (keys.row(a) == keys.row(b)) return a < b;
     const double* first = &keys(a, 0);
     const double* second = &keys(b, 0);
-    return std::lexicographical_compare(first, first + keys.cols(), second, second + keys.cols());
+    const auto [x, y] = std::mismatch(first, first + keys.cols(), second);
+    return x == first + keys.cols() ? a < b : *x < *y;
   });
   std::vector<IntegerVector> normals;
   for (const Index i : order) {
     checkpoint(1000 * rows.cols());
-    normals.push_back(IntegerVector::along(rows.row(i), snap));
+    normals.push_back(IntegerVector::along(row_of(rows, i), snap));
   }
   return normals;
 }
@@ -55,7 +57,7 @@ std::optional<DualGenerators> directly(const std::vector<IntegerVector>& normals
   Matrix rays = rounded(description.rays(), dim);
   double error = 2 * kEpsilon;
   if (description.near_misses() && !all_small(normals)) {
-    rays = extreme_rays(rays.rowwise().normalized(), rays.rows(), kSplitRay).value_or(rays);
+    rays = extreme_rays(unit_rows(rays), rays.rows(), kSplitRay).value_or(rays);
     error += 2 * kSplitRay;
   }
   return DualGenerators{with_lines(rays, rounded(description.lines(), dim)), kSnapError, error};
@@ -77,12 +79,13 @@ std::optional<DualGenerators> exactly(const std::vector<IntegerVector>& normals,
 DualGenerators dual_basis(const Matrix& square) {
   const Index n = square.rows();
   checkpoint(n * n * n / 2);
-  const Matrix normals = inverse(square).transpose();
-  const Vector lengths = normals.rowwise().norm();
-  const Vector residuals = (cross(normals, square) - Matrix::Identity(n, n)).rowwise().norm();
-  const double relative = residuals.cwiseQuotient(lengths).maxCoeff() +
-                          std::sqrt(static_cast<double>(n)) * dot_error(n);
-  return {normals.rowwise().normalized(), 0, 2 * relative * normals.norm()};
+  const Matrix normals = transposed(inverse(square));
+  Matrix residuals = cross(normals, square);
+  add_to_diagonal(residuals, -1);
+  const double relative =
+      entrywise_product(row_lengths(residuals), inverse_lengths(normals)).maxCoeff() +
+      std::sqrt(static_cast<double>(n)) * dot_error(n);
+  return {unit_rows(normals), 0, 2 * relative * length_of(normals.data(), normals.size())};
 }
 
 std::optional<DualGenerators> convert(const Matrix& rows, const Frame& frame, Index most_rays) {
@@ -115,9 +118,9 @@ std::optional<DualGenerators> convert(const Matrix& rows, const Frame& frame, In
   }
   if (!found) return {};
   found->rows =
-      with_lines(cross(found->rows, span.transpose()), complement(stacked(frame.lines, span)));
+      with_lines(cross(found->rows, transposed(span)), complement(stacked(frame.lines, span)));
   found->moved += 2 * dot_error(n);
-  if (rank > 0) found->moved += without_span(frame.rays, span).rowwise().norm().maxCoeff();
+  if (rank > 0) found->moved += row_lengths(without_span(frame.rays, span)).maxCoeff();
   return found;
 }
 

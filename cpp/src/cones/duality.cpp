@@ -57,8 +57,8 @@ Matrix generators_of(const Revolution& cone) {
     throw std::invalid_argument("a revolution cone is round, so it has no finite description");
   }
   const detail::Vector side = detail::normal_to(cone.definition());
-  return detail::stacked(cone.turned(side, cone.half_angle()).transpose(),
-                         cone.turned(-side, cone.half_angle()).transpose());
+  return detail::stacked(detail::as_row(cone.turned(side, cone.half_angle())),
+                         detail::as_row(cone.turned(-side, cone.half_angle())));
 }
 
 }  // namespace

@@ -13,7 +13,7 @@ bool generates(const Matrix& rays, const Indices& chosen, Index target, double t
   const Matrix others = rows_at(rays, chosen);
   checkpoint(others.size());
   Nnls solver(others);
-  solver.solve(rays.row(target));
+  solver.solve(row_of(rays, target));
   return solver.residual().norm() <= tolerance;
 }
 
@@ -29,7 +29,10 @@ Indices opposed_rows(const Matrix& rows) {
   const Indices order = largest_first(keys, keys.size());
   Indices found;
   for (std::size_t k = 1; k < order.size(); ++k) {
-    if (rows.row(order[k - 1]) == -rows.row(order[k])) found.push_back(order[k - 1]);
+    const double* row = &rows(order[k - 1], 0);
+    const auto opposite = [](double a, double b) { return a == -b; };
+    if (std::equal(row, row + rows.cols(), &rows(order[k], 0), opposite))
+      found.push_back(order[k - 1]);
   }
   return found;
 }
@@ -37,27 +40,28 @@ Indices opposed_rows(const Matrix& rows) {
 }  // namespace
 
 // The x >= 0 that minimises |P'x|² + (sum x - 1)² is a multiple of the hull point's weights.
-HullPoint nearest_in_hull(const Matrix& points) {
-  const Index n = points.cols();
-  Matrix lifted(points.rows(), n + 1);
-  lifted << points, Vector::Ones(points.rows());
+HullPoint nearest_in_hull(const Matrix& rows, Index rays) {
+  const Index n = rows.cols();
+  const Index points = rows.rows() - rays;
+  Matrix lifted = resized(rows, rows.rows(), n + 1);
+  for (Index i = 0; i < points; ++i) lifted(i, n) = 1;
   checkpoint(lifted.size());
-  const Vector scale = lifted.rowwise().norm().cwiseInverse();
+  const Vector scale = inverse_lengths(lifted);
   Nnls solver(lifted, &scale);
-  solver.solve(Vector::Unit(n + 1, n));
+  solver.solve(axis_vector(n + 1, n));
   // Near the origin a slope is about the squared distance, and gains can hide below rounding.
-  if (solver.residual().norm() < 1e-6) solver.solve(Vector::Unit(n + 1, n), true);
+  if (solver.residual().norm() < 1e-6) solver.solve(axis_vector(n + 1, n), true);
   HullPoint found;
-  found.weights = solver.all_weights().cwiseProduct(scale);
-  const double sum = found.weights.sum();
+  found.weights = entrywise_product(solver.all_weights(), scale);
+  const double sum = found.weights.head(points).sum();
   found.weights /= sum;
-  found.distance = solver.residual().head(n).norm() / sum;
-  found.direction = -solver.residual().head(n).normalized();
+  found.distance = length_of(solver.residual().data(), n) / sum;
+  found.direction = -resized(solver.residual(), n).normalized();
   return found;
 }
 
 Matrix with_lines(const MatrixView& rays, const MatrixView& lines) {
-  return stacked(rays, stacked(lines, -lines));
+  return stacked(rays, stacked(lines, opposite_rows(lines)));
 }
 
 double depth_along(const Matrix& rays, const Vector& direction) {
@@ -72,15 +76,16 @@ Frame frame_of(const Matrix& generators, double negligible) {
   Vector lengths = Vector::Ones(generators.rows());
   const auto take_lines = [&](const Indices& spanning) {
     const Matrix more = orthonormal_basis(rows_at(frame.rays, spanning), 1e-3);
-    frame.lines = stacked(frame.lines, without_span(more, frame.lines).rowwise().normalized());
+    frame.lines = stacked(frame.lines, unit_rows(without_span(more, frame.lines)));
     const Matrix rest = without_span(generators, frame.lines);
-    const Vector all = rest.rowwise().norm();
+    const Vector all = row_lengths(rest);
     Indices kept;
     for (Index i = 0; i < rest.rows() && frame.lines.rows() < n; ++i) {
       if (all[i] > negligible) kept.push_back(i);
     }
-    lengths = all(kept);
-    frame.rays = rows_at(rest, kept).rowwise().normalized();
+    lengths.resize(static_cast<Index>(kept.size()));
+    for (Index k = 0; k < lengths.size(); ++k) lengths[k] = all[kept[k]];
+    frame.rays = unit_rows(rows_at(rest, kept));
   };
   if (const Indices opposed = opposed_rows(generators); !opposed.empty()) take_lines(opposed);
   while (frame.rays.rows() > 0) {
@@ -93,7 +98,7 @@ Frame frame_of(const Matrix& generators, double negligible) {
       frame.axis = hull.direction;
       break;
     }
-    const Vector trust = hull.weights.cwiseProduct(lengths);
+    const Vector trust = entrywise_product(hull.weights, lengths);
     take_lines(largest_first(trust, (trust.array() >= trust.maxCoeff() / 100).count()));
   }
   return frame;
@@ -103,7 +108,7 @@ std::optional<Matrix> extreme_rays(const Matrix& rays, Index limit, double toler
   const Index count = rays.rows();
   if (count <= std::min(limit, rays.cols()) && orthonormal_basis(rays).rows() == count) return rays;
   // The outermost first: they are likely to be extreme, and to make the others redundant.
-  const Vector outward = -dots(rays, rays.colwise().mean());
+  const Vector outward = -dots(rays, sum_of_rows(rays) / static_cast<double>(rays.rows()));
   Indices kept;
   for (const Index i : largest_first(outward, count)) {
     if (!generates(rays, kept, i, tolerance)) kept.push_back(i);

@@ -14,7 +14,8 @@ struct HullPoint {
   /// The unit vector along that point, or zero.
   Vector direction;
 };
-HullPoint nearest_in_hull(const Matrix& points);
+/// With `rays`, that many of the last rows span a cone, which is added to the hull of the others.
+HullPoint nearest_in_hull(const Matrix& rows, Index rays = 0);
 
 /// The cone as span(lines) + cone(rays), the second part pointed and orthogonal to the first.
 struct Frame {

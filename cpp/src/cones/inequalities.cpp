@@ -22,7 +22,7 @@ constexpr double kSuspectWeight = 1e9;
 /// A unit vector that no normal opposes, or an empty one.
 Vector vector_of_dual(const Polyhedral& normals) {
   Vector mean = combination(normals.wide(), normals.scale()).normalized();
-  const Vector heights = dots(normals.wide(), mean).cwiseProduct(normals.scale());
+  const Vector heights = entrywise_product(dots(normals.wide(), mean), normals.scale());
   if (heights.minCoeff() > kNegligibleRay) return mean;
   const Frame& frame = normals.lines_and_rays();
   if (frame.lines.rows() == normals.dim()) return {};
@@ -62,7 +62,7 @@ Decomposition decompose(const Polyhedral& normals, const Vector& u) {
 Inequalities::Inequalities(std::shared_ptr<const Polyhedral> normals, Index dim)
     : Shape(dim),
       normals_(std::move(normals)),
-      probe_(normals_ ? vector_of_dual(*normals_) : Vector(Vector::Unit(dim, 0))) {}
+      probe_(normals_ ? vector_of_dual(*normals_) : axis_vector(dim, 0)) {}
 
 Inequalities::Inequalities(const Polyhedral& normals)
     : Inequalities({std::shared_ptr<const Polyhedral>(), &normals}, normals.dim()) {}
@@ -159,7 +159,7 @@ Cone Cone::inequalities(const double* normals, std::size_t count, std::size_t di
       const Eigen::Map<const Matrix> all(rows, static_cast<Index>(rows_count),
                                          static_cast<Index>(dim));
       for (Index i = 0; i < all.rows(); ++i)
-        detail::largest_entry(all.row(i).data(), all.cols(), i);
+        detail::largest_entry(rows + i * all.cols(), all.cols(), i);
       return all;
     } catch (const std::invalid_argument& error) {
       throw std::invalid_argument(name + ": " + error.what());

@@ -46,6 +46,7 @@ Nnls::Nnls(const Matrix& rows, const Vector* scale)
   const Index room = std::min<Index>(most, 32);
   basis_.resize(room, rows.cols());
   factor_.setZero(room, room);
+  entering_.resize(rows.cols());
 }
 
 void Nnls::reset(const Indices& start) {
@@ -110,10 +111,12 @@ bool Nnls::append(Index j, double least_gain) {
   if (k == std::min(rows_.rows(), rows_.cols())) return false;
   if (k == basis_.rows()) {
     const Index room = std::min(2 * k, weights_.size());
-    basis_.conservativeResize(room, Eigen::NoChange);
-    factor_.conservativeResizeLike(Matrix::Zero(room, room));
+    basis_ = resized(basis_, room, basis_.cols());
+    factor_ = resized(factor_, room, room);
   }
-  entering_ = rows_.row(j) * scale_of(j);
+  const Index n = rows_.cols();
+  const double scale = scale_of(j);
+  for (Index i = 0; i < n; ++i) entering_[i] = rows_(j, i) * scale;
   remove_span(entering_, &factor_(k, 0));
   const double height = norm(entering_);
   if (!(height > kRankTolerance)) return false;
@@ -122,10 +125,10 @@ bool Nnls::append(Index j, double least_gain) {
     back_substitute(&factor_(k, 0), trial_);
     if (!(height > 16 * kEpsilon * trial_.head(k).lpNorm<1>())) return false;
   }
-  const Index n = rows_.cols();
   const double gain = kernels().wide.dot(entering_.data(), residual_.data(), n) / height;
   if (!(gain > least_gain)) return false;
-  basis_.row(k) = entering_ * (1 / height);
+  const double shrink = 1 / height;
+  for (Index i = 0; i < n; ++i) basis_(k, i) = entering_[i] * shrink;
   factor_(k, k) = height;
   coordinates_[k] = gain;
   weights_[k] = 0;
@@ -144,7 +147,8 @@ void Nnls::remove(Index position) {
     weights_[k] = weights_[k + 1];
   }
   for (Index k = position; k < size(); ++k) {
-    const double radius = factor_.row(k).segment<2>(k).norm();
+    const double radius =
+        std::sqrt(factor_(k, k) * factor_(k, k) + factor_(k, k + 1) * factor_(k, k + 1));
     const double c = factor_(k, k) / radius;
     const double s = factor_(k, k + 1) / radius;
     const auto rotate = [c, s](double& a, double& b) {

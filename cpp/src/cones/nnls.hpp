@@ -33,7 +33,7 @@ class Nnls {
   [[nodiscard]] const Vector& residual() const { return residual_; }
   [[nodiscard]] Vector projection() const;
   /// The length of the projection.
-  [[nodiscard]] double length() const { return coordinates_.head(size()).norm(); }
+  [[nodiscard]] double length() const { return length_of(coordinates_.data(), size()); }
   [[nodiscard]] const Indices& support() const { return support_; }
   /// The positive weights of the unit generators in support().
   [[nodiscard]] auto weights() const { return weights_.head(size()); }
@@ -47,7 +47,7 @@ class Nnls {
   /// support.
   [[nodiscard]] double unresolved() const;
   [[nodiscard]] const Matrix& rows() const { return rows_; }
-  [[nodiscard]] Vector generator(Index j) const { return rows_.row(j) * scale_of(j); }
+  [[nodiscard]] Vector generator(Index j) const { return row_of(rows_, j) * scale_of(j); }
 
  private:
   enum class State : std::uint8_t { free, supporting, refused };

@@ -79,8 +79,10 @@ Polyhedral::Polyhedral(const T* rows, Index count, Index dim) : Shape(dim), scal
     scale_[kept++] = 1 / std::sqrt(kernels().wide.dot(to, to, dim));
   }
   if (kept == 0) throw std::invalid_argument("every row is zero, so they generate no direction");
-  scale_.conservativeResize(kept);
-  wide.conservativeResize(kept, Eigen::NoChange);
+  if (kept < scale_.size()) {
+    scale_ = resized(scale_, kept);
+    wide = resized(wide, kept, dim);
+  }
   if (has_gram_at_once()) probe_ = grams(&wide).outermost;
   if (!lossless_) wide_.get([&] { return std::make_unique<Matrix>(std::move(wide)); });
 }
@@ -165,7 +167,9 @@ const ListedDual& Polyhedral::briefly_listed_dual() const {
       [this] { return std::make_unique<ListedDual>(list_dual(*this, kBriefConversion)); });
 }
 
-std::shared_ptr<const Shape> Polyhedral::negated() const { return polyhedral_of(-wide()); }
+std::shared_ptr<const Shape> Polyhedral::negated() const {
+  return polyhedral_of(opposite_rows(wide()));
+}
 
 // With no negative inner products, |Gx|² >= |x|² >= |x|_1² / count.
 double Polyhedral::condition() const {
@@ -192,14 +196,18 @@ Matrix Polyhedral::generators() const {
   Matrix rows(count(), dim());
   for (Index i = 0; i < count(); ++i) {
     if (i % 64 == 63) checkpoint(64 * dim());
-    rows.row(i) = generator(i);
+    set_row(rows, i, generator(i));
   }
   return rows;
 }
 
 Vector Polyhedral::generator(Index i) const {
-  if (!lossless_) return wide().row(i) * scale_[i];
-  return Eigen::Map<const Eigen::VectorXf>(narrow_[i], dim()).cast<double>() * scale_[i];
+  const auto scaled = [&](const auto* row) {
+    Vector unit(dim());
+    for (Index k = 0; k < unit.size(); ++k) unit[k] = double{row[k]} * scale_[i];
+    return unit;
+  };
+  return lossless_ ? scaled(narrow_[i]) : scaled(&wide()(i, 0));
 }
 
 double Polyhedral::inner(Index i, const Polyhedral& other, Index j) const {

@@ -18,7 +18,7 @@ class PrimalDual {
  public:
   PrimalDual(const std::vector<IntegerVector>& normals, Index dim)
       : exact_(normals),
-        normals_(rounded(normals, dim).rowwise().normalized()),
+        normals_(unit_rows(rounded(normals, dim))),
         small_(all_small(normals)),
         onto_normals_(normals_),
         facets_(dim, kFacetsPerNormal * normals_.rows()) {}
@@ -28,12 +28,11 @@ class PrimalDual {
     if (orthonormal_basis(normals_, 1e-6).rows() < n) return {};
     std::vector<IntegerVector> rays;
     for (std::size_t known = 0;; known = rays.size()) {
-      const Matrix facets = with_lines(rounded(facets_.rays(), n), rounded(facets_.lines(), n))
-                                .rowwise()
-                                .normalized();
+      const Matrix facets =
+          unit_rows(with_lines(rounded(facets_.rays(), n), rounded(facets_.lines(), n)));
       double moved = 0;
       for (Index i = 0; i < facets.rows(); ++i) {
-        const Vector facet = facets.row(i);
+        const Vector facet = row_of(facets, i);
         const auto beyond = [&](const auto& ray) {
           return ray.rounded().dot(facet) < -kImplied / 4;
         };
@@ -50,7 +49,7 @@ class PrimalDual {
       if (rays.size() > known) continue;
       if (rays.empty()) return {};
       const Matrix rows = rounded(rays, n);
-      moved = std::max(moved, -cross(rows.rowwise().normalized(), normals_).minCoeff());
+      moved = std::max(moved, -cross(unit_rows(rows), normals_).minCoeff());
       return DualGenerators{rows, moved + kSnapError + 2 * dot_error(n), 2 * kEpsilon};
     }
   }
@@ -61,7 +60,7 @@ class PrimalDual {
     checkpoint(normals_.size());
     Index nearest = 0;
     dots(normals_, facet).maxCoeff(&nearest);
-    const double apart = (normals_.row(nearest).transpose() - facet).norm();
+    const double apart = (row_of(normals_, nearest) - facet).norm();
     if (apart <= kImplied) return apart;
     onto_normals_.reset();
     onto_normals_.solve(facet);
@@ -78,23 +77,29 @@ class PrimalDual {
     for (Index step = 0; step < 3 * n && basis.rows() < n - 1; ++step) {
       checkpoint(8 * normals_.size());
       const Vector heights = dots(normals_, v);
-      const Vector lengths = across.rowwise().norm();
-      Index next = 0;
-      if ((heights.array() <= kImplied).select(lengths, 0).maxCoeff(&next) > 1e-7) {
-        basis = stacked(basis, across.row(next).normalized());
+      const Vector lengths = row_lengths(across);
+      Index next = -1;
+      for (Index i = 0; i < heights.size(); ++i) {
+        if (heights[i] <= kImplied && lengths[i] > (next < 0 ? 1e-7 : lengths[next])) next = i;
+      }
+      if (next >= 0) {
+        basis = stacked(basis, as_row(row_of(across, next).normalized()));
         across = without_span(across, basis.bottomRows(1));
         tight.push_back(next);
         continue;
       }
       Vector level = facet;
       orthogonalise(basis, level);
-      const Vector direction = normal_to(stacked(basis, level.normalized().transpose()));
-      const Vector rates = (lengths.array() > 1e-7).select(dots(normals_, direction), 0);
-      const Vector closing = rates.cwiseQuotient(heights.cwiseMax(kImplied));
-      closing.cwiseAbs().maxCoeff(&next);
-      v = (v - direction / closing[next]).normalized();
+      const Vector direction = normal_to(stacked(basis, as_row(level.normalized())));
+      const Vector rates = dots(normals_, direction);
+      double fastest = 0;  // of the rates, each relative to its height
+      for (Index i = 0; i < rates.size(); ++i) {
+        const double closing = rates[i] / std::max(heights[i], kImplied);
+        if (lengths[i] > 1e-7 && std::abs(closing) > std::abs(fastest)) fastest = closing;
+      }
+      v = Vector(v - Vector(direction / fastest)).normalized();
     }
-    if (basis.rows() < n - 1 || !v.allFinite()) return {};
+    if (basis.rows() < n - 1 || !all_finite(v.data(), n)) return {};
     if (!small_) {
       orthogonalise(basis, v);
       return IntegerVector::along(v, false);

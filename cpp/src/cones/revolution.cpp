@@ -12,8 +12,8 @@ namespace detail {
 Vector Revolution::turned(Vector toward, double angle) const {
   if (angle == 0) return axis_;
   const double length = toward.norm();
-  orthogonalise(axis_.transpose(), toward);
-  if (!(toward.norm() > kEpsilon * length)) toward = normal_to(axis_.transpose());
+  orthogonalise(as_row(axis_), toward);
+  if (!(toward.norm() > kEpsilon * length)) toward = normal_to(as_row(axis_));
   return std::cos(angle) * axis_ + std::sin(angle) * toward.normalized();
 }
 
@@ -31,7 +31,7 @@ Cone Cone::revolution(const double* axis, std::size_t dim, double half_angle) {
     throw std::invalid_argument("half_angle must lie in [0, pi/2) radians, but is " +
                                 detail::text(half_angle));
   }
-  const Eigen::Map<const detail::Vector> given(axis, static_cast<detail::Index>(dim));
+  const detail::Vector given = detail::vector_of(axis, static_cast<detail::Index>(dim));
   detail::Polar form = detail::polar(axis, given.size());
   if (form.length == 0) throw std::invalid_argument("the axis is the zero vector");
   // A unit axis is kept as it is, so that a stored cone comes back with the same bits.

@@ -15,7 +15,7 @@ class Revolution final : public Shape {
 
   [[nodiscard]] Nearest nearest(const Vector& u) const override;
   [[nodiscard]] Vector probe() const override { return axis_; }
-  [[nodiscard]] Matrix definition() const override { return axis_.transpose(); }
+  [[nodiscard]] Matrix definition() const override { return as_row(axis_); }
   [[nodiscard]] std::shared_ptr<const Shape> negated() const override {
     return std::make_shared<Revolution>(-axis_, phi_);
   }

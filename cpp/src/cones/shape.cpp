@@ -44,7 +44,8 @@ Polar polar(const double* row, Index dim, Index number) {
   std::frexp(largest_entry(row, dim, number), &form.exponent);
   // In two factors, since 2^-exponent itself can overflow.
   const int half = form.exponent / 2;
-  form.unit = Eigen::Map<const Vector>(row, dim) * std::ldexp(1.0, -half);
+  form.unit = vector_of(row, dim);
+  form.unit *= std::ldexp(1.0, -half);
   form.unit *= std::ldexp(1.0, half - form.exponent);
   form.length = form.unit.norm();
   if (form.length > 0) form.unit /= form.length;

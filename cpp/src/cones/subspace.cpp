@@ -11,7 +11,7 @@ namespace detail {
 
 Nearest Subspace::nearest(const Vector& u) const {
   const Vector coordinates = dots(basis_, u);
-  const double cosine = coordinates.stableNorm();
+  const double cosine = careful_length(coordinates);
   // Orthogonal to the subspace, every unit vector of it is nearest.
   if (cosine == 0) return {kRightAngle, probe()};
   Vector rest = u;
@@ -23,7 +23,7 @@ Nearest Subspace::nearest(const Vector& u) const {
 
 const Polyhedral& Subspace::polyhedral() const {
   return polyhedral_.get([this] {
-    const Matrix both = stacked(basis_, -basis_);
+    const Matrix both = stacked(basis_, opposite_rows(basis_));
     return std::make_unique<Polyhedral>(both.data(), both.rows(), both.cols());
   });
 }
@@ -40,17 +40,17 @@ Cone Cone::subspace(const double* rows, std::size_t count, std::size_t dim, doub
   const Eigen::Map<const Matrix> given(rows, static_cast<Index>(count), static_cast<Index>(dim));
   Matrix unit(count, dim);
   for (Index i = 0; i < given.rows(); ++i) {
-    unit.row(i) = detail::polar(given.row(i).data(), given.cols(), i).unit;
+    detail::set_row(unit, i, detail::polar(rows + i * given.cols(), given.cols(), i).unit);
   }
   // Orthonormal rows are kept as they are, so that a stored subspace comes back with the same bits.
   const auto orthonormal = [&] {
-    const Matrix gram = detail::cross(given, given);
-    return ((gram - Matrix::Identity(given.rows(), given.rows())).array().abs() <=
-            32 * detail::kEpsilon)
-        .all();
+    Matrix misfit = detail::cross(given, given);
+    detail::add_to_diagonal(misfit, -1);
+    return std::all_of(misfit.data(), misfit.data() + misfit.size(),
+                       [](double entry) { return std::abs(entry) <= 32 * detail::kEpsilon; });
   };
   Matrix basis = count <= dim && orthonormal()
-                     ? Matrix(given)
+                     ? detail::copy_of(given)
                      : detail::orthonormal_basis(unit, std::max(rank_tol, 8 * detail::kEpsilon));
   if (basis.rows() == 0)
     throw std::invalid_argument("every row is zero, so they span no direction");

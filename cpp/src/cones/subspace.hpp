@@ -14,7 +14,7 @@ class Subspace final : public Shape {
       : Shape(orthonormal.cols()), basis_(std::move(orthonormal)) {}
 
   [[nodiscard]] Nearest nearest(const Vector& u) const override;
-  [[nodiscard]] Vector probe() const override { return basis_.row(0); }
+  [[nodiscard]] Vector probe() const override { return row_of(basis_, 0); }
   [[nodiscard]] Matrix definition() const override { return basis_; }
   [[nodiscard]] std::shared_ptr<const Shape> negated() const override {
     return std::make_shared<Subspace>(basis_);

@@ -37,7 +37,7 @@ std::int64_t denominator_of(double ratio) {
 }
 
 std::optional<Integers> small_integers(const Vector& row) {
-  const Vector ratios = row / row.cwiseAbs().maxCoeff();
+  const Vector ratios = row / kernels().wide.largest(row.data(), row.size());
   std::int64_t common = 1;
   for (const double ratio : ratios) {
     common = std::lcm(common, denominator_of(std::abs(ratio)));
@@ -91,7 +91,7 @@ IntegerVector IntegerVector::operator-() const {
 
 Matrix rounded(const std::vector<IntegerVector>& vectors, Index dim) {
   Matrix rows(vectors.size(), dim);
-  for (Index i = 0; i < rows.rows(); ++i) rows.row(i) = vectors[i].rounded();
+  for (Index i = 0; i < rows.rows(); ++i) set_row(rows, i, vectors[i].rounded());
   return rows;
 }
 

@@ -22,7 +22,7 @@ void run_kelley(Pair& pair, const Scan& scan) {
     const MasterPoint point = master.solve(pair.g, cuts, pair.onto_p.all_weights());
     ++bracket.work.iterations;
     if (point.bound > -1) bracket.cap(std::acos(std::min(point.bound, 1.0)));
-    const bool found = point.u.allFinite() && point.u.norm() > 0;
+    const bool found = all_finite(point.u.data(), point.u.size()) && point.u.norm() > 0;
     Vector v;
     if (found) {
       finish_briefly([&] {  // the point of a master that ran out of time still counts
@@ -39,7 +39,7 @@ void run_kelley(Pair& pair, const Scan& scan) {
       bracket.status = Status::converged;
       return;
     }
-    cuts = stacked(cuts, v.transpose());
+    cuts = stacked(cuts, as_row(v));
   }
 }
 

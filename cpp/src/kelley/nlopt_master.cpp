@@ -64,7 +64,7 @@ struct Callbacks {
   static double objective(unsigned n, const double* z, double* gradient, void* data) {
     const auto& self = *static_cast<Callbacks*>(data);
     if (self.program.must_stop()) self.api.force_stop(self.optimiser);
-    if (gradient != nullptr) Eigen::Map<Vector>(gradient, n) = Vector::Unit(n, n - 1);
+    for (unsigned i = 0; gradient != nullptr && i < n; ++i) gradient[i] = i == n - 1 ? 1 : 0;
     return z[n - 1];
   }
 
@@ -86,11 +86,12 @@ struct Callbacks {
     const Matrix& heights = static_cast<Callbacks*>(data)->program.heights;
     const Index p = n - 1;
     kernels().dots(heights.data(), p, m, p, z, values);
-    Eigen::Map<Vector>(values, m).array() -= z[p];
-    if (gradient == nullptr) return;
-    Eigen::Map<Matrix> jacobian(gradient, m, n);
-    jacobian.leftCols(p) = heights;
-    jacobian.col(p).setConstant(-1);
+    for (Index i = 0; i < Index{m}; ++i) {
+      values[i] -= z[p];
+      if (gradient == nullptr) continue;
+      std::copy_n(&heights(i, 0), p, gradient + i * n);
+      gradient[i * n + p] = -1;
+    }
   }
 };
 
@@ -156,15 +157,15 @@ MasterPoint NloptMaster::solve(const Matrix& generators, const Matrix& cuts, con
     return stop != nullptr;
   };
   const MasterProgram program{cross(generators, generators), cross(cuts, generators), must_stop};
-  Vector z(start.size() + 1);
-  z << start, dots(program.heights, start).maxCoeff();
+  Vector z = resized(start, start.size() + 1);
+  z[start.size()] = dots(program.heights, start).maxCoeff();
   if (slsqp != nullptr) {
     (*slsqp)(program, z);
   } else {
     minimise(*api, program, z);
   }
   if (stop) std::rethrow_exception(stop);
-  return {combination(generators, z.head(start.size()).cwiseMax(0.0))};
+  return {combination(generators, positive_part(resized(z, start.size())))};
 }
 
 }  // namespace conedist::detail

@@ -23,14 +23,17 @@ Eigen::Map<const Matrix, 0, Eigen::OuterStride<>> gram_of(const GramFrame& p) {
 Matrix leading_normals(const GramFrame& p, const Moments& moments) {
   const Index count = p.count();
   const auto gram = gram_of(p);
-  Matrix x = moments.matrix.topLeftCorner(count, count);
+  Matrix x = resized(moments.matrix, count, count);
   const auto add_square = [&](const Vector& weights, double factor) {
-    for (Index i = 0; i < count; ++i) x.row(i) += factor * weights[i] * weights.transpose();
+    for (Index i = 0; i < count; ++i) {
+      const double share = factor * weights[i];
+      for (Index j = 0; j < count; ++j) x(i, j) += share * weights[j];
+    }
   };
   add_square(moments.centre, kCentreWeight);
   Matrix normals(0, count);
-  while (normals.rows() < kDirections && x.allFinite()) {
-    Vector weights = x.row(largest_first(x.diagonal(), 1)[0]);
+  while (normals.rows() < kDirections && all_finite(x.data(), x.size())) {
+    Vector weights = row_of(x, largest_first(diagonal_of(x), 1)[0]);
     Vector normal;
     for (int step = 0; step < kPowerIterations; ++step) {
       normal = dots(gram, weights);
@@ -42,7 +45,7 @@ Matrix leading_normals(const GramFrame& p, const Moments& moments) {
     const double value = weights.dot(normal);
     if (!(value > 1e-12)) break;
     add_square(weights, -1 / value);
-    normals = stacked(normals, normal.transpose());
+    normals = stacked(normals, as_row(normal));
   }
   return normals;
 }
@@ -52,8 +55,9 @@ Matrix leading_normals(const GramFrame& p, const Moments& moments) {
 /// breaks that, on the side where it is less. On the centre's side, the positive one, the sweeps
 /// can use only the variables that they sweep.
 double violation(const Vector& products, const Indices& swept) {
-  return std::min(products(swept).cwiseMin(0.0).squaredNorm(),
-                  products.cwiseMax(0.0).squaredNorm());
+  double below = 0;
+  for (const Index a : swept) below += products[a] < 0 ? products[a] * products[a] : 0;
+  return std::min(below, positive_part(products).squaredNorm());
 }
 
 /// The combination of the leading directions with the largest violation, by compass search.
@@ -63,13 +67,14 @@ std::optional<Cut> choose_hyperplane(const GramFrame& p, const Moments& moments)
   if (count == 0) return {};
   Matrix products = cross(normals, moments.matrix.leftCols(p.count()));
   for (Index a = 0; a < products.cols(); ++a) {
-    products.col(a) *= a < p.lines ? 0 : 1 / std::sqrt(moments.matrix(a, a));
+    const double scale = a < p.lines ? 0 : 1 / std::sqrt(moments.matrix(a, a));
+    for (Index k = 0; k < count; ++k) products(k, a) *= scale;
   }
   const Vector at_centre = dots(normals, moments.centre);
   const auto score = [&](const Vector& c) {
     return violation(combination(products, at_centre.dot(c) < 0 ? Vector(-c) : c), moments.swept);
   };
-  Vector best = Vector::Unit(count, std::min<Index>(1, count - 1));
+  Vector best = axis_vector(count, std::min<Index>(1, count - 1));
   double most = score(best);
   for (const double step : {1.0, 0.5, 0.25, 0.12, 0.06, 0.03}) {
     for (Index k = 0; k < 4 * count; ++k) {

@@ -53,11 +53,13 @@ bool PieceProver::climb_from_weakest() {
 // Three roundings of the relaxation: its mean, the roots of its diagonal, and its heaviest column.
 bool PieceProver::climb_from_moments() {
   const Index p = pair_.p->count();
-  const Matrix x = moments().matrix.topLeftCorner(p, p);
-  const Vector diagonal = x.diagonal();
+  const Matrix x = resized(moments().matrix, p, p);
+  const Vector diagonal = diagonal_of(x);
+  Vector roots(p);
+  for (Index i = 0; i < p; ++i) roots[i] = std::sqrt(std::abs(diagonal[i]));
   bool higher = false;
-  for (const Vector& weights : {dots(x, Vector::Ones(p)), Vector(diagonal.cwiseAbs().cwiseSqrt()),
-                                Vector(x.row(largest_first(diagonal, 1)[0]))}) {
+  for (const Vector& weights :
+       {dots(x, Vector::Ones(p)), roots, row_of(x, largest_first(diagonal, 1)[0])}) {
     Weights start;
     for (Index i = 0; i < p; ++i) start.add(i, weights[i]);
     higher |= consider(ascent_.climb(start));
@@ -144,7 +146,7 @@ Moments PieceProver::moments() {
   const Grid<double>* all = swept_ ? sweeps_.inverse() : nullptr;
   const Indices& rows = form_.rows();
   const auto order = all != nullptr ? static_cast<Index>(rows.size()) : p;
-  Moments found{Matrix::Identity(order, order), {}, Vector::Zero(p)};
+  Moments found{axes_from(0, order), {}, Vector::Zero(p)};
   double trace = 0;
   for (Index i = 0; i < order; ++i) {
     for (Index j = 0; j < order; ++j) {

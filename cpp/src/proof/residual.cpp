@@ -44,16 +44,21 @@ double entrywise_sine(const Matrix& g, const Matrix& w, double error) {
 
 /// M is copositive if it is semidefinite once its positive off-diagonal entries are removed.
 void try_semidefinite(Pair& pair, const Matrix& w, double error) {
-  const Matrix gram = cross(pair.g, pair.g).array() - dot_error(pair.g.cols());
-  const Matrix overlap = cross(w, w).array() + error;
+  const Matrix gram = cross(pair.g, pair.g);
+  const double gram_error = dot_error(pair.g.cols());
+  const Matrix overlap = cross(w, w);
   const double lower = pair.bracket.lower;
   for (const double angle : {(lower + pair.bracket.goal(pair.request)) / 2, lower + 1e-9}) {
     if (angle >= kRightAngle) continue;
     const double sine = std::sin(angle);
-    const Matrix full = sine * sine * gram - overlap;
-    Matrix negative = full.cwiseMin(0.0);
-    negative.diagonal() = full.diagonal();
-    if (!surely_positive(negative)) return;
+    Matrix negative(gram.rows(), gram.rows());
+    for (Index i = 0; i < gram.rows(); ++i) {
+      for (Index j = 0; j < gram.rows(); ++j) {
+        const double entry = sine * sine * (gram(i, j) - gram_error) - (overlap(i, j) + error);
+        negative(i, j) = i == j ? entry : std::min(entry, 0.0);
+      }
+    }
+    if (!surely_positive(std::move(negative))) return;
     pair.bracket.cap_sine(sine);
   }
 }
@@ -62,14 +67,14 @@ void try_semidefinite(Pair& pair, const Matrix& w, double error) {
 /// most the largest distance of a generator, times the sum of the weights.
 void try_containment(Pair& pair) {
   const Frame frame = frame_of(pair.g);
-  const Matrix generators = stacked(frame.rays, stacked(frame.lines, -frame.lines));
+  const Matrix generators = with_lines(frame.rays, frame.lines);
   Bracket unused;
   Pair framed(generators, pair.h, pair.request, unused);
   Scan scan;
   scan_generators(framed, scan);
   pair.bracket.work.projections += unused.work.projections;
   const double weight_sum = std::hypot(std::sqrt(frame.lines.rows()), 1 / frame.depth);
-  const double farthest = scan.residuals.rowwise().norm().maxCoeff() + scan.error;
+  const double farthest = row_lengths(scan.residuals).maxCoeff() + scan.error;
   pair.bracket.cap_sine(weight_sum * (farthest + 8 * kRankTolerance));
 }
 
@@ -77,7 +82,7 @@ void try_containment(Pair& pair) {
 
 void certify_residuals(Pair& pair, const Scan& scan) {
   const Matrix& w = scan.residuals;
-  const double longest = w.rowwise().norm().maxCoeff();
+  const double longest = row_lengths(w).maxCoeff();
   const double error =
       scan.error * (2 * longest + scan.error) + dot_error(w.cols()) * longest * longest;
   pair.bracket.cap_sine(entrywise_sine(pair.g, w, error));

@@ -20,9 +20,9 @@ std::vector<Vector> cancellations(const Matrix& rays, double shallow) {
   std::vector<Vector> found;
   const Matrix gram = cross(rays, rays);
   for (Index i = 1; i < count; ++i) {
-    Index j = 0;
-    if (gram.row(i).head(i).minCoeff(&j) < kOpposite) {
-      found.emplace_back(Vector::Unit(count, i) + Vector::Unit(count, j));
+    const Index j = std::min_element(&gram(i, 0), &gram(i, i)) - &gram(i, 0);
+    if (gram(i, j) < kOpposite) {
+      found.emplace_back(axis_vector(count, i) + axis_vector(count, j));
     }
   }
   if (count > 2) {
@@ -61,7 +61,7 @@ std::vector<Frame> deep_parts(const Frame& cone) {
     for (Index i = 0; !found.empty() && i < part.rays.rows(); ++i) {
       if (!(found[0][i] > 0)) continue;
       Matrix rays = part.rays;
-      rays.row(i) = combination(part.rays, found[0]).normalized();
+      set_row(rays, i, combination(part.rays, found[0]).normalized());
       rays = extreme_rays(rays, rays.rows()).value_or(rays);
       waiting.push_back({part.lines, rays, depth_along(rays, nearest_in_hull(rays).direction)});
     }
@@ -73,7 +73,7 @@ std::vector<Frame> deep_parts(const Frame& cone) {
 Matrix with_deep_rays(const Matrix& rays) {
   Matrix all = rays;
   for (const Vector& weights : cancellations(rays, kShallowTarget)) {
-    all = stacked(all, combination(rays, weights).normalized().transpose());
+    all = stacked(all, as_row(combination(rays, weights).normalized()));
   }
   return all;
 }

@@ -24,7 +24,7 @@ std::optional<Transcript> transcribe(const Frame& p, const Frame& q, const Claim
   const bool global = options.method == Method::global;
   const Budget budget(global ? kUnlimited : kMostWork);
   const GramFrame own = gram_frame_of(p.lines, p.rays);
-  const Matrix rays = claim.polar ? Matrix(-q.rays) : q.rays;  // the normals of the polar
+  const Matrix rays = claim.polar ? opposite_rows(q.rays) : q.rays;  // the normals of the polar
   const GramFrame other = gram_frame_of(q.lines, rays);
   Bracket bracket;
   bracket.lower = claim.angle;

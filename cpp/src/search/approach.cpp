@@ -40,9 +40,9 @@ Vector nearest_of_faces(const Projector& x, const Projector& y, Vector u) {
   Matrix images(0, u.size());
   while (basis.rows() < kKrylovOrder) {
     checkpoint(8 * u.size() * (basis.rows() + 32));
-    basis = stacked(basis, u.transpose());
-    images = stacked(images, y.onto_face(u).transpose());
-    u = x.onto_face(images.bottomRows(1).transpose());
+    basis = stacked(basis, as_row(u));
+    images = stacked(images, as_row(y.onto_face(u)));
+    u = x.onto_face(row_of(images, images.rows() - 1));
     orthogonalise(basis, u);
     if (!(u.norm() > 1e-12)) break;
     u = x.onto_face(u.normalized());

@@ -24,7 +24,7 @@ Indices sorted_supports(const Pair& pair) {
 /// The principal directions of P's face with respect to Q's, and their squared sines.
 class Faces {
  public:
-  explicit Faces(const Pair& pair) : face_(pair.onto_p.basis()) {
+  explicit Faces(const Pair& pair) : face_(copy_of(pair.onto_p.basis())) {
     const Matrix apart = without_span(face_, pair.onto_q.basis());
     principal_ = spectrum(cross(apart, apart));
   }
@@ -34,8 +34,9 @@ class Faces {
   [[nodiscard]] Vector step(const Vector& u, double damping) const {
     const double top = principal_.values.maxCoeff();
     const double shift = damping * top;
-    const Vector kept = shift / ((top - principal_.values.array()) + shift);
-    const Vector parts = dots(principal_.vectors, dots(face_, u)).cwiseProduct(kept);
+    Vector parts = dots(principal_.vectors, dots(face_, u));
+    for (Index k = 0; k < parts.size(); ++k)
+      parts[k] *= shift / ((top - principal_.values[k]) + shift);
     return combination(face_, combination(principal_.vectors, parts));
   }
 

@@ -11,43 +11,26 @@ namespace conedist::detail {
 namespace {
 
 /// The shortest x + y, with x in the convex hull of `points` and y in the cone of `rays`.
-struct ShortestSum {
-  ShortestSum(const Matrix& points, const Matrix& rays) {
-    const Index n = points.cols();
-    const Matrix all = stacked(points, rays);
-    Matrix lifted = Matrix::Zero(all.rows(), n + 1);
-    lifted.leftCols(n) = all;
-    lifted.col(n).head(points.rows()).setOnes();
-    const Vector scale = lifted.rowwise().norm().cwiseInverse();
-    Nnls solver(lifted, &scale);
-    solver.solve(Vector::Unit(n + 1, n));
-    if (solver.residual().norm() < 1e-6) solver.solve(Vector::Unit(n + 1, n), true);
-    weights = solver.all_weights().cwiseProduct(scale);
-    weights /= weights.head(points.rows()).sum();
-    length = combination(all, weights).norm();
-    direction = -solver.residual().head(n).normalized();
-  }
-
-  Vector weights;
-  double length = 0;
-  /// From the residual, which is accurate even if it is short.
-  Vector direction;
-};
+HullPoint shortest_sum(const Matrix& points, const Matrix& rays) {
+  const Matrix all = stacked(points, rays);
+  HullPoint found = nearest_in_hull(all, rays.rows());
+  found.distance = combination(all, found.weights).norm();  // what the weights really attain
+  return found;
+}
 
 Vector common_to_normals(const Matrix& x, const Matrix& y) {
   const Matrix both = stacked(x, y);
-  return both.rows() > 0 ? Inequalities(*polyhedral_of(both)).probe()
-                         : Vector(Vector::Unit(both.cols(), 0));
+  return both.rows() > 0 ? Inequalities(*polyhedral_of(both)).probe() : axis_vector(both.cols(), 0);
 }
 
 Vector generated_within(const Matrix& generators, const Matrix& normals) {
-  if (normals.rows() == 0) return generators.row(0);
+  if (normals.rows() == 0) return row_of(generators, 0);
   const Options options;
   const Request request{options, true};
-  const Matrix outward = -normals;
+  const Matrix outward = opposite_rows(normals);
   Bracket bracket;
   Pair pair(generators, outward, request, bracket);
-  pair.evaluate(generators.row(0));
+  pair.evaluate(row_of(generators, 0));
   if (bracket.lower < kRightAngle) find_right_angle(pair);
   return bracket.u;
 }
@@ -57,17 +40,17 @@ Vector common_to_generators(const Matrix& g, const Matrix& h) {
   const Frame x = frame_of(g);
   const Frame y = frame_of(h);
   if (x.lines.rows() > 0 && y.lines.rows() > 0) {
-    const Matrix apart = orthonormal_basis(without_span(x.lines, y.lines).transpose(), 1e-10);
+    const Matrix apart = orthonormal_basis(transposed(without_span(x.lines, y.lines)), 1e-10);
     if (apart.rows() < x.lines.rows()) {
-      return apart.rows() > 0 ? combination(x.lines, normal_to(apart)) : Vector(x.lines.row(0));
+      return apart.rows() > 0 ? combination(x.lines, normal_to(apart)) : row_of(x.lines, 0);
     }
   }
-  const Matrix rays = stacked(x.rays, -y.rays);
+  const Matrix rays = stacked(x.rays, opposite_rows(y.rays));
   if (rays.rows() == 0) return {};
   const Matrix own_lines = with_lines(Matrix(0, g.cols()), x.lines);
-  const Vector weights = ShortestSum(rays, with_lines(own_lines, y.lines)).weights;
-  return (combination(x.rays, weights.head(x.rays.rows())) +
-          combination(own_lines, weights.segment(rays.rows(), own_lines.rows())))
+  const Vector weights = shortest_sum(rays, with_lines(own_lines, y.lines)).weights;
+  return (combination(x.rays, resized(weights, x.rays.rows())) +
+          combination(own_lines, vector_of(weights.data() + rays.rows(), own_lines.rows())))
       .normalized();
 }
 
@@ -91,21 +74,21 @@ Vector common_vector(const Described& x, const Described& y) {
 // Let d = Fλ - Hy, with λ >= 0 and y in the simplex. Every unit u of P has <u, Hy> >= -|d|, so
 // cos Θ >= -|d|. The shortest d lies in P, and attains that.
 Separation separate(const Matrix& normals, const Matrix& generators) {
-  const ShortestSum shortest(-generators, normals);
+  const HullPoint shortest = shortest_sum(opposite_rows(generators), normals);
   const double error = dot_error(shortest.weights.size() + normals.cols()) * shortest.weights.sum();
-  const double reach = shortest.length + error;
+  const double reach = shortest.distance + error;
   return {reach < 1 ? kRightAngle + std::asin(reach) + 4 * kEpsilon : kPi,
-          shortest.length > error ? shortest.direction : Vector()};
+          shortest.distance > error ? shortest.direction : Vector()};
 }
 
 // By chords, with the origin moved to one generator, so that small angles are accurate too.
 FarthestPair farthest_generators(const Polyhedral& p, const Polyhedral& q) {
   constexpr Index kBand = 256;
   const Vector centre = p.generator(0);
-  const Matrix g = p.generators().rowwise() - centre.transpose();
-  const Matrix h = q.generators().rowwise() - centre.transpose();
-  const Vector g_squared = g.rowwise().squaredNorm();
-  const Vector h_squared = h.rowwise().squaredNorm();
+  const Matrix g = rows_less(p.generators(), centre);
+  const Matrix h = rows_less(q.generators(), centre);
+  const Vector g_squared = squared_lengths(g);
+  const Vector h_squared = squared_lengths(h);
   FarthestPair found;
   double longest = -1;
   for (Index first = 0; first < g.rows(); first += kBand) {

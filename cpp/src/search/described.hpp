@@ -13,7 +13,7 @@ struct Described {
   static Described of(const Shape& cone);
 
   [[nodiscard]] Described dual() const { return {rows, !by_normals}; }
-  [[nodiscard]] Described negated() const { return {-rows, by_normals}; }
+  [[nodiscard]] Described negated() const { return {opposite_rows(rows), by_normals}; }
 
   Matrix rows;
   bool by_normals = false;

@@ -26,7 +26,8 @@ void on_growing_subsets(const Pair& pair, const std::function<Vector(const Matri
     const Vector u = solve(rows_at(pair.h, chosen));
     if (u.size() == 0) return;
     const Vector heights = dots(pair.h, u);
-    const double level = heights(chosen).maxCoeff() + kRankTolerance;
+    double level = -kInfinity;
+    for (const Index j : chosen) level = std::max(level, heights[j] + kRankTolerance);
     const Index above = (heights.array() > level).count();
     if (above == 0) return;
     for (const Index j : largest_first(heights, std::min(above, kBatch))) chosen.push_back(j);
@@ -34,7 +35,7 @@ void on_growing_subsets(const Pair& pair, const std::function<Vector(const Matri
 }
 
 void cap_from_hull(Pair& pair, const Matrix& h, const Vector& multipliers) {
-  const Vector weights = multipliers.cwiseMax(0.0);
+  const Vector weights = positive_part(multipliers);
   if (!(weights.sum() > 0)) return;
   ++pair.bracket.work.projections;
   pair.onto_p.solve(-combination(h, weights / weights.sum()));
@@ -46,22 +47,21 @@ void cap_from_hull(Pair& pair, const Matrix& h, const Vector& multipliers) {
 
 /// Least squares over the given rows and one slack for each of the last `slacks` coordinates.
 struct SlackSystem {
-  SlackSystem(const Matrix& top, Index slacks) : rows(top.rows() + slacks, top.cols()) {
+  SlackSystem(const Matrix& top, Index slacks) {
     checkpoint(top.size());
-    rows.topRows(top.rows()) = top;
-    rows.bottomRows(slacks).setZero();
-    rows.bottomRightCorner(slacks, slacks).setIdentity();
+    rows = resized(top, top.rows() + slacks, top.cols());
+    for (Index k = 1; k <= slacks; ++k) rows(rows.rows() - k, rows.cols() - k) = 1;
     checkpoint(top.size());
   }
 
   /// Call once the rows are final. Rows of rounding noise stay short, and are never used.
   Nnls solver() {
-    scale = rows.rowwise().norm().cwiseMax(1.0).cwiseInverse();
+    scale = inverse_lengths(rows, 1);
     return Nnls(rows, &scale);
   }
 
   [[nodiscard]] Vector point(const Nnls& solved, const Matrix& generators) const {
-    return combination(generators, solved.all_weights().cwiseProduct(scale));
+    return combination(generators, entrywise_product(solved.all_weights(), scale));
   }
 
   Matrix rows;
@@ -74,12 +74,10 @@ Vector shortest_separator(Pair& pair, const Matrix& h, const Matrix& products, V
   const Index n = h.cols();
   const Index q = h.rows();
   for (const double omega : {1e3, 1e5, 1e7}) {
-    Matrix top(pair.g.rows(), n + q);
-    top << pair.g, omega * products;
-    SlackSystem system(top, q);
+    SlackSystem system(side_by_side(pair.g, Matrix(omega * products)), q);
     Nnls solver = system.solver();
-    Vector target(n + q);
-    target << Vector::Zero(n), Vector::Constant(q, -omega);
+    Vector target = Vector::Zero(n + q);
+    std::fill_n(&target[n], q, -omega);
     for (int round = 0; round < 4; ++round) {
       solver.solve(target);
       const Vector found = system.point(solver, pair.g);
@@ -88,9 +86,9 @@ Vector shortest_separator(Pair& pair, const Matrix& h, const Matrix& products, V
       const double height = dots(h, u).maxCoeff();
       if (height < dots(h, best).maxCoeff()) best = u;
       pair.evaluate(u);
-      cap_from_hull(pair, h, -solver.residual().tail(q));
+      cap_from_hull(pair, h, -vector_of(&solver.residual()[n], q));
       if (std::cos(pair.bracket.upper) > height - 1e-11) return best;
-      target.tail(q) = solver.residual().tail(q).array() - omega;
+      for (Index j = n; j < n + q; ++j) target[j] = solver.residual()[j] - omega;
     }
   }
   return best;
@@ -99,8 +97,8 @@ Vector shortest_separator(Pair& pair, const Matrix& h, const Matrix& products, V
 /// The unit weights of the shortest combination of the rows; for many rows, only if that is zero.
 Vector least_seen(const Matrix& rows) {
   if (rows.rows() <= kLargestSpectrum) return weakest_combination(rows);
-  const Matrix seen = orthonormal_basis(rows.transpose());
-  return seen.rows() < rows.rows() ? normal_to(seen) : Vector::Unit(rows.rows(), 0);
+  const Matrix seen = orthonormal_basis(transposed(rows));
+  return seen.rows() < rows.rows() ? normal_to(seen) : axis_vector(rows.rows(), 0);
 }
 
 }  // namespace
@@ -139,13 +137,13 @@ void find_right_angle(Pair& pair) {
   const Matrix generators = with_lines(frame.rays, frame.lines);
   on_growing_subsets(pair, [&](const Matrix& h) -> Vector {
     const Index q = h.rows();
-    Matrix top(generators.rows(), 1 + q);
-    top << Vector::Zero(generators.rows()), cross(generators, h);
-    SlackSystem system(top, q);
-    system.rows.col(0).head(frame.rays.rows()).setOnes();
-    system.rows.col(0).tail(q).setOnes();
+    const Matrix sums = Matrix::Zero(generators.rows(), 1);
+    SlackSystem system(side_by_side(sums, cross(generators, h)), q);
+    for (Index i = 0; i < system.rows.rows(); ++i) {
+      if (i < frame.rays.rows() || i >= generators.rows()) system.rows(i, 0) = 1;
+    }
     Nnls solver = system.solver();
-    solver.solve(Vector::Unit(1 + q, 0));
+    solver.solve(axis_vector(1 + q, 0));
     const Vector found = system.point(solver, generators);
     if (found.norm() == 0) return {};
     Vector u = pair.into_p(found);

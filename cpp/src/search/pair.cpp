@@ -28,9 +28,9 @@ Coordinates::Coordinates(const Polyhedral& p, const Polyhedral& q, double tol) {
     spanning_ = std::move(basis);
     distortion = formula_error(p.dim());
   }
-  reduced.rowwise().normalize();
-  h = reduced.topRows(q.count());
-  g = reduced.bottomRows(p.count());
+  reduced = unit_rows(std::move(reduced));
+  h = copy_of(reduced.topRows(q.count()));
+  g = copy_of(reduced.bottomRows(p.count()));
 }
 
 // The rows of the Cholesky factor of the joint Gram matrix are coordinates, at the price of one
@@ -41,7 +41,9 @@ bool Coordinates::reduce_by_cholesky(const Matrix& all, double tol) {
   const double error = static_cast<double>(count) * dot_error(kDepth + all.cols() / kDepth + count);
   if (error >= allowed) return false;
   const Matrix gram = cross(all, all);
-  if (!surely_positive(gram - error / allowed * Matrix::Identity(count, count))) return false;
+  Matrix shifted = gram;
+  add_to_diagonal(shifted, -error / allowed);
+  if (!surely_positive(std::move(shifted))) return false;
   const auto factor = cholesky(gram);
   if (!factor) return false;
   factor_ = *factor;
@@ -55,7 +57,7 @@ Vector Coordinates::lift(const Vector& u) const {
   if (factor_.size() > 0) {
     for (Index k = weights.size() - 1; k >= 0; --k) {
       weights[k] /= factor_(k, k);
-      weights.head(k) -= weights[k] * factor_.row(k).head(k).transpose();
+      for (Index j = 0; j < k; ++j) weights[j] -= weights[k] * factor_(k, j);
     }
   }
   return combination(spanning_, weights).normalized();

@@ -8,15 +8,17 @@ void scan_generators(Pair& pair, Scan& scan) {
   scan = {Vector::Constant(p, -1), Matrix(p, n), Matrix(p, n)};
   for (Index i = 0; i < p; ++i) {
     pair.onto_q.reset();
-    const Nearest found = pair.evaluate(pair.g.row(i));
+    Vector residual = row_of(pair.g, i);
+    const Nearest found = pair.evaluate(residual);
     scan.angles[i] = found.angle;
-    scan.nearest.row(i) = found.v;
+    set_row(scan.nearest, i, found.v);
     // From the weights, so that the point subtracted is in Q however good the projection was.
-    scan.residuals.row(i) = pair.g.row(i);
     const auto weights = pair.onto_q.weights();
     for (Index k = 0; k < weights.size(); ++k) {
-      scan.residuals.row(i) -= weights[k] * pair.h.row(pair.onto_q.support()[k]);
+      const double* generator = &pair.h(pair.onto_q.support()[k], 0);
+      for (Index j = 0; j < n; ++j) residual[j] -= weights[k] * generator[j];
     }
+    set_row(scan.residuals, i, residual);
     scan.error = std::max(scan.error, dot_error(weights.size()) * (1 + weights.sum()));
   }
 }

@@ -22,8 +22,8 @@ namespace {
 Indices likely_support(const Vector& target, const Polyhedral& cone) {
   if (!cone.has_gram()) return {};
   const Grid<double>& gram = cone.gram<double>();
-  Vector cosines = Vector::Zero(gram.stride());
-  cosines.head(cone.count()) = dots(cone.wide(), target).cwiseProduct(cone.scale());
+  const Vector cosines =
+      resized(entrywise_product(dots(cone.wide(), target), cone.scale()), gram.stride());
   GramNnls solver;
   solver.start(gram, cone.count());
   return solver.solve(cosines.data()) ? solver.support() : Indices{};

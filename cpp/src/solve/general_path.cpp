@@ -83,7 +83,7 @@ void run_steps(const Polyhedral& p, const Polyhedral& q, Pair& pair, Steps steps
     for (const Index i : largest_first(scan.angles, kStarts)) {
       pair.onto_p.reset();
       pair.onto_q.reset();
-      ascend(pair, pair.g.row(i));
+      ascend(pair, row_of(pair.g, i));
     }
   });
   if (method == Method::local) {

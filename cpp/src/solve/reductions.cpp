@@ -23,19 +23,13 @@ std::optional<Quotient> without_common_lines(const Polyhedral& first, const Poly
   const Frame& a = first.lines_and_rays();
   const Frame& b = second.lines_and_rays();
   if (a.lines.rows() == 0 || b.lines.rows() == 0) return {};
-  const Matrix apart = orthonormal_basis(without_span(a.lines, b.lines).transpose(), 1e-10);
-  const Matrix common = cross(complement(apart), a.lines.transpose());
+  const Matrix apart = orthonormal_basis(transposed(without_span(a.lines, b.lines)), 1e-10);
+  const Matrix common = cross(complement(apart), transposed(a.lines));
   const Matrix b_own = orthonormal_basis(without_span(b.lines, common), 1e-6);
   if (common.rows() == 0 || b_own.rows() + common.rows() != b.lines.rows()) return {};
-  const double misfit = without_span(common, b.lines).norm() + 8 * kRankTolerance;
-  return Quotient{with_lines(a.rays, cross(apart, a.lines.transpose())), with_lines(b.rays, b_own),
+  const double misfit = row_lengths(without_span(common, b.lines)).norm() + 8 * kRankTolerance;
+  return Quotient{with_lines(a.rays, cross(apart, transposed(a.lines))), with_lines(b.rays, b_own),
                   misfit * (2 + 1 / a.depth + 1 / b.depth)};
-}
-
-Matrix padded(const Matrix& rows, Index columns) {
-  Matrix wider = Matrix::Zero(rows.rows(), columns);
-  wider.leftCols(rows.cols()) = rows;
-  return wider;
 }
 
 }  // namespace
@@ -68,7 +62,7 @@ Bracket between_normals(const Inequalities& p, const Inequalities& q, const Requ
   } else if (rest->a.rows() == 0) {
     bracket.upper = 0;
   } else if (rest->b.rows() == 0) {
-    bracket.u = rest->a.row(0);
+    bracket.u = row_of(rest->a, 0);
   } else {
     bracket = between_generators(*polyhedral_of(rest->a), *polyhedral_of(rest->b), request);
   }
@@ -85,24 +79,23 @@ std::optional<Bracket> by_lifting(const Inequalities& p, const Polyhedral& q, do
   const Matrix across = without_span(unit, p.normals()->lines_and_rays().lines);
   Indices one_sided;
   for (Index i = 0; i < unit.rows(); ++i) {
-    if (across.row(i).norm() > kNegligibleRay) one_sided.push_back(i);
+    if (length_of(&across(i, 0), dim) > kNegligibleRay) one_sided.push_back(i);
   }
   const auto count = static_cast<Index>(one_sided.size());
   if (count > kMostLiftedNormals) return {};
-  const Matrix null = complement(orthonormal_basis(rows_at(across, one_sided).transpose(), 1e-9));
+  const Matrix null = complement(orthonormal_basis(transposed(rows_at(across, one_sided)), 1e-9));
   const Index more = null.rows();
-  Matrix normals = padded(unit, dim + more);
+  Matrix normals = resized(unit, unit.rows(), dim + more);
   for (Index k = 0; k < count; ++k) {
-    normals.row(one_sided[k]).tail(more) = null.col(k).transpose() / stiffness;
+    for (Index j = 0; j < more; ++j) normals(one_sided[k], dim + j) = null(j, k) / stiffness;
   }
   const ListedDual rays = list_dual(*polyhedral_of(normals), kConversionLimits);
   if (!rays.cone) return {};
-  Matrix axes = Matrix::Zero(more, dim + more);
-  axes.rightCols(more).setIdentity();
-  const auto target = polyhedral_of(with_lines(padded(q.wide(), dim + more), axes));
+  const Matrix generators = resized(q.wide(), q.count(), dim + more);
+  const auto target = polyhedral_of(with_lines(generators, axes_from(dim, dim + more)));
   Bracket bracket = between_generators(*rays.cone, *target, request);
   bracket.upper += rays.slack();
-  if (bracket.u.size() > 0) bracket.u.conservativeResize(dim);
+  if (bracket.u.size() > 0) bracket.u = resized(bracket.u, dim);
   return bracket;
 }
 

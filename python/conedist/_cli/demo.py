@@ -46,7 +46,7 @@ def run(args: argparse.Namespace) -> None:
     sets = _draw_sets()
     start = time.perf_counter()
     angles, upper = pairwise_angles(sets, n_jobs=args.jobs, return_bounds=True)
-    matrix = combine(angles, angles.T, 2)
+    matrix = np.vectorize(combine)(angles, angles.T, 2)
     seconds = time.perf_counter() - start
     gaps = np.maximum(upper - angles, (upper - angles).T)
     proof = {"entries": gaps.size, "proved": int((gaps <= TOL).sum()), "widest_gap": gaps.max()}

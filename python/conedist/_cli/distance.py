@@ -68,8 +68,8 @@ def run(args: argparse.Namespace) -> None:
 
 def _report_distance(args: argparse.Namespace, P: Cone, Q: Cone, keywords: dict[str, Any]) -> None:
     pq, qp = solve(P, Q, **keywords), solve(Q, P, **keywords)
-    distance = float(combine(pq.angle, qp.angle, args.r))
-    upper = float(combine(pq.upper, qp.upper, args.r))
+    distance = combine(pq.angle, qp.angle, args.r)
+    upper = combine(pq.upper, qp.upper, args.r)
     certified = bool(pq.certified and qp.certified)
 
     if args.plot:

@@ -10,7 +10,7 @@ from conedist._cones.membership import all_generated
 class _Settings(NamedTuple):
     """What the core reads. Containment has no time limit, and never runs Kelley's loop."""
 
-    core_method: _core.Method
+    core_method: str
     tol: float
     time_limit: float = math.inf
     master: None = None
@@ -25,9 +25,9 @@ def lies_within(inner: _core.Cone, outer: _core.Cone, tol: float, generated: boo
     `generated` says that both cones are those of the rows that define them. Near a line, rounding
     can then leave open what exact arithmetic decides.
     """
-    angle, upper = _core.solve(inner, outer, _Settings(_core.Method.local, tol))[:2]
+    angle, upper = _core.solve(inner, outer, _Settings("local", tol))[:2]
     if angle <= tol < upper:
-        angle, upper = _core.solve(inner, outer, _Settings(_core.Method.automatic, tol - angle))[:2]
+        angle, upper = _core.solve(inner, outer, _Settings("auto", tol - angle))[:2]
     # A closed form's upper end differs from its angle by rounding alone, which tol=0 must survive.
     if angle > tol or upper <= max(tol, angle + 1e-10):
         return angle <= tol

@@ -90,8 +90,8 @@ class MatrixSpec:
                 values = one_way(left, others)
                 mirrored = one_way(right, left) if mirror and self.r is None else None
             else:
-                reduction, threads = getattr(_core.Reduction, self.reduce), self.settings.threads
-                found = _core.generator_angles(left, others, reduction, mirror, threads, poll)
+                threads = self.settings.threads
+                found = _core.generator_angles(left, others, self.reduce, mirror, threads, poll)
                 unproved.total = found.size
                 size = tile.height * tile.width
                 values = found[:size].reshape(1, tile.height, tile.width)

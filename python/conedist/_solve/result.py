@@ -1,12 +1,10 @@
 """What a computation returns, and how it says that a value is not proved."""
 
 from dataclasses import dataclass, fields
-from functools import cache
 from typing import Any
 
 import numpy as np
 
-from conedist import _core
 from conedist._certify.certificate import Certificate
 from conedist._input.arrays import Array
 from conedist._solve.settings import Settings
@@ -75,7 +73,7 @@ def result_from(found: tuple[Any, ...], tol: float) -> AngleResult:
         angle=angle,
         upper=upper,
         certified=upper - angle <= tol,
-        status=_name_of(status),
+        status=status,
         u=u,
         v=v,
         projections=projections,
@@ -85,11 +83,6 @@ def result_from(found: tuple[Any, ...], tol: float) -> AngleResult:
         certificate=None,
     )
     return result
-
-
-@cache
-def _name_of(status: _core.Status) -> str:
-    return status.name  # pybind11 searches all members for it.
 
 
 @dataclass

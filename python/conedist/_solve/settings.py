@@ -21,13 +21,7 @@ TOL = 1e-4
 KELLEY_TOL = 1e-3
 KELLEY_MAX_ITER = 200
 
-_CORE_METHODS = {
-    "auto": _core.Method.automatic,
-    "global": _core.Method.global_,
-    "local": _core.Method.local,
-    "kelley": _core.Method.kelley,
-    "kelley-global": _core.Method.kelley,
-}
+_METHODS = ["auto", "global", "local", "kelley", "kelley-global"]
 _MOST_THREADS = 1024
 
 
@@ -43,10 +37,10 @@ class Settings:
     threads: int
 
     @property
-    def core_method(self) -> _core.Method:
+    def core_method(self) -> str:
         if self.method == "kelley":
             nlopt.load()
-        return _CORE_METHODS[self.method]
+        return "kelley" if self.method == "kelley-global" else self.method
 
     @property
     def master(self) -> MasterSolver | None:
@@ -65,8 +59,8 @@ def settings_from(
     kelley_max_iter: int,
     n_jobs: int | None = 1,
 ) -> Settings:
-    if not isinstance(method, str) or method not in _CORE_METHODS:
-        raise ValueError(f"method must be one of {list(_CORE_METHODS)}, but is {method!r}")
+    if not isinstance(method, str) or method not in _METHODS:
+        raise ValueError(f"method must be one of {_METHODS}, but is {method!r}")
     seconds = math.inf if time_limit is None else real_number(time_limit, "time_limit")
     if not seconds > 0:
         raise ValueError(f"time_limit must be positive or None, but is {time_limit}")
