@@ -19,9 +19,12 @@ endfunction()
 add_library(conedist_internal INTERFACE)
 target_include_directories(conedist_internal INTERFACE include src)
 target_link_libraries(conedist_internal INTERFACE Eigen3::Eigen)
-target_compile_options(
-  conedist_internal INTERFACE $<IF:$<BOOL:${MSVC}>,/W4,-Wall> -Wextra -Wshadow
-                              $<$<BOOL:${CONEDIST_WERROR}>:-Werror>)
+# Looking for warnings takes a tenth of the time, which a plain `pip install` is spared.
+if(CONEDIST_WERROR OR CONEDIST_TESTS OR NOT SKBUILD)
+  target_compile_options(
+    conedist_internal INTERFACE $<IF:$<BOOL:${MSVC}>,/W4,-Wall> -Wextra -Wshadow
+                                $<$<BOOL:${CONEDIST_WERROR}>:-Werror>)
+endif()
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
 list(FILTER sources EXCLUDE REGEX "kernels/table.cpp$")
@@ -51,6 +54,16 @@ foreach(source IN LISTS sources)
   endif()
   set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
 endforeach()
+
+# That unit takes as long as all the others together, so they leave it a processor (with Ninja).
+cmake_host_system_information(RESULT processors QUERY NUMBER_OF_LOGICAL_CORES)
+if(processors GREATER 1)
+  math(EXPR processors "${processors} - 1")
+endif()
+set_property(GLOBAL APPEND PROPERTY JOB_POOLS conedist_others=${processors})
+if(NOT CMAKE_JOB_POOL_COMPILE)
+  set(CMAKE_JOB_POOL_COMPILE conedist_others)
+endif()
 
 if(NLopt_FOUND)
   target_link_libraries(conedist PRIVATE NLopt::nlopt)

@@ -1,4 +1,4 @@
-"""Times `pip install` from a git URL, of a release and then of HEAD, in new environments.
+"""Times `pip install` from a git URL, of a release and of HEAD by turns, in new environments.
 
 The environments stay in build/envs, as `release` and `source`, for the other scripts.
 """
@@ -7,6 +7,7 @@ import argparse
 import resource
 import sys
 import time
+from statistics import mean
 
 from common import commit_url, pip_environment, run
 
@@ -30,11 +31,17 @@ def timed(name: str, commit: str) -> tuple[float, float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("release", help="its tag or commit")
-    old, new = timed("release", parser.parse_args().release), timed("source", "HEAD")
-    for what, before, after in zip(("processor time", "by the clock"), old, new, strict=True):
+    parser.add_argument("--rounds", type=int, default=2, help="the times are their means")
+    args = parser.parse_args()
+    rounds = [(timed("release", args.release), timed("source", "HEAD")) for _ in range(args.rounds)]
+    slow = []
+    for k, what in enumerate(("processor time", "time by the clock")):
+        before, after = mean(old[k] for old, _ in rounds), mean(new[k] for _, new in rounds)
         print(f"{what}: the release {before:.0f} s, HEAD {after:.0f} s, ratio {after / before:.2f}")
-    if new[0] > GOAL * old[0]:
-        sys.exit(f"HEAD takes more than {GOAL} of the release's processor time")
+        if after > GOAL * before:
+            slow.append(what)
+    if slow:
+        sys.exit(f"HEAD takes more than {GOAL} of the release's {' and '.join(slow)}")
 
 
 if __name__ == "__main__":

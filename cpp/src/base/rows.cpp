@@ -32,7 +32,7 @@ bool all_finite(const double* entries, Index n) {
 
 double careful_length(const Vector& x) {
   const double length = x.norm();
-  if (length > 1e-140 && length < 1e140) return length;
+  if (is_moderate(length)) return length;
   double largest = 0;
   for (Index i = 0; i < x.size(); ++i) largest = std::max(largest, std::abs(x[i]));
   if (largest == 0 || std::isinf(largest)) return largest;

@@ -20,6 +20,8 @@ Vector vector_of(const double* entries, Index n);
 /// The length of the vector of n entries.
 double length_of(const double* entries, Index n);
 bool all_finite(const double* entries, Index n);
+/// Whether a length is safe from overflow and underflow in its squares.
+inline bool is_moderate(double length) { return length > 1e-140 && length < 1e140; }
 /// The length, without overflow or underflow on the way.
 double careful_length(const Vector& x);
 /// The first n entries, filled up with zeros.

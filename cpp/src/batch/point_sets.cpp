@@ -11,13 +11,13 @@ namespace conedist::detail {
 double directed_set_distance(const MatrixView& c, const MatrixView& d) {
   double farthest = 0;
   Index j = 0;
-  Vector difference(c.cols());
   for (Index i = 0; i < c.rows(); ++i) {
     checkpoint();
     double nearest = kInfinity;
     for (Index tried = 0; tried < d.rows(); ++tried) {
-      for (Index k = 0; k < c.cols(); ++k) difference[k] = c(i, k) - d(j, k);
-      nearest = std::min(nearest, careful_length(difference));
+      double length = (c.row(i) - d.row(j)).norm();
+      if (!is_moderate(length)) length = careful_length(row_of(c, i) - row_of(d, j));
+      nearest = std::min(nearest, length);
       if (nearest <= farthest) break;
       if (++j == d.rows()) j = 0;
     }

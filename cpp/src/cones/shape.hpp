@@ -6,6 +6,8 @@
 #include <cstdint>
 #include <memory>
 #include <string>
+#include <type_traits>
+#include <typeinfo>
 
 #include "base/linalg.hpp"
 
@@ -49,7 +51,8 @@ class Shape {
   /// This cone as the given kind, or null.
   template <class Kind>
   [[nodiscard]] const Kind* as() const {
-    return dynamic_cast<const Kind*>(this);
+    static_assert(std::is_final_v<Kind>);  // so this does for dynamic_cast, which is slower
+    return typeid(*this) == typeid(Kind) ? static_cast<const Kind*>(this) : nullptr;
   }
 
  private:

@@ -17,9 +17,9 @@ bool less(const std::vector<Limb>& a, const std::vector<Limb>& b) {
   return std::lexicographical_compare(a.rbegin(), a.rend(), b.rbegin(), b.rend());
 }
 
-/// Adds factor * b to the limbs of a from `first` on. The sum fits.
-void add_multiple(std::vector<Limb>& a, std::size_t first, const std::vector<Limb>& b,
-                  Limb factor) {
+/// Adds factor * b to the limbs of a from `first` on. The sum fits. Inline, for a factor of 1.
+inline void add_multiple(std::vector<Limb>& a, std::size_t first, const std::vector<Limb>& b,
+                         Limb factor) {
   Limb carry = 0;
   for (const Limb limb : b) {
     const TwoLimbs sum = TwoLimbs{limb} * factor + a[first] + carry;
@@ -30,8 +30,8 @@ void add_multiple(std::vector<Limb>& a, std::size_t first, const std::vector<Lim
 }
 
 /// Subtracts it instead. Returns false if the difference is negative.
-bool subtract_multiple(std::vector<Limb>& a, std::size_t first, const std::vector<Limb>& b,
-                       Limb factor) {
+inline bool subtract_multiple(std::vector<Limb>& a, std::size_t first, const std::vector<Limb>& b,
+                              Limb factor) {
   Limb borrow = 0;
   for (const Limb limb : b) {
     const TwoLimbs taken = TwoLimbs{limb} * factor + borrow;
@@ -80,10 +80,11 @@ int Integer::trailing_zeros() const {
 void Integer::shift_right(int count) {
   const std::size_t whole = count / kLimbBits;
   const std::size_t size = limbs_.size();
-  for (std::size_t k = whole; k < size; ++k) {
-    const TwoLimbs above = k + 1 < size ? TwoLimbs{limbs_[k + 1]} << kLimbBits : 0;
-    limbs_[k - whole] = static_cast<Limb>((above | limbs_[k]) >> (count % kLimbBits));
+  const int part = count % kLimbBits;
+  for (std::size_t k = whole; k + 1 < size; ++k) {
+    limbs_[k - whole] = limbs_[k] >> part | limbs_[k + 1] << 1 << (kLimbBits - 1 - part);
   }
+  limbs_[size - 1 - whole] = limbs_[size - 1] >> part;
   limbs_.resize(size - whole);
   trim();
 }

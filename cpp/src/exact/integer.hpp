@@ -32,6 +32,7 @@ class Integer {
 
   void trim();
   [[nodiscard]] int trailing_zeros() const;
+  /// By fewer than bits().
   void shift_right(int count);
 
   Limbs limbs_;  // of the magnitude, least first; the last is not zero
