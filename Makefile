@@ -76,10 +76,12 @@ lint-python: build-tests $(VENV)/has-lint
 	"$(BIN)/mypy"
 
 # clang-tidy reads the library as one unit, since most of its time goes into Eigen's headers.
+# It does not know all of GCC's options for a Release build.
 lint-cpp: $(VENV)/has-build $(VENV)/has-lint
 	"$(BIN)/clang-format" --dry-run --Werror $(shell find cpp tests examples -name '*.[ch]pp')
 	$(call configure,lint,$(QUICK) -DCONEDIST_PYTHON=ON -DPython_EXECUTABLE="$(BIN)/python" \
-		-Dpybind11_DIR="$$(python -m pybind11 --cmakedir)" -DCMAKE_EXPORT_COMPILE_COMMANDS=ON)
+		-Dpybind11_DIR="$$(python -m pybind11 --cmakedir)" -DCMAKE_EXPORT_COMPILE_COMMANDS=ON \
+		-DCMAKE_BUILD_TYPE=RelWithDebInfo)
 	sed -n 's/^ *"file": \(".*"\),*$$/\1/p' build/lint/compile_commands.json | sort -u | \
 		xargs -n 1 -P $$(getconf _NPROCESSORS_ONLN) clang-tidy --quiet -p build/lint
 

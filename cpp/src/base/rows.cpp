@@ -34,7 +34,7 @@ double careful_length(const Vector& x) {
   const double length = x.norm();
   if (is_moderate(length)) return length;
   double largest = 0;
-  for (Index i = 0; i < x.size(); ++i) largest = std::max(largest, std::abs(x[i]));
+  for (const double entry : x) largest = std::max(largest, std::abs(entry));
   if (largest == 0 || std::isinf(largest)) return largest;
   return largest * Vector(x / largest).norm();
 }
@@ -54,7 +54,7 @@ Vector axis_vector(Index n, Index k) {
 Vector entrywise_product(const Vector& a, const Vector& b) { return a.cwiseProduct(b); }
 
 Vector positive_part(Vector x) {
-  for (Index i = 0; i < x.size(); ++i) x[i] = std::max(x[i], 0.0);
+  for (double& entry : x) entry = std::max(entry, 0.0);
   return x;
 }
 

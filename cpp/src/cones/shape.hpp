@@ -1,4 +1,4 @@
-// What every kind of cone offers. A new kind is one subclass, and its entries in
+// What every kind of cone offers. A new kind is one final subclass, and its entries in
 // solve/dispatch.cpp.
 #pragma once
 

@@ -1,7 +1,8 @@
 """MATLAB files: versions 4 to 7 through SciPy, and 7.3, which is HDF5, through h5py."""
 
 from collections.abc import Callable, Iterator, Mapping
-from functools import cache
+from functools import cache, partial
+from inspect import signature
 from pathlib import Path
 from typing import Any
 
@@ -56,8 +57,12 @@ class _Variables(Mapping[str, Any]):
 def _scipy_variables(path: Path, version: int) -> _Variables:
     from scipy.io import matlab
 
+    # SciPy 1.18 warns unless it is told which sparse type to return; before 1.15 it cannot be.
+    load: Callable[..., Any] = matlab.loadmat
+    if "spmatrix" in signature(load).parameters:
+        load = partial(load, spmatrix=False)
     if version == 0:
-        stored = matlab.loadmat(str(path))
+        stored = load(str(path))
         return _Variables(list(stored), lambda key: _from_scipy(stored[key]))
     files: dict[str, Any] = {}
     part: Any
@@ -66,7 +71,7 @@ def _scipy_variables(path: Path, version: int) -> _Variables:
     with path.open("rb") as file:
         for key, part in home.varmats_from_mat(file):
             if key == "None":  # SciPy's name for every object, such as a `string`.
-                value = matlab.loadmat(part)[key]
+                value = load(part)[key]
                 if isinstance(value, matlab.MatlabOpaque):
                     files[value[0][0].decode()] = None
                     continue
@@ -74,7 +79,7 @@ def _scipy_variables(path: Path, version: int) -> _Variables:
                 files[key] = part
 
     def read(key: str) -> Any:
-        return _UNSUPPORTED if files[key] is None else _from_scipy(matlab.loadmat(files[key])[key])
+        return _UNSUPPORTED if files[key] is None else _from_scipy(load(files[key])[key])
 
     return _Variables(list(files), read)
 
