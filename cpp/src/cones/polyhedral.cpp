@@ -79,10 +79,8 @@ Polyhedral::Polyhedral(const T* rows, Index count, Index dim) : Shape(dim), scal
     scale_[kept++] = 1 / std::sqrt(kernels().wide.dot(to, to, dim));
   }
   if (kept == 0) throw std::invalid_argument("every row is zero, so they generate no direction");
-  if (kept < scale_.size()) {
-    scale_ = resized(scale_, kept);
-    wide = resized(wide, kept, dim);
-  }
+  if (kept < count) scale_ = resized(scale_, kept);
+  wide.conservativeResize(kept, Eigen::NoChange);  // in place, since it may be large
   if (has_gram_at_once()) probe_ = grams(&wide).outermost;
   if (!lossless_) wide_.get([&] { return std::make_unique<Matrix>(std::move(wide)); });
 }

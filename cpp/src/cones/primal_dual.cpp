@@ -97,7 +97,8 @@ class PrimalDual {
         const double closing = rates[i] / std::max(heights[i], kImplied);
         if (lengths[i] > 1e-7 && std::abs(closing) > std::abs(fastest)) fastest = closing;
       }
-      v = Vector(v - Vector(direction / fastest)).normalized();
+      v -= Vector(direction / fastest);
+      v.normalize();
     }
     if (basis.rows() < n - 1 || !all_finite(v.data(), n)) return {};
     if (!small_) {
