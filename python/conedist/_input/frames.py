@@ -52,7 +52,8 @@ def unpack(value: Any, name: str) -> Unpacked | None:
             return _unpack_frame(_of_pandas(value), name)
     if xarray := sys.modules.get("xarray"):
         if isinstance(value, xarray.Dataset) and len(value.dims) == 1 and value.data_vars:
-            value = value.to_array().T
+            # `to_array` is the older name, which recent releases warn of.
+            value = (value.to_dataarray if hasattr(value, "to_dataarray") else value.to_array)().T
         if isinstance(value, xarray.DataArray):
             axes = [names_from(value.indexes.get(dim, ())) for dim in value.dims[-2:]]
             return Unpacked(value.data, axes[0] if axes else None, axes[1] if axes[1:] else None)
