@@ -4,6 +4,7 @@
 
 #include "base/interrupt.hpp"
 #include "bindings.hpp"
+#include "cones/extreme_rays.hpp"
 #include "cones/frame.hpp"
 #include "cones/nnls.hpp"
 #include "proof/copositive.hpp"

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "base/complement.hpp"
+#include "cones/extreme_rays.hpp"
 #include "cones/primal_dual.hpp"
 #include "exact/double_description.hpp"
 

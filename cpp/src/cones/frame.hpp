@@ -1,7 +1,5 @@
-// The structure of a polyhedral cone: its lines, its pointed part, and its extreme rays.
+// The structure of a polyhedral cone: its lines and its pointed part.
 #pragma once
-
-#include <optional>
 
 #include "base/linalg.hpp"
 
@@ -38,9 +36,5 @@ constexpr double kNegligibleRay = 8 * kRankTolerance;
 
 /// Generators within `negligible` of the lines are dropped.
 Frame frame_of(const Matrix& generators, double negligible = kNegligibleRay);
-
-/// The rays that are no combination of the others, or nothing if they are more than `limit`.
-std::optional<Matrix> extreme_rays(const Matrix& rays, Index limit,
-                                   double tolerance = kRankTolerance);
 
 }  // namespace conedist::detail

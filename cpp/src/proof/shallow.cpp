@@ -3,6 +3,8 @@
 #include <cmath>
 #include <utility>
 
+#include "cones/extreme_rays.hpp"
+
 namespace conedist::detail {
 namespace {
 

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "base/interrupt.hpp"
+#include "cones/extreme_rays.hpp"
 #include "cones/frame.hpp"
 #include "kelley/kelley.hpp"
 #include "proof/residual.hpp"

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "cones/extreme_rays.hpp"
 #include "proof/branching.hpp"
 #include "proof/shallow.hpp"
 #include "search/described.hpp"
