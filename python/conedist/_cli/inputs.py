@@ -3,6 +3,7 @@
 import argparse
 import re
 import shlex
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple, get_args
 
@@ -122,10 +123,11 @@ def _options_of(args: argparse.Namespace, count: int) -> list[ReadOptions]:
     return [ReadOptions(**chosen) for chosen in fields]
 
 
-def read(args: argparse.Namespace, *paths: Path) -> list[Sets]:
-    """The sets of each path, all in one space."""
+def read(args: argparse.Namespace, *paths: Path, exact: bool = False) -> list[Sets]:
+    """The sets of each path, all in one space. If `exact`, no number of a table is rounded."""
     inputs, failures = [], {}
     for i, (path, options) in enumerate(zip(paths, _options_of(args, len(paths)), strict=True)):
+        options = replace(options, exact=exact)
         try:
             inputs.append(Input(path, options, read_path(path, options)))
         except FileError as error:
@@ -160,8 +162,8 @@ def read_pair(args: argparse.Namespace, *paths: Path) -> list[Cone]:
     return [only_cone(sets, str(path)) for path, sets in zip(paths, found, strict=True)]
 
 
-def read_single_sets(args: argparse.Namespace, *paths: Path) -> list[Sets]:
-    found = read(args, *paths)
+def read_single_sets(args: argparse.Namespace, *paths: Path, exact: bool = False) -> list[Sets]:
+    found = read(args, *paths, exact=exact)
     for path, sets in zip(paths, found, strict=True):
         if len(sets) != 1:
             advice = "use conedist pairwise" if len(paths) > 1 else "give each a file of its own"

@@ -3,11 +3,14 @@
 import math
 import re
 from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
 
-from conedist._files.sets import Array
+from conedist._files.sets import Array, ReadOptions
+from conedist._input.exact import rational
 from conedist._system.errors import FileError
 
 _GROUP_MARKS = " '’\u00a0\u202f"
@@ -20,8 +23,7 @@ def _pattern(decimal: str, other: str) -> re.Pattern[str]:
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
-# A leading zero, as in 01/02, marks a date. Python converts up to 4300 digits.
-_DIGITS = "[1-9][0-9]{0,3999}"
+_DIGITS = "[1-9][0-9]{0,99999}"  # A leading zero, as in 01/02, marks a date.
 _FRACTION = re.compile(rf"([-+−]?)(?:({_DIGITS}) )?(0|{_DIGITS})[/⁄]({_DIGITS})")
 _TO_PLAIN = {
     decimal: str.maketrans(f"{decimal}−dD", ".-ee", other + _GROUP_MARKS)
@@ -58,15 +60,16 @@ def parse_grid(
     grid: Sequence[Sequence[str]],
     lines: Sequence[int],
     delimiter: str,
-    decimal: str | None,
+    options: ReadOptions,
 ) -> Array:
     """Convert the cells with the one decimal mark that fits them all."""
-    if decimal is not None:
-        return _parse(grid, decimal)
+    parse = _parse_exactly if options.exact else _parse
+    if options.decimal is not None:
+        return parse(grid, options.decimal)
     readings, failures = {}, []
     for mark in ".,":
         try:
-            readings[mark] = _parse(grid, mark)
+            readings[mark] = parse(grid, mark)
         except CellError as failure:
             failures.append(failure)
     if not readings:  # The mark that reads further is taken to be the file's own.
@@ -76,12 +79,9 @@ def parse_grid(
             cell = grid[i][j]
             # Only spreadsheets put a point between thousands, and they then use ; or a tab.
             if "," in cell or delimiter in (";", "\t"):
-                raise FileError(
-                    path,
-                    f"{cell!r} may be {readings['.'][i, j]:.12g} or {readings[','][i, j]:.12g}; "
-                    "pass --decimal . or --decimal ,",
-                    lines[i],
-                )
+                both = " or ".join(f"{_parse_row([cell], mark)[0]:.12g}" for mark in ".,")
+                cause = f"{cell!r} may be {both}; pass --decimal . or --decimal ,"
+                raise FileError(path, cause, lines[i])
     return next(iter(readings.values()))
 
 
@@ -94,6 +94,20 @@ def _parse(grid: Sequence[Sequence[str]], decimal: str) -> Array:
     return values
 
 
+def _parse_exactly(grid: Sequence[Sequence[str]], decimal: str) -> Array:
+    values = np.empty((len(grid), len(grid[0])), object)
+    pattern, to_plain = _PATTERNS[decimal], _TO_PLAIN[decimal]
+    for i, cells in enumerate(grid):
+        for j, cell in enumerate(cells):
+            try:
+                plain = pattern.fullmatch(cell)
+                number = Decimal(cell.translate(to_plain)) if plain else _fraction(cell)
+                values[i, j] = rational(number)
+            except (ValueError, ArithmeticError):
+                raise CellError(i, j) from None
+    return values
+
+
 def _parse_row(cells: Sequence[str], decimal: str) -> list[float]:
     """The cells' values, with NaN for each that is no number."""
     if _PLAIN[decimal].fullmatch("".join(cells)):
@@ -102,15 +116,20 @@ def _parse_row(cells: Sequence[str], decimal: str) -> list[float]:
         except ValueError:
             pass
     pattern, to_plain = _PATTERNS[decimal], _TO_PLAIN[decimal]
-    return [float(c.translate(to_plain)) if pattern.fullmatch(c) else _fraction(c) for c in cells]
+    return [float(c.translate(to_plain)) if pattern.fullmatch(c) else _nearest(c) for c in cells]
 
 
-def _fraction(cell: str) -> float:
-    """1/3, or 1 1/3 as spreadsheets write it, rounded once."""
+def _fraction(cell: str) -> Fraction | float:
+    """1/3, or 1 1/3 as spreadsheets write it; NaN for anything else."""
     if not (parts := _FRACTION.fullmatch(cell)):
         return math.nan
-    whole, above, below = (int(digits or 0) for digits in parts.groups()[1:])
+    # int() alone stops at 4300 digits.
+    whole, above, below = (int(Decimal(digits or 0)) for digits in parts.groups()[1:])
+    return (whole + Fraction(above, below)) * (1 if parts[1] in "+" else -1)
+
+
+def _nearest(cell: str) -> float:
     try:
-        return (whole * below + above) / below * (1 if parts[1] in "+" else -1)
+        return float(_fraction(cell))
     except OverflowError:
         return math.inf

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Collection
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from conedist._files.parquet import read_parquet
 from conedist._files.sets import Form, ReadOptions, Sets, joined
 from conedist._files.table_sets import read_text
 from conedist._files.workbook import read_workbook
+from conedist._input.exact import rationals
 from conedist._system.errors import FileError
 
 _Reader = Callable[[Path, ReadOptions], Sets]
@@ -52,13 +54,15 @@ def _read_file(path: Path, options: ReadOptions) -> Sets:
     if sets.forms:  # The file says what its rows are.
         return sets
     sets = _transposed(sets) if options.columns else sets
-    return _as_inequalities(path, sets, options.sense) if options.inequalities else sets
+    return _as_inequalities(path, sets, options) if options.inequalities else sets
 
 
-def _as_inequalities(path: Path, sets: Sets, sense: str | None) -> Sets:
+def _as_inequalities(path: Path, sets: Sets, options: ReadOptions) -> Sets:
     sources = [f"{path}: set {name!r}" for name in sets.names] if len(sets) > 1 else [str(path)]
-    if sense == "le":  # Unsigned integers and booleans have no negatives of their own type.
-        sets = replace(sets, arrays=[-np.asarray(a, np.result_type(a, 1.0)) for a in sets.arrays])
+    if options.sense == "le":  # A type of integers may not hold their negatives.
+        widen: Any = rationals if options.exact else np.float64
+        signed = (a if a.dtype.kind in "fO" else widen(a) for a in sets.arrays)
+        sets = replace(sets, arrays=[-array for array in signed])
     return replace(sets, forms=[Form(source, inequalities=True) for source in sources])
 
 
@@ -111,7 +115,7 @@ def _check_values(path: Path, sets: Sets, columns: bool) -> None:
     for i, (name, array) in enumerate(zip(sets.names, sets.arrays, strict=True)):
         if not array.size:
             raise FileError(path, f"set {name!r} is empty")
-        if not (finite := np.isfinite(array).all(axis=1)).all():
+        if array.dtype != object and not (finite := np.isfinite(array).all(axis=1)).all():
             place = f"{'column' if columns else 'row'} {finite.argmin() + 1} of set {name!r}"
             raise FileError(path, f"{place} holds NaN or infinity")
         if not (array.any() or sets.form(i)):

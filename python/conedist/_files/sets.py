@@ -70,7 +70,7 @@ class Sets:
         array = self.arrays[i]
         coordinates = self.coordinates[i] if self.coordinates else None
         generators = self.generators[i] if self.generators else None
-        return Rows(array, coordinates, generators, epsilon_of(array.dtype))
+        return Rows(array, coordinates, generators, epsilon_of(array.dtype)).holding(array)
 
 
 @dataclass(frozen=True)
@@ -92,6 +92,8 @@ class ReadOptions:
     delimiter: str | None = None
     decimal: str | None = None
     encoding: str | None = None
+    #: Whether the numbers of a text become integers and fractions, in an array of objects.
+    exact: bool = False
 
 
 def joined(parts: Sequence[tuple[str, Sets]]) -> Sets:
@@ -103,7 +105,7 @@ def joined(parts: Sequence[tuple[str, Sets]]) -> Sets:
     labels = [label for _, sets in parts for label in sets.labels or ()]
     forms = [sets.form(i) for _, sets in parts for i in range(len(sets))]
     return Sets(
-        [found.values for found in rows],
+        [found.given for found in rows],
         names,
         labels if labels and len(labels) == len(names) else None,
         [found.coordinates for found in rows],

@@ -102,7 +102,7 @@ def _moved(sets: Sets, moves: dict[Names | None, Move]) -> Sets:
     moved = [_moved_set(sets.rows(i), sets.form(i), moves) for i in range(len(sets))]
     return replace(
         sets,
-        arrays=[rows.values for rows, _ in moved],
+        arrays=[rows.given for rows, _ in moved],
         coordinates=[rows.coordinates for rows, _ in moved],
         forms=sets.forms and [form for _, form in moved],
     )
@@ -118,8 +118,9 @@ def _moved_set(
         return rows, form
     # A coordinate that no inequality mentions would be free, where it is meant to be zero.
     added = np.setdiff1d(np.arange(len(move.names)), move.positions)
-    values = np.vstack([rows.values, added[:, None] == np.arange(len(move.names))])
-    return rows._replace(values=values), replace(form, equalities=form.equalities + len(added))
+    axes = (added[:, None] == np.arange(len(move.names))).astype(np.uint8)
+    values = np.vstack([rows.given, axes])
+    return rows.holding(values), replace(form, equalities=form.equalities + len(added))
 
 
 def _lifted(inputs: Sequence[Input]) -> list[Input]:

@@ -17,6 +17,7 @@ from conedist._files.sets import Array, ReadOptions, Sets
 from conedist._files.table import Table
 from conedist._files.text import UNDECODED, read_rows
 from conedist._files.vectors import entries_of
+from conedist._input.exact import joined, rationals
 from conedist._input.names import Names, names_from
 from conedist._system.errors import FileError
 
@@ -99,10 +100,13 @@ def _check_last_row(table: Table, roles: Roles) -> None:
 
 def _numbers(table: Table, columns: list[int], options: ReadOptions) -> Array:
     if all(isinstance(table.columns[j], np.ndarray) for j in columns):
-        return _finite(table, np.column_stack([table.columns[j] for j in columns]), columns)
+        typed = [np.asarray(table.columns[j]) for j in columns]
+        values = _finite(table, np.column_stack(typed), columns)
+        values = joined(np.column_stack, typed) if options.exact else values
+        return rationals(values) if values.dtype == object else values
     grid = list(zip(*map(table.cells, columns), strict=True))
     try:
-        values = parse_grid(table.path, grid, table.lines, table.delimiter, options.decimal)
+        values = parse_grid(table.path, grid, table.lines, table.delimiter, options)
     except CellError as error:
         raise table.error(
             _explain(table, error.row, columns[error.column], options), error.row
@@ -143,7 +147,7 @@ def _vectors(table: Table, column: int, free: list[int], options: ReadOptions) -
         if len(grid[i]) != len(grid[0]):
             raise table.error(f"{place} has {len(grid[i])} entries, and {len(grid[0])} above", i)
     try:
-        return parse_grid(table.path, grid, table.lines, "", options.decimal)
+        return parse_grid(table.path, grid, table.lines, "", options)
     except CellError as error:
         entry = f"entry {error.column + 1}, {grid[error.row][error.column][:40]!r},"
         raise table.error(f"{place}: {entry} is not a finite number", error.row) from None

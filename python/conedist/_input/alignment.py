@@ -37,9 +37,9 @@ class Move(NamedTuple):
     def apply(self, rows: Rows) -> Rows:
         shape = *rows.values.shape[:-1], len(self.names)
         require_memory(rows.values.itemsize * math.prod(shape), "aligning names", SMALLER_CONES)
-        values = np.zeros(shape, rows.values.dtype)
-        values[..., self.positions] = rows.values
-        return rows._replace(values=values, coordinates=self.names)
+        values = np.zeros(shape, rows.given.dtype)
+        values[..., self.positions] = rows.given
+        return rows.holding(values)._replace(coordinates=self.names)
 
 
 class NameMismatch(ValueError):

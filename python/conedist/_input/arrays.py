@@ -1,10 +1,13 @@
 """Real arrays with their names and precision, and the checks that they go through."""
 
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from conedist._input.exact import rounded
 from conedist._input.names import Names
 from conedist._system.memory import SMALLER_CONES, require_memory
 
@@ -14,22 +17,53 @@ Array = NDArray[np.float64]
 DOUBLE, SINGLE, HALF = 2.0**-52, 2.0**-23, 2.0**-10
 
 
-class Rows(NamedTuple):
+@dataclass(slots=True, eq=False)
+class Rows:
     """An array of booleans, integers or floats, with what its source said of it.
 
     Attributes:
         coordinates: The names along the last axis.
         generators: The names of the rows.
         epsilon: The precision that the numbers came in, which `values` may exceed.
+        exact: The integers and fractions that were given, where `values` are their nearest doubles.
+        rescaled: Whether a row of `exact` is beyond the range of doubles, so that `values` has a
+            positive multiple of it.
     """
 
     values: NDArray[Any]
     coordinates: Names | None = None
     generators: Names | None = None
     epsilon: float = DOUBLE
+    exact: NDArray[np.object_] | None = None
+    rescaled: bool = False
+
+    @property
+    def given(self) -> NDArray[Any]:
+        """The numbers before any rounding."""
+        return self.values if self.exact is None else self.exact
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether the numbers came as integers or fractions, and not as floats."""
+        return self.given.dtype.kind != "f"
+
+    def holding(self, given: NDArray[Any]) -> "Rows":
+        """These names on other numbers, which may be an array of integers and fractions."""
+        exact = given if given.dtype == object else None
+        values, rescaled = (given, False) if exact is None else rounded(exact)
+        return Rows(values, self.coordinates, self.generators, self.epsilon, exact, rescaled)
 
     def transposed(self) -> "Rows":
-        return Rows(self.values.T, self.generators, self.coordinates, self.epsilon)
+        turned = self.holding(self.given.T)
+        return turned._replace(coordinates=self.generators, generators=self.coordinates)
+
+    def _replace(self, **fields: Any) -> "Rows":
+        """New values end the tie to the exact numbers; `holding` replaces both."""
+        stale: dict[str, Any] = {"exact": None, "rescaled": False} if "values" in fields else {}
+        return replace(self, **stale | fields)
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((self.values, self.coordinates, self.generators, self.epsilon))
 
 
 def epsilon_of(dtype: Any) -> float:

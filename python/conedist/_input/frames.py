@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from conedist._input.arrays import DOUBLE, HALF, SINGLE, epsilon_of
+from conedist._input.exact import joined, may_have_rounded
 from conedist._input.names import UNNAMED_INDEX, Names, names_from
 
 _SPELT_NUMBER = re.compile(
@@ -152,6 +153,8 @@ def _unpack_frame(frame: _Frame, name: str) -> Unpacked:
     columns_kept = frame.headings if len(kept) == len(headings) else [headings[j] for j in kept]
     epsilon = max((frame.epsilons[j] or DOUBLE for j in kept), default=DOUBLE)
     data = frame.block(kept) if kept else np.empty((0, 0))
+    if may_have_rounded(data):
+        data = joined(np.ma.column_stack, [frame.column(j) for j in kept])
     return Unpacked(data, index, names_from(columns_kept), epsilon)
 
 

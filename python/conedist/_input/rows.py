@@ -2,6 +2,8 @@
 
 import numbers
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -9,6 +11,7 @@ from numpy.typing import NDArray
 
 from conedist._input.alignment import NameMismatch, Side, align
 from conedist._input.arrays import Rows, epsilon_of
+from conedist._input.exact import joined, may_have_rounded, rationals
 from conedist._input.frames import TO_PARSE, is_grouped, is_vector, unpack
 from conedist._input.names import names_from
 from conedist._input.tensors import to_numpy
@@ -16,9 +19,9 @@ from conedist._input.tensors import to_numpy
 _PLAIN = frozenset({list, tuple, float, int, bool})
 
 
-def rows_of(value: Any, name: str) -> Rows:
+def rows_of(value: Any, name: str, any_size: bool = False) -> Rows:
     """A 2-D array with something in it."""
-    rows = read_array(value, name)
+    rows = read_array(value, name, any_size)
     array = rows.values
     if array.ndim == 2 and array.size > 0:
         return rows
@@ -31,11 +34,19 @@ def rows_of(value: Any, name: str) -> Rows:
     )
 
 
-def read_array(value: Any, name: str, row: int | None = None) -> Rows:
+def read_array(value: Any, name: str, any_size: bool = False) -> Rows:
     """Real numbers of any shape; a view of `value` where that is a real array already.
 
-    If `value` is one row of the argument `name`, then `row` is its number, for messages.
+    Where only the directions of the rows matter, `any_size` admits those that no double holds.
     """
+    rows = _read(value, name, None)
+    if rows.rescaled and not any_size and rows is not value:
+        raise ValueError(f"{name} holds a number that is too large for a float, or too small")
+    return rows
+
+
+def _read(value: Any, name: str, row: int | None) -> Rows:
+    """If `value` is one row of the argument `name`, then `row` is its number, for messages."""
     if type(value) is np.ndarray and value.dtype.kind in "biuf":
         return Rows(value, None, None, epsilon_of(value.dtype))
     if isinstance(value, Rows):
@@ -47,12 +58,13 @@ def read_array(value: Any, name: str, row: int | None = None) -> Rows:
         raise TypeError(f"{name} must be an array of real numbers, but got groups, {many}")
     if (unpacked := unpack(value, name)) is None:
         return _from_array(value, name, row)
-    values, coordinates, _, epsilon = _from_array(unpacked.data, name, row)
-    epsilon = max(epsilon, unpacked.epsilon)
+    rows = _from_array(unpacked.data, name, row)
+    values, epsilon = rows.values, max(rows.epsilon, unpacked.epsilon)
     if values.ndim == 1:
-        return Rows(values, unpacked.rows, None, epsilon)
+        return rows._replace(coordinates=unpacked.rows, epsilon=epsilon)
     index = unpacked.rows if values.ndim == 2 and len(unpacked.rows or ()) == len(values) else None
-    return Rows(values, unpacked.columns or coordinates, index, epsilon)
+    coordinates = unpacked.columns or rows.coordinates
+    return rows._replace(coordinates=coordinates, generators=index, epsilon=epsilon)
 
 
 def _from_sequence(items: Sequence[Any], name: str, row: int | None) -> Rows:
@@ -68,7 +80,8 @@ def _from_sequence(items: Sequence[Any], name: str, row: int | None) -> Rows:
         except (ValueError, TypeError, RuntimeError, np.ma.MaskError):
             pass  # Ragged rows, or tensors further down: the rows are looked at one by one.
         else:
-            return _from_array(array, name, row)
+            lossy = kinds != {np.ndarray} and may_have_rounded(array)
+            return _from_array(np.array(items, object) if lossy else array, name, row)
     return _stacked(items, name, row)
 
 
@@ -90,6 +103,8 @@ def _from_array(value: Any, name: str, row: int | None) -> Rows:
         if any(map(is_vector, array.flat)):
             return _from_cells(array, name, row)
         array = _from_objects(array, name, row)
+        if array.dtype == object:
+            return Rows(array).holding(array)
     if array.dtype.kind == "c":
         place = row_of(array.imag != 0)
         raise ValueError(f"{name}: row {place} holds complex numbers; cones here are real")
@@ -107,10 +122,14 @@ def _from_objects(array: NDArray[Any], name: str, row: int | None) -> NDArray[An
             raise ValueError(
                 f"{name}: row {place} holds {entry!r:.40}, which is not a number{advice}"
             )
+    kinds = set(map(type, array.flat))
+    if any(issubclass(kind, (complex, np.complexfloating)) for kind in kinds):
+        return array.astype(np.complex128)
+    if any(issubclass(kind, (numbers.Rational, Decimal)) for kind in kinds):
+        with suppress(ValueError, OverflowError):  # NaN and infinity are named later.
+            return rationals(array)
     try:
         return array.astype(np.float64)
-    except TypeError:
-        return array.astype(np.complex128)
     except OverflowError:
         raise ValueError(f"{name} holds a number that is too large for a float") from None
 
@@ -125,9 +144,9 @@ def _from_cells(cells: NDArray[Any], name: str, row: int | None) -> Rows:
     ]
     rows = _stacked(entries, name, row)
     if cells.size == 1 and rows.values.ndim == 3:
-        return read_array(entries[0], name, row)
+        return _read(entries[0], name, row)
     if cells.ndim == 2 and rows.values.size == cells.size:
-        return rows._replace(values=rows.values.reshape(cells.shape, order="F"))
+        return rows.holding(rows.given.reshape(cells.shape, order="F"))
     return rows
 
 
@@ -139,12 +158,11 @@ def _stacked(items: Sequence[Any], name: str, row: int | None) -> Rows:
         if item is None or isinstance(item, (str, bytes)):
             raise ValueError(f"{name}: row {place} holds {item!r:.40}, which is not a number")
         if isinstance(item, numbers.Number) and not isinstance(item, np.generic):
-            item = np.reshape(_from_array([item], name, place).values, ())
+            single = _from_array([item], name, place)
+            item = single.holding(single.given.reshape(()))
         if isinstance(item, Mapping):
-            item = read_array(list(item.values()), name, place)._replace(
-                coordinates=names_from(item)
-            )
-        parts.append(read_array(item, name, place))
+            item = _read(list(item.values()), name, place)._replace(coordinates=names_from(item))
+        parts.append(_read(item, name, place))
     sides = (Side(f"{name}[{i}]", (), part.coordinates) for i, part in enumerate(parts))
     try:
         moves = align(sides, "error")
@@ -159,5 +177,5 @@ def _stacked(items: Sequence[Any], name: str, row: int | None) -> Rows:
                 f" {parts[0].values.shape} and row {i} has {part.values.shape}"
             )
     coordinates = next((part.coordinates for part in parts if part.coordinates), None)
-    values = np.stack([part.values for part in parts])
-    return Rows(values, coordinates, None, max(part.epsilon for part in parts))
+    stack = _from_array(joined(np.stack, [part.given for part in parts]), name, row)
+    return stack._replace(coordinates=coordinates, epsilon=max(part.epsilon for part in parts))

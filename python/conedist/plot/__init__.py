@@ -69,7 +69,8 @@ def heatmap(
     A small matrix shows its values; a large one shows only evenly spaced names.
     """
     try:
-        values, columns, rows, _ = read_array(matrix, "matrix")
+        given = read_array(matrix, "matrix")
+        values, columns, rows = given.values, given.coordinates, given.generators
     except TypeError as error:
         raise ValueError(error) from None
     if names is None:
