@@ -1,4 +1,4 @@
-// The floating-point steps from which conedist._certify makes a certificate.
+// The floating-point steps from which conedist._certificates makes a certificate.
 #include <optional>
 #include <utility>
 

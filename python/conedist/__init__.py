@@ -8,7 +8,9 @@ import inspect as _inspect
 import sys as _sys
 import typing as _typing
 
-from conedist._certify.certificate import Certificate
+from conedist._audit.audit import Audit, check
+from conedist._certificates.certificate import Certificate
+from conedist._certificates.verify import verify
 from conedist._cones.polyhedral import InequalityCone, PolyhedralCone
 from conedist._cones.precision import PrecisionWarning
 from conedist._cones.revolution import RevolutionCone
@@ -27,8 +29,6 @@ from conedist._solve.geometry import principal_angles, project, set_distance, su
 from conedist._solve.pair import dis_r, solve, theta, theta_hat
 from conedist._solve.result import AngleResult, UncertifiedWarning
 from conedist._system.kernels import set_vector_kernel, vector_kernel, vector_kernels
-from conedist._verify.audit import Audit, check
-from conedist._verify.proof import verify
 
 __all__ = [
     "AngleResult",

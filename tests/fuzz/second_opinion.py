@@ -7,8 +7,8 @@ from flint import fmpz_mat
 
 import conedist as cd
 from conedist import _core
-from conedist._certify.exact import exact_cone
-from conedist._checker.cones import integers
+from conedist._certificates.exact import exact_cone
+from conedist._certificates.verifier.cones import integers
 from conedist._cones.kinds import as_cone, as_pair
 from conedist._solve.evidence import evidence_for
 from conedist._solve.settings import KELLEY_MAX_ITER, KELLEY_TOL, settings_from

@@ -10,8 +10,8 @@ PACKAGE = Path(__file__).resolve().parents[2] / "python" / "conedist"
 
 #: From the ground up. A folder may import from those before it.
 LAYERS = [
-    *("_core", "_system", "_input", "_cones", "_checker", "_certify", "_solve", "_matrix"),
-    *("_verify", "_files", "_embed", "learn", "plot", "_cli", "__init__", "__main__"),
+    *("_core", "_system", "_input", "_cones", "_certificates", "_solve", "_matrix"),
+    *("_audit", "_files", "_embed", "learn", "plot", "_cli", "__init__", "__main__"),
 ]
 
 

@@ -20,7 +20,7 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from conedist._certify.certificate import Certificate
+from conedist._certificates.certificate import Certificate
 from conedist._cli import inputs, options, output
 from conedist._cones.base import Cone
 from conedist._core import combine

@@ -16,11 +16,11 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from pathlib import Path
 from typing import Any, get_args
 
-from conedist._certify.certificate import Angle, Certificate
+from conedist._certificates.certificate import Angle, Certificate
+from conedist._certificates.verify import verify
 from conedist._cli import inputs, options, output
 from conedist._files.cones import only_cone
 from conedist._system.extras import needs_extra
-from conedist._verify.proof import verify
 
 TOO_WIDE = 3
 _LAST_PLACE = Decimal("1e-12")
@@ -46,7 +46,7 @@ def register(commands: options.Commands) -> None:
 
 def run(args: argparse.Namespace) -> int:
     with needs_extra("verify", "conedist verify"):
-        from conedist._checker.bracket import dis_r
+        from conedist._certificates.verifier.bracket import dis_r
 
     brackets = _brackets(args)
     widest = max(upper - lower for lower, upper in brackets.values())

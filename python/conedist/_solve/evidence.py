@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from conedist._certify.certificate import Angle
+from conedist._certificates.certificate import Angle
 from conedist._cones.base import Cone
 from conedist._cones.precision import PrecisionWarning
 from conedist._solve.result import AngleResult
@@ -15,7 +15,7 @@ from conedist._system.extras import needs_extra
 from conedist._system.memory import SMALLER_CONES, explaining_memory
 
 if TYPE_CHECKING:
-    from conedist._certify.ends import Ends
+    from conedist._certificates.ends import Ends
 
 #: What the lower end of the core may be off by.
 _LAST_DIGITS = 1e-11
@@ -38,8 +38,8 @@ def evidence_for(
     result: AngleResult, angle: Angle, p: Cone, q: Cone, settings: Settings
 ) -> Ends | None:
     """What can be proved of a result, be it less or other than it says. None for a round cone."""
-    from conedist._certify.ends import Claim, best_ends
-    from conedist._certify.exact import exact_cone
+    from conedist._certificates.ends import Claim, best_ends
+    from conedist._certificates.exact import exact_cone
 
     with explaining_memory("making a certificate", SMALLER_CONES):
         first, second = exact_cone(p, "P"), exact_cone(q, "Q")

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from conedist._certify.certificate import Certificate
+from conedist._certificates.certificate import Certificate
 from conedist._input.arrays import Array
 from conedist._solve.settings import Settings
 from conedist._system.errors import warn_at_caller

@@ -4,7 +4,7 @@ import math
 from itertools import product
 from operator import mul
 
-from conedist._checker.balls import require
+from conedist._certificates.verifier.balls import require
 
 #: The most steps: tests of a ray's tight inequalities, or operations on words of an entry.
 MOST_STEPS = 30_000_000

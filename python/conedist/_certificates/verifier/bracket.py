@@ -5,8 +5,8 @@ import math
 import numpy as np
 from flint import arb
 
-from conedist._checker import fields, pieces
-from conedist._checker.balls import (
+from conedist._certificates.verifier import fields, pieces
+from conedist._certificates.verifier.balls import (
     Balls,
     above,
     arccos,
@@ -17,7 +17,7 @@ from conedist._checker.balls import (
     require,
     unit,
 )
-from conedist._checker.cones import Cone
+from conedist._certificates.verifier.cones import Cone
 
 
 def angle_between(p: Cone, q: Cone, node: object) -> float:

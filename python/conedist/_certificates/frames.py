@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from conedist import _core
-from conedist._certify.certificate import Node
-from conedist._checker.balls import Balls, require_room
-from conedist._checker.cones import Cone
+from conedist._certificates.certificate import Node
+from conedist._certificates.verifier.balls import Balls, require_room
+from conedist._certificates.verifier.cones import Cone
 from conedist._input.arrays import DOUBLE, Array
 
 #: A unit row this near to a cone's lines is taken for one of them.

@@ -11,8 +11,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from flint import arb
 
-from conedist._checker import fields
-from conedist._checker.balls import (
+from conedist._certificates.verifier import fields
+from conedist._certificates.verifier.balls import (
     Balls,
     above,
     arccos,
@@ -27,7 +27,7 @@ from conedist._checker.balls import (
     unit,
     without,
 )
-from conedist._checker.cones import Frame
+from conedist._certificates.verifier.cones import Frame
 
 #: The most rays that a rule may leave in Q.
 MOST_RAYS = 2000

@@ -15,10 +15,10 @@ pytest.importorskip("flint")
 
 from flint import arb, ctx, fmpz_mat
 
-from conedist._checker import balls
-from conedist._checker.bracket import bracket
-from conedist._checker.cones import Cone, cone_of, integers
-from conedist._checker.conversion import double_description
+from conedist._certificates.verifier import balls
+from conedist._certificates.verifier.bracket import bracket
+from conedist._certificates.verifier.cones import Cone, cone_of, integers
+from conedist._certificates.verifier.conversion import double_description
 
 ROOT = Path(__file__).resolve().parents[2]
 PLANE, SPACE = np.eye(2), np.eye(3)
@@ -59,13 +59,13 @@ QUADRANT = copositive(0.49, [0.5, 0.7, 0.7])
 def test_it_imports_nothing_else_of_the_package():
     imported = {
         node.module if isinstance(node, ast.ImportFrom) else node.names[0].name
-        for file in (ROOT / "python" / "conedist" / "_checker").glob("*.py")
+        for file in (ROOT / "python" / "conedist" / "_certificates" / "verifier").glob("*.py")
         for node in ast.walk(ast.parse(file.read_text(encoding="utf-8")))
         if isinstance(node, (ast.Import, ast.ImportFrom))
     }
     own = {name for name in imported if name.startswith("conedist")}
     assert own
-    assert all(name.startswith("conedist._checker") for name in own)
+    assert all(name.startswith("conedist._certificates.verifier") for name in own)
 
 
 def test_the_example_of_the_manual_proves_what_it_says():
@@ -284,7 +284,7 @@ def test_the_conversion_lists_every_ray_and_line(rng):
 
 
 def test_a_conversion_stops_at_its_limit(monkeypatch):
-    monkeypatch.setattr("conedist._checker.conversion.MOST_STEPS", 10_000)
+    monkeypatch.setattr("conedist._certificates.verifier.conversion.MOST_STEPS", 10_000)
     cube = np.hstack(
         [np.ones((24, 1), int), np.vstack([np.eye(12, dtype=int), -np.eye(12, dtype=int)])]
     )

@@ -18,7 +18,7 @@ from conedist._solve.result import AngleResult
 from conedist._system.formats import require_known_format
 
 if TYPE_CHECKING:
-    from conedist._verify.geometry import Geometry
+    from conedist._audit.geometry import Geometry
 
 #: The version of a pickled audit's state, a dict of this number and the fields.
 PICKLE_FORMAT = 1
@@ -97,7 +97,7 @@ def check(
 
     `missing` must be what `solve` was given.
     """
-    from conedist._verify.geometry import between, geometry_of, length
+    from conedist._audit.geometry import between, geometry_of, length
 
     if not isinstance(result, AngleResult):
         raise TypeError(f"result must be what solve() returns, but got {type(result).__name__}")
@@ -146,7 +146,7 @@ def _other_quantity(
 
     They then attain their end of the bracket, and neither can move in its cone to improve on it.
     """
-    from conedist._verify.geometry import between, length
+    from conedist._audit.geometry import between, length
 
     candidates = [
         ("max_angle", -1, result.angle, {_TO_Q}),
@@ -171,7 +171,7 @@ def _witness(result: AngleResult, name: str, dim: int) -> Array:
 
 
 def _stationarity(p: Geometry, u: Array, subgradients: Array) -> float:
-    from conedist._verify.geometry import length
+    from conedist._audit.geometry import length
 
     slopes = subgradients - np.outer(subgradients @ u, u)
     return length(p.project(-p.flattest(u, slopes)))

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from conedist._audit.rays import normals_within, orthogonal_to, rays_of
 from conedist._cones.base import Cone
 from conedist._cones.polyhedral import InequalityCone, PolyhedralCone
 from conedist._cones.revolution import RevolutionCone
@@ -16,7 +17,6 @@ from conedist._cones.subspace import Subspace
 from conedist._input.arrays import Array, Rows, finite, for_core
 from conedist._input.rows import rows_of
 from conedist._system.extras import needs_extra
-from conedist._verify.rays import normals_within, orthogonal_to, rays_of
 
 with needs_extra("check", "check()"):
     import osqp  # type: ignore[import-untyped]

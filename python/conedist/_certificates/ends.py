@@ -9,12 +9,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from conedist._certify import trees
-from conedist._certify.certificate import Angle, Certificate, Node
-from conedist._certify.frames import Sketch, axis_of, cancellations, independent, listed, nnls, unit
-from conedist._checker import bracket
-from conedist._checker.balls import precision, require_room
-from conedist._checker.cones import Cone
+from conedist._certificates import trees
+from conedist._certificates.certificate import Angle, Certificate, Node
+from conedist._certificates.frames import (
+    Sketch,
+    axis_of,
+    cancellations,
+    independent,
+    listed,
+    nnls,
+    unit,
+)
+from conedist._certificates.verifier import bracket
+from conedist._certificates.verifier.balls import precision, require_room
+from conedist._certificates.verifier.cones import Cone
 from conedist._input.arrays import Array
 
 RIGHT = math.pi / 2

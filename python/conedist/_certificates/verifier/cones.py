@@ -9,8 +9,8 @@ import numpy as np
 from flint import fmpz_mat
 from numpy.typing import NDArray
 
-from conedist._checker import fields
-from conedist._checker.balls import (
+from conedist._certificates.verifier import fields
+from conedist._certificates.verifier.balls import (
     Balls,
     balls,
     dot,
@@ -21,7 +21,7 @@ from conedist._checker.balls import (
     unit,
     without,
 )
-from conedist._checker.conversion import double_description
+from conedist._certificates.verifier.conversion import double_description
 
 
 def integers(rows: NDArray[Any]) -> list[list[int]]:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from conedist._checker.balls import Balls, balls, require
+from conedist._certificates.verifier.balls import Balls, balls, require
 
 
 def field(node: object, name: str) -> Any:

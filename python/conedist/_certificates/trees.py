@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from conedist import _core
-from conedist._certify.certificate import Node
-from conedist._certify.frames import Frame, axis_of, cancellations, listed, nnls, unit
-from conedist._checker.balls import require_room
+from conedist._certificates.certificate import Node
+from conedist._certificates.frames import Frame, axis_of, cancellations, listed, nnls, unit
+from conedist._certificates.verifier.balls import require_room
 from conedist._input.arrays import DOUBLE, Array
 
 #: Of lines and rays in either cone, for the sweeps; and of generators of P, for the residual rule.

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from conedist._certify.certificate import Angle, Certificate
+from conedist._certificates.certificate import Angle, Certificate
 from conedist._cones.base import ConeLike, aligned, read_cone
 from conedist._input.alignment import Missing
 from conedist._system.extras import needs_extra
@@ -46,8 +46,8 @@ def verify(
     if angle not in (None, certificate.angle):
         raise ValueError(f"the certificate is of the angle {certificate.angle!r}, not {angle!r}")
     with needs_extra("verify", "verify"):
-        from conedist._certify.exact import exact_cone
-        from conedist._checker.bracket import bracket
+        from conedist._certificates.exact import exact_cone
+        from conedist._certificates.verifier.bracket import bracket
 
     given = aligned(read_cone(P, "P"), "P", read_cone(Q, "Q"), "Q", missing)
     with explaining_memory("verifying a certificate", SMALLER_CONES):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from conedist._checker import cones
+from conedist._certificates.verifier import cones
 from conedist._cones.base import Cone
 from conedist._cones.polyhedral import InequalityCone, PolyhedralCone
 from conedist._cones.subspace import Subspace

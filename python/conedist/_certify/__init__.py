@@ -1,1 +1,0 @@
-"""Certificates: the file, and how one is made. Nothing here is trusted; `_checker` decides."""

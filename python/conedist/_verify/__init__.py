@@ -1,1 +1,0 @@
-"""Checking results with no numerical code of the core."""
