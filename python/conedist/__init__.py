@@ -16,6 +16,7 @@ from conedist._cones.precision import PrecisionWarning
 from conedist._cones.revolution import RevolutionCone
 from conedist._cones.subspace import Subspace
 from conedist._core import __version__
+from conedist._input.alignment import NameWarning
 from conedist._matrix.nearest import nearest_cones
 from conedist._matrix.pairwise import (
     pairwise_angles,
@@ -36,6 +37,7 @@ __all__ = [
     "Certificate",
     "Explanation",
     "InequalityCone",
+    "NameWarning",
     "PolyhedralCone",
     "PrecisionWarning",
     "RevolutionCone",

@@ -74,8 +74,8 @@ def test_every_function_aligns_and_names_the_odd_ones(call):
         call(A, other)
     filled = (f.reindex(columns=list("xyzw"), fill_value=0).to_numpy() for f in (A, other))
     assert call(A, other, missing="zero") == pytest.approx(call(*filled), abs=1e-12)
-    with pytest.raises(ValueError, match=r"missing must be .*'drop'"):
-        call(A, A, missing="drop")
+    with pytest.raises(ValueError, match=r"missing must be .*'skip'"):
+        call(A, A, missing="skip")
 
 
 def test_a_vector_may_have_names():
@@ -100,10 +100,8 @@ def test_a_round_cone_cannot_take_more_coordinates():
     ("first", "second"),
     [
         ("xyz", None),
-        ("xyz", "abc"),
-        ([0, 1, 2], [2, 0, 1]),
         ([0, 1, 2], [1, 2, 3]),
-        ("012", "201"),
+        ("xyz", [0, 1, 2]),
         ("xxy", "xxy"),
     ],
 )
@@ -142,9 +140,9 @@ def test_a_repeated_name_cannot_be_matched():
 
 def test_within_a_collection_each_family_of_names_is_aligned():
     other = A.set_axis(list("abc"), axis=1)
-    assert not cd.pairwise_distances(
-        [A, other, other[["c", "a", "b"]], A[TURNED], A.to_numpy()]
-    ).any()
+    with pytest.warns(cd.NameWarning, match=r"X\[0\] has 'x'.*X\[1\] has 'a'"):
+        found = cd.pairwise_distances([A, other, other[["c", "a", "b"]], A[TURNED], A.to_numpy()])
+    assert not found.any()
     stack = library("xarray").DataArray([A, B[:2]], dims=list("sgc"), coords={"c": list("xyz")})
     assert not cd.pairwise_distances(stack, stack.sel(c=TURNED)).diagonal().any()
 
@@ -233,3 +231,97 @@ def test_estimators_stored_in_format_2_open():
     classifier, whitener = stored_pickle("estimators-v2")
     assert classifier.predict([B[TURNED], A[["y", "x"]]]).tolist() == ["b", "a"]
     assert np.array_equal(*whitener.transform([B[TURNED], B.to_numpy()]))
+
+
+def test_names_with_nothing_in_common_go_by_position_with_one_warning():
+    other, expected = B.set_axis(list("abc"), axis=1), cd.dis_r(A.to_numpy(), B.to_numpy())
+    with pytest.warns(cd.NameWarning, match="P has 'x', 'y', 'z'; Q has 'a', 'b', 'c'") as caught:
+        assert cd.dis_r(A, other) == expected
+    assert [warning.filename for warning in caught] == [__file__]
+    assert cd.dis_r(A, other, missing="position") == expected
+    with pytest.raises(ValueError, match="Nothing is left to compare"):
+        cd.dis_r(A, other, missing="drop")
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_every_function_can_ignore_names_or_drop_the_odd_ones(name):
+    call, other = CALLS[name], B.assign(w=[4, 1, 9])[["w", "z", "x", "y"]]
+    plain = call(A.to_numpy(), other.iloc[:, :3].to_numpy())
+    assert call(A, other.iloc[:, :3], missing="position") == pytest.approx(plain, abs=1e-12)
+    if name in ("subspaces", "principal_angles", "one collection"):
+        with pytest.raises(ValueError, match="not given by generators, so coordinates cannot"):
+            call(A, other, missing="drop")
+    else:
+        plain = call(A.to_numpy(), B.to_numpy())
+        assert call(A.assign(v=8), other, missing="drop") == pytest.approx(plain, abs=1e-12)
+
+
+def test_dropping_keeps_the_weights_and_spares_inequalities():
+    found = cd.explain(A, cd.PolyhedralCone(B.assign(w=1000)), missing="drop")
+    assert found.weights == pytest.approx(cd.explain(A, B).weights)
+    spans = cd.principal_angles(A.assign(w=3), B[:2], missing="drop")
+    assert spans == pytest.approx(cd.principal_angles(A, B[:2]), abs=1e-12)
+    with pytest.raises(ValueError, match="Q is not given by generators"):
+        cd.theta(A, cd.InequalityCone(B.assign(w=1)), missing="drop")
+    assert cd.theta(B.assign(w=1), cd.InequalityCone(A), missing="drop") == 0
+
+
+def test_estimators_drop_what_they_were_not_fitted_on():
+    learn = library("conedist.learn")
+    model = learn.ConeClassifier(missing="drop").fit([A.assign(v=1), B], ["a", "b"])
+    assert model.predict([B.assign(w=50), A[["y", "x"]]]).tolist() == ["b", "a"]
+    whitener = learn.SetWhitener(missing="drop").fit([A, B])
+    assert np.array_equal(whitener.transform([A.assign(w=1)]), whitener.transform([A]))
+    with pytest.raises(ValueError, match="lacks the coordinates 'z'"):
+        whitener.transform([A[["x", "y"]]])
+
+
+@pytest.mark.parametrize("kind", [int, str, "column_{}".format])
+@pytest.mark.parametrize("missing", ["error", "zero", "drop"])
+def test_default_numbers_out_of_order_are_names(rng, kind, missing):
+    frame = pd.DataFrame(rng.random((3, 12))).rename(columns=kind)
+    mixed = frame[sorted(frame.columns, key=str)]
+    for P, Q in (frame, mixed), (mixed, frame), (cd.PolyhedralCone(frame), mixed):
+        assert cd.dis_r(P, Q, missing=missing) == 0
+        assert not cd.pairwise_distances([P, Q], [Q, P], missing=missing).any()
+    assert cd.dis_r(*(cd.PolyhedralCone.from_columns(f.T) for f in (frame, mixed))) == 0
+    assert cd.dis_r(mixed.to_numpy(), mixed) == 0  # A plain array has no numbers to go by.
+    assert cd.project(frame, mixed.iloc[0]) == pytest.approx(mixed.iloc[0].to_numpy())
+
+
+def test_case_is_ignored_where_names_overlap_in_part_unless_it_tells_two_apart():
+    mouse = A.rename(columns=str.upper).assign(Xist=0)
+    assert cd.dis_r(A, mouse, missing="zero") == cd.dis_r(A, mouse, missing="drop") == 0
+    with pytest.raises(ValueError, match=r"coordinates: only Q has 'Xist'\."):
+        cd.dis_r(A, mouse)
+    gases = pd.DataFrame({"Co": [1], "CO": [0], "H2": [1]})
+    assert cd.theta(gases, gases[["H2", "Co"]], missing="zero") == 0
+
+
+@pytest.mark.parametrize(
+    ("name", "respelt", "cause"),
+    [
+        ("SEPT2", "2-Sep", "dates"),
+        ("MARCH1", "Mar-01", "dates"),
+        ("DEC1", "2024-12-01 00:00:00", "dates"),
+        ("HLA-A", "HLA.A", "R writes"),
+        ("7SK", "X7SK", "R writes"),
+        ("ENSG00000101", "ENSG00000101.4", "version"),
+        ("400.1", "400.100006", "rounding"),
+    ],
+)
+def test_names_that_a_program_respelt_are_shown_and_no_way_round_is_advised(name, respelt, cause):
+    P, Q = (A.rename(columns={"y": spelling}) for spelling in (name, respelt))
+    shown = f"'{name}' may be '{respelt}' .*{cause}"
+    with pytest.raises(ValueError, match=f"{shown}.*spell them alike in both$"):
+        cd.dis_r(P, Q)
+    for missing in "zero", "drop":
+        with pytest.warns(cd.NameWarning, match=shown):
+            cd.dis_r(P, Q, missing=missing)
+    assert cd.dis_r(P, Q.rename(columns={respelt: name})) == 0
+
+
+@pytest.mark.parametrize("gap", [pd.NA, pd.NaT, None, np.nan])
+def test_a_missing_label_is_no_class(gap):
+    with pytest.raises(ValueError, match=r"y\[0\] is .*must be text or a whole number"):
+        library("conedist.learn").ConeClassifier().fit([A, B], pd.Series([gap, gap], dtype=object))

@@ -71,7 +71,8 @@ def add_options(parser: Parser) -> None:
         "--missing",
         choices=get_args(Missing),
         default="error",
-        help="what a named coordinate is in the sets that lack it (default: error)",
+        help="a named coordinate that some set lacks is an error (default), is zero there, or is"
+        " dropped from all; position ignores the names",
     )
     group.add_argument(
         "--for",

@@ -46,7 +46,7 @@ class Cone:
     @property
     def coordinate_names(self) -> Names | None:
         """The names that the input gave to the coordinates, as text, or None."""
-        return self._coordinates
+        return self._coordinates or None
 
     def contains(self, other: ConeLike, tol: float = 1e-9, *, missing: Missing = "error") -> bool:
         """Whether a vector, or a whole cone, lies within `tol` radians of this cone.
@@ -96,14 +96,15 @@ class Cone:
         return self._rebuilt(move.apply(self._rows()))
 
     def __getstate__(self) -> dict[str, Any]:
-        values, coordinates, generators, epsilon = self._rows()
+        rows = self._rows()
+        values = rows.values
         narrow = values.astype(np.float32)
         return {
             "format": PICKLE_FORMAT,
             self._ARRAY: narrow if np.array_equal(narrow, values) else values,
-            "coordinate_names": coordinates,
-            "generator_names": generators,
-            "epsilon": epsilon,
+            "coordinate_names": rows.coordinates,
+            "generator_names": rows.generators,
+            "epsilon": rows.epsilon,
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -163,6 +164,11 @@ def moved(given: _First, name: str, moves: dict[Names | None, Move]) -> _First:
     move = moves.get(side_of(given, name).coordinates) if moves else None
     if move is None:
         return given
+    if move.drops and isinstance(given, Cone) and not given._GENERATED:
+        raise ValueError(
+            f"{name} is not given by generators, so coordinates cannot be dropped from it; build"
+            " it on the coordinates that all sides have"
+        )
     return cast(
         _First,
         move.apply(given) if isinstance(given, Rows) else cast(Cone, given)._moved(move, name),
@@ -175,7 +181,8 @@ def aligned(
     """Two cones or arrays in one space, whose coordinates begin with those of the first."""
     sides = side_of(first, name), side_of(second, other)
     require_policy(missing)
-    if sides[0].coordinates and sides[1].coordinates and (moves := align(sides, missing)):
+    labelled = sides[0].coordinates is not None and sides[1].coordinates is not None
+    if labelled and (moves := align(sides, missing)):
         first, second = moved(first, name, moves), moved(second, other, moves)
         sides = side_of(first, name), side_of(second, other)
     require_same_space(name, sides[0].shape, other, sides[1].shape)

@@ -78,7 +78,12 @@ class _Survey:
     def _add(self, item: Cone | Rows, name: str) -> None:
         side = side_of(item, name)
         # Equal names are kept once, however many sets have them.
-        names = side.coordinates and self.named.setdefault(side.coordinates, side).coordinates
+        names = side.coordinates
+        if names is not None:
+            first = self.named.setdefault(names, side)
+            names = first.coordinates
+            if first.shape[-1] != side.shape[-1]:
+                require_same_space(first.name, first.shape, name, side.shape)
         self.outlines.append((side.shape, names, isinstance(item, Cone)))
         self.narrow = self.narrow or (isinstance(item, Rows) and item.epsilon > DOUBLE)
 
@@ -106,7 +111,7 @@ class Collection:
     def __init__(self, survey: _Survey, moves: dict[Names | None, Move]) -> None:
         self.name, self._sets, self._narrow = survey.name, survey.sets, survey.narrow
         self._moves = moves
-        names = next(iter(survey.named), None)
+        names = next(filter(None, survey.named), () if survey.named else None)
         self.coordinates = moves[names].names if names in moves else names
         self.blocks: list[slice] = []
         self.block_bytes = 0

@@ -86,7 +86,7 @@ class PolyhedralCone(Convertible):
     def _build(self, rows: Rows, name: str = "generators") -> None:
         prepared, values = prepare_rows(rows, name)
         self._keep(prepared, rows)
-        self._row_names = rows.generators
+        self._row_names = rows.generators or None
         fractions, exponents = np.frexp(_core.row_peaks(values))
         if rows.values.itemsize > values.itemsize == 8:  # Long doubles were scaled on their way.
             exponents += row_exponents(rows.values)
@@ -102,7 +102,9 @@ class PolyhedralCone(Convertible):
 
     def _rebuilt(self, rows: Rows) -> PolyhedralCone:
         cone = super()._rebuilt(rows)
-        cone._exponents = self._exponents
+        # A row that has lost its largest entry was scaled once more.
+        before, now = self._exponents, cone._exponents
+        cone._exponents = None if before is None or now is None else before + now
         return cone
 
     def __getstate__(self) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -52,16 +53,25 @@ def in_one_space(inputs: Sequence[Input], missing: Missing) -> list[Sets]:
             files = " or ".join(str(given.path) for given in askers)
             raise ValueError(f"--drop-column {name} names no column of {files}")
     named = [given for given in inputs if given.sets.coordinates]
-    _require_comparable_names(inputs)
-    _refuse_reordered_comments(inputs)
+    if missing != "position":
+        _require_comparable_names(inputs)
+        _refuse_reordered_comments(inputs)
     try:
         moves = align((given.side(i) for given in named for i in range(len(given.sets))), missing)
     except NameMismatch as error:
-        raise ValueError(f"{error.cause}; {_advice(*error.sides, inputs)}") from None
-    inputs = [given._replace(sets=_moved(given.sets, moves)) for given in inputs]
+        advice = "" if error.respelt else f"; {_advice(*error.sides, inputs)}"
+        raise ValueError(error.cause + advice) from None
+    inputs = [given._replace(sets=_moved(given, moves)) for given in inputs]
     inputs = _lifted(inputs)
     _check_dimensions(inputs)
-    return [given.sets for given in inputs]
+    return _under_one_list_of_names([given.sets for given in inputs])
+
+
+def _under_one_list_of_names(found: list[Sets]) -> list[Sets]:
+    """Names that were matched by position are given up, so that nothing matches them again."""
+    first = next((names for sets in found for names in sets.coordinates or () if names), None)
+    kept = ([n if n == first else None for n in sets.coordinates or ()] for sets in found)
+    return [replace(s, coordinates=names or None) for s, names in zip(found, kept, strict=True)]
 
 
 def _require_comparable_names(inputs: Sequence[Input]) -> None:
@@ -96,10 +106,14 @@ def _refuse_reordered_comments(inputs: Sequence[Input]) -> None:
             )
 
 
-def _moved(sets: Sets, moves: dict[Names | None, Move]) -> Sets:
+def _moved(given: Input, moves: dict[Names | None, Move]) -> Sets:
+    sets = given.sets
     if not moves or not sets.coordinates:
         return sets
     moved = [_moved_set(sets.rows(i), sets.form(i), moves) for i in range(len(sets))]
+    for i, (rows, form) in enumerate(moved):
+        if not (form or rows.values.any()):
+            raise ValueError(f"{given.side(i).name} is zero in all the coordinates that are left")
     return replace(
         sets,
         arrays=[rows.given for rows, _ in moved],
@@ -116,6 +130,9 @@ def _moved_set(
     rows = move.apply(rows)
     if not (form and form.inequalities):
         return rows, form
+    if move.drops:
+        cause = "is given by inequalities, so coordinates cannot be dropped from it"
+        raise ValueError(f"{form.source} {cause}; give its generators, in a table with a header")
     # A coordinate that no inequality mentions would be free, where it is meant to be zero.
     added = np.setdiff1d(np.arange(len(move.names)), move.positions)
     axes = (added[:, None] == np.arange(len(move.names))).astype(np.uint8)
@@ -142,6 +159,12 @@ def _lifted(inputs: Sequence[Input]) -> list[Input]:
                     arrays[i], names[i], forms[i] = cone_over(arrays[i], names[i], form)
                 elif not (form.inequalities or arrays[i].any()):
                     raise ValueError(f"{form.source}: holds only the origin, which has no angles")
+                elif (n := arrays[i].shape[1]) in widths:
+                    warnings.warn(
+                        f"{form.source} is a cone in R^{n}, but meets a polyhedron in R^{n - 1};"
+                        " its first coordinate is compared with the 1 of that one's points (1, x)",
+                        stacklevel=2,
+                    )
         return replace(sets, arrays=arrays, generators=names, forms=forms)
 
     return [given._replace(sets=lift(given.sets)) for given in inputs]
@@ -149,6 +172,8 @@ def _lifted(inputs: Sequence[Input]) -> list[Input]:
 
 def _advice(first: Side, second: Side, inputs: Sequence[Input]) -> str:
     advice = "if what one lacks is zero there, pass --missing zero"
+    if not any(form and form.inequalities for given in inputs for form in given.sets.forms or ()):
+        advice += "; if it was not measured, --missing drop compares the rest"
     columns = inputs[0].options.columns
     ours, theirs = first.coordinates or (), second.coordinates or ()
     odd = odd_names(ours, theirs) + odd_names(theirs, ours)
@@ -158,7 +183,7 @@ def _advice(first: Side, second: Side, inputs: Sequence[Input]) -> str:
         )
     numbered = len({re.sub(r"\d+", "", name) for name in (*ours, *theirs)}) == 1
     unnamed = not (first.generators or second.generators) and first.shape[0] == second.shape[0]
-    if same_names(first.generators, second.generators) or (numbered and unnamed):
+    if not columns and (same_names(first.generators, second.generators) or (numbered and unnamed)):
         advice = f"{_turn(columns)}; otherwise, {advice}"
     return advice
 

@@ -85,8 +85,10 @@ def _row_names(
     names = tuple(", ".join(map(unprotect, cells)) for cells in zip(*columns, strict=True))
     if options.name_column is not None:
         return names
-    if not names or (counts_from(names, 1) and not table.heading(roles.names[0])):  # R's numbers
+    if not names:
         return None
+    if options.columns and counts_from(names, 1) and not table.heading(roles.names[0]):
+        return ()  # R's default numbers
     return names_from(names)
 
 

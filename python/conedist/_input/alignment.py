@@ -1,22 +1,28 @@
 """Matching coordinates by name. Every function, estimator and command comes through here."""
 
 import math
-import re
-import unicodedata
 from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
-from typing import Literal, NamedTuple, TypeAlias
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
 
 from conedist._input.arrays import Rows
-from conedist._input.names import Names, listing
+from conedist._input.names import Names, in_order, listing
+from conedist._input.spelling import exact, key_for, loose, near_matches
+from conedist._system.errors import warn_at_caller
 from conedist._system.memory import SMALLER_CONES, require_memory
 
-Missing: TypeAlias = Literal["error", "zero"]
+Missing: TypeAlias = Literal["error", "zero", "drop", "position"]
+_POLICIES = get_args(Missing)
 
-_WHOLE = re.compile(r"(-?\d+)\.0*")
-_DECIMAL = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?")
+_Key: TypeAlias = Callable[[str], Hashable]
+
+
+class NameWarning(UserWarning):
+    """Both sides name their coordinates, but no name agrees, or some are only spelt alike."""
+
+    __module__ = "conedist"
 
 
 class Side(NamedTuple):
@@ -29,143 +35,191 @@ class Side(NamedTuple):
 
 
 class Move(NamedTuple):
-    """Coordinate j goes to position `positions[j]` of a space with these names."""
+    """Coordinate j goes to position `positions[j]` of a space with these names; -1 drops it."""
 
     positions: list[int]
     names: Names
 
+    @property
+    def drops(self) -> bool:
+        return -1 in self.positions
+
     def apply(self, rows: Rows) -> Rows:
         shape = *rows.values.shape[:-1], len(self.names)
         require_memory(rows.values.itemsize * math.prod(shape), "aligning names", SMALLER_CONES)
-        values = np.zeros(shape, rows.given.dtype)
-        values[..., self.positions] = rows.given
+        values, positions = np.zeros(shape, rows.given.dtype), np.array(self.positions)
+        kept = positions >= 0 if self.drops else slice(None)
+        values[..., positions[kept]] = rows.given[..., kept]
         return rows.holding(values)._replace(coordinates=self.names)
 
 
 class NameMismatch(ValueError):
-    """Names that overlap in part. The attributes let a caller give its own advice."""
+    """Names that overlap in part. The attributes let a caller give its own advice.
+
+    Attributes:
+        cause: The message without the advice on `missing`.
+        sides: The two that differ.
+        respelt: Whether some odd names look alike. No way on is right but to rename them.
+    """
 
     cause: str
     sides: tuple[Side, Side]
+    respelt: bool
 
 
 def require_policy(missing: object) -> None:
-    if not isinstance(missing, str) or missing not in ("error", "zero"):
-        raise ValueError(f'missing must be "error" or "zero", but is {missing!r}')
+    if not isinstance(missing, str) or missing not in _POLICIES:
+        raise ValueError(f'missing must be "error", "zero", "drop" or "position", not {missing!r}')
 
 
 def align(sides: Iterable[Side], missing: Missing) -> dict[Names | None, Move]:
     """For each order of names that has to change, how it does.
 
     Sides with the same names take the order of the first of them. Those without names, or with
-    none in common, stay as they are. With missing="zero", all named sides move into one space,
+    none in common, stay as they are. With "zero" or "drop", all named sides move into one space,
     whose names come in the order in which they first occur.
     """
     require_policy(missing)
     distinct: dict[Names, Side] = {}
     for side in sides:
         if side.coordinates is not None:
-            distinct.setdefault(side.coordinates, side)
-    if len(distinct) < 2:
+            first = distinct.setdefault(side.coordinates, side)
+            if not side.coordinates and first.shape[-1:] != side.shape[-1:]:
+                distinct[()] = first._replace(shape=())  # They cannot all move alike.
+    if len(distinct) < 2 or missing == "position":
         return {}
-    moves = _into_union(distinct) if missing == "zero" else _into_first_order(distinct)
+    named = _with_default_numbers(distinct)
+    key = key_for(map(_names, named.values()))
+    moves = _into_first_order(named, key) if missing == "error" else _into_one(named, key, missing)
     return {
-        names: move
-        for names, move in moves.items()
-        if move.names != names or move.positions != list(range(len(names)))
+        given: move
+        for given, move in moves.items()
+        if move != (list(range(len(move.positions))), _names(named[given]))
     }
 
 
-def _into_first_order(sides: dict[Names, Side]) -> dict[Names, Move]:
-    owners: dict[Hashable, Names] = {}
-    moves = {}
-    for names, side in sides.items():
-        keys = list(map(_loose, names))
-        first = next((owners[key] for key in keys if key in owners), None)
+def _names(side: Side) -> Names:
+    return side.coordinates or ()
+
+
+def _with_default_numbers(sides: dict[Names, Side]) -> dict[Names, Side]:
+    """A frame's default numbers count as names only beside those same numbers in another order."""
+    if () in sides:
+        for names in sides:
+            ordered = in_order(names)
+            if ordered and ordered != names and sides[()].shape[-1:] == (len(names),):
+                return sides | {(): sides[()]._replace(coordinates=ordered)}
+    return {names: side for names, side in sides.items() if names}
+
+
+def _into_first_order(sides: dict[Names, Side], key: _Key) -> dict[Names, Move]:
+    owners: dict[Hashable, Side] = {}
+    families, moves = [], {}
+    for given, side in sides.items():
+        keys = list(map(loose, _names(side)))
+        first = next((owners[name] for name in keys if name in owners), None)
         if first is None:
-            owners.update(dict.fromkeys(keys, names))
-        elif (positions := _permutation(first, names)) is not None:
-            moves[names] = Move(positions, first)
+            owners.update(dict.fromkeys(keys, side))
+            families.append(side)
+        elif (positions := _permutation(_names(first), _names(side), key)) is not None:
+            moves[given] = Move(positions, _names(first))
         else:
-            _require_distinct(first, sides[first].name)
-            _require_distinct(names, side.name)
-            raise _mismatch(sides[first], side)
+            _require_distinct(first, side)
+            raise _mismatch(first, side)
+    if len(families) > 1 and len({len(_names(side)) for side in families}) == 1:
+        first, second = families[:2]
+        alike = near_matches(_names(first), _names(second))
+        warn_at_caller(
+            f"{_nothing_in_common(first, second)}. They are matched by position"
+            + (f", although {alike}" if alike else "")
+            + "; if their orders differ, give both the same names",
+            NameWarning,
+        )
     return moves
 
 
-def _into_union(sides: dict[Names, Side]) -> dict[Names, Move]:
-    first = next(iter(sides))
-    union = list(first)
-    places = {_exact(name): i for i, name in enumerate(first)}
+def _into_one(sides: dict[Names, Side], key: _Key, missing: Missing) -> dict[Names, Move]:
+    """The union of the names, or with "drop" those that every side has."""
+    if not sides:
+        return {}
+    first = next(iter(sides.values()))
+    space = list(_names(first))
+    places = {key(name): i for i, name in enumerate(space)}
     found = {}
-    for names, side in sides.items():
-        positions = _permutation(first, names)
+    for given, side in sides.items():
+        positions = _permutation(_names(first), _names(side), key)
         if positions is None:
-            _require_distinct(first, sides[first].name)
-            _require_distinct(names, side.name)
+            _require_distinct(first, side)
             positions = []
-            for name in names:
-                positions.append(places.setdefault(_exact(name), len(union)))
-                if positions[-1] == len(union):
-                    union.append(name)
-        found[names] = positions
-    space = tuple(union)
-    return {names: Move(positions, space) for names, positions in found.items()}
+            for name in _names(side):
+                positions.append(places.setdefault(key(name), len(space)))
+                if positions[-1] == len(space):
+                    space.append(name)
+        found[given] = positions
+    holders = Counter(place for positions in found.values() for place in positions)
+    kept = [i for i in range(len(space)) if missing == "zero" or holders[i] == len(sides)]
+    if not kept:
+        cause = _nothing_in_common(*sides.values()) if len(sides) == 2 else "no name is in all sets"
+        raise ValueError(f"{cause}. Nothing is left to compare once the others are dropped")
+    count = len(_names(first))
+    lacked = [name for i, name in enumerate(space[:count]) if holders[i] < len(sides)]
+    if alike := near_matches(lacked, space[count:]):
+        cause = f"names that {first.name} has are taken to differ from others, although {alike}"
+        warn_at_caller(f"{cause}; if they are the same, spell them alike", NameWarning)
+    names, new = tuple(space[i] for i in kept), {old: i for i, old in enumerate(kept)}
+    return {given: Move([new.get(i, -1) for i in found[given]], names) for given in found}
 
 
-def _exact(name: str) -> str:
-    """Without outer blanks, with accents in one encoding, and with 400.0 as 400."""
-    name = unicodedata.normalize("NFC", name.strip())
-    return whole[1] if (whole := _WHOLE.fullmatch(name)) else name
-
-
-def _loose(name: str) -> Hashable:
-    """Without case, and a number by its value."""
-    name = _exact(name).casefold()
-    return float(name) if _DECIMAL.fullmatch(name) else name
-
-
-def _permutation(target: Names, names: Names) -> list[int] | None:
+def _permutation(target: Names, names: Names, key: _Key) -> list[int] | None:
     """Where each name stands in `target`, if the two have the same names."""
-    if len(target) == len(names):
-        for key in (_exact, _loose):
-            wanted, given = list(map(key, target)), list(map(key, names))
-            places = {name: i for i, name in enumerate(wanted)}
-            if len(places) == len(target) and places.keys() == set(given):
-                return [places[name] for name in given]
-            if wanted == given:
-                return list(range(len(names)))
-    return None
+    if len(target) != len(names):
+        return None
+    places, given = {key(name): i for i, name in enumerate(target)}, list(map(key, names))
+    if len(places) == len(target) and places.keys() == set(given):
+        return [places[name] for name in given]
+    return list(range(len(names))) if list(map(loose, target)) == list(map(loose, names)) else None
 
 
-def _require_distinct(names: Names, owner: str) -> None:
-    if repeated := [name for name, count in Counter(map(_exact, names)).items() if count > 1]:
-        raise ValueError(
-            f"{owner} has several coordinates named {listing(repeated)}, so they cannot be matched"
-            " by name; give each a name of its own"
-        )
+def _require_distinct(*sides: Side) -> None:
+    for side in sides:
+        if repeated := [name for name, n in Counter(map(exact, _names(side))).items() if n > 1]:
+            raise ValueError(
+                f"{side.name} has several coordinates named {listing(repeated)}, so they cannot be"
+                " matched by name; give each a name of its own"
+            )
 
 
 def odd_names(names: Sequence[str], others: Sequence[str]) -> list[str]:
     """Those of `names` that are not among `others`."""
-    known = set(map(_exact, others))
-    return [name for name in names if _exact(name) not in known]
+    key = key_for([tuple(names), tuple(others)])
+    known = set(map(key, others))
+    return [name for name in names if key(name) not in known]
 
 
 def same_names(first: Names | None, second: Names | None) -> bool:
-    return first is not None and second is not None and _permutation(first, second) is not None
+    if not (first and second):
+        return False
+    return _permutation(first, second, key_for([first, second])) is not None
+
+
+def _nothing_in_common(*sides: Side) -> str:
+    shown = "; ".join(f"{side.name} has {listing(_names(side), 4)}" for side in sides)
+    return f"no name of a coordinate agrees: {shown}"
 
 
 def _mismatch(first: Side, second: Side) -> NameMismatch:
-    parts = [
-        f"only {side.name} has {listing(odd)}"
-        for side, other in ((first, second), (second, first))
-        if (odd := odd_names(side.coordinates or (), other.coordinates or ()))
-    ]
-    cause = f"{first.name} and {second.name} have different coordinates: {'; '.join(parts)}"
-    advice = 'If what one lacks is zero there, pass missing="zero"; otherwise drop or rename those'
-    if same_names(first.generators, second.generators):
+    odd = odd_names(_names(first), _names(second)), odd_names(_names(second), _names(first))
+    parts = zip((first, second), odd, strict=True)
+    shown = "; ".join(f"only {side.name} has {listing(names)}" for side, names in parts if names)
+    cause = f"{first.name} and {second.name} have different coordinates: {shown}"
+    advice = (
+        '. If what one lacks is zero there, pass missing="zero"; if it was not measured,'
+        ' missing="drop" compares the rest'
+    )
+    if alike := near_matches(*odd):
+        cause, advice = f"{cause}. But {alike}; spell them alike in both", ""
+    elif same_names(first.generators, second.generators):
         advice += ". If the generators are the columns, use PolyhedralCone.from_columns"
-    error = NameMismatch(f"{cause}. {advice}")
-    error.cause, error.sides = cause, (first, second)
+    error = NameMismatch(cause + advice)
+    error.cause, error.sides, error.respelt = cause, (first, second), bool(alike)
     return error

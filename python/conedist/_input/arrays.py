@@ -1,6 +1,5 @@
 """Real arrays with their names and precision, and the checks that they go through."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -61,9 +60,6 @@ class Rows:
         """New values end the tie to the exact numbers; `holding` replaces both."""
         stale: dict[str, Any] = {"exact": None, "rescaled": False} if "values" in fields else {}
         return replace(self, **stale | fields)
-
-    def __iter__(self) -> Iterator[Any]:
-        return iter((self.values, self.coordinates, self.generators, self.epsilon))
 
 
 def epsilon_of(dtype: Any) -> float:

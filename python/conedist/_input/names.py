@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+#: An axis that a frame has only numbered has the names (); that of a plain array has None.
 Names: TypeAlias = tuple[str, ...]
 
 #: Headings of a column that says where each row of some spectra or signals was measured.
@@ -20,24 +21,24 @@ AXIS_HEADING = re.compile(
 UNNAMED_INDEX = re.compile(r"unnamed: \d+(\.\d+)?|__index_level_\d+__", re.IGNORECASE)
 
 
-def names_from(labels: Iterable[Any]) -> Names | None:
-    """Labels as text, or None if they are the numbers that a frame has by default, in any order."""
+def names_from(labels: Iterable[Any]) -> Names:
+    """Labels as text. The numbers that a frame has by default give none, if they are in order."""
     array = np.asarray(labels) if hasattr(labels, "dtype") else None
-    if array is not None and array.dtype.kind in "iu" and _are_positions(array):
-        return None
+    if array is not None and array.dtype.kind in "iu" and (array == np.arange(len(array))).all():
+        return ()
     # NumPy's scalars print with the digits of their own type: 400.1, not 400.1000061.
     names = tuple(map(_text, array if array is not None and array.dtype.kind == "f" else labels))
-    if not names:
-        return None
-    for prefix in ("", "column_"):  # the second is Polars'
-        numbered = names[0].removeprefix(prefix).isdecimal()
-        if numbered and set(names) == {f"{prefix}{i}" for i in range(len(names))}:
-            return None
-    return names
+    return () if names[:1] in (("0",), ("column_0",)) and in_order(names) == names else names
 
 
-def _are_positions(numbers: Any) -> bool:
-    return np.array_equal(np.sort(numbers), np.arange(len(numbers)))
+def in_order(names: Names) -> Names | None:
+    """The names sorted, if they are the default numbers of pandas, R or Polars."""
+    for prefix, start in ("", 0), ("", 1), ("column_", 0):
+        if names and names[0].removeprefix(prefix).isdecimal():
+            numbers = tuple(f"{prefix}{i + start}" for i in range(len(names)))
+            if set(numbers) == set(names):
+                return numbers
+    return None
 
 
 def _text(label: Any) -> str:

@@ -62,8 +62,9 @@ def _read(value: Any, name: str, row: int | None) -> Rows:
     values, epsilon = rows.values, max(rows.epsilon, unpacked.epsilon)
     if values.ndim == 1:
         return rows._replace(coordinates=unpacked.rows, epsilon=epsilon)
-    index = unpacked.rows if values.ndim == 2 and len(unpacked.rows or ()) == len(values) else None
-    coordinates = unpacked.columns or rows.coordinates
+    fits = values.ndim == 2 and len(unpacked.rows or ()) in (0, len(values))
+    index = unpacked.rows if fits else None
+    coordinates = unpacked.columns or rows.coordinates or unpacked.columns
     return rows._replace(coordinates=coordinates, generators=index, epsilon=epsilon)
 
 
@@ -163,12 +164,12 @@ def _stacked(items: Sequence[Any], name: str, row: int | None) -> Rows:
         if isinstance(item, Mapping):
             item = _read(list(item.values()), name, place)._replace(coordinates=names_from(item))
         parts.append(_read(item, name, place))
-    sides = (Side(f"{name}[{i}]", (), part.coordinates) for i, part in enumerate(parts))
+    sides = (Side(f"{name}[{i}]", p.values.shape, p.coordinates) for i, p in enumerate(parts))
     try:
         moves = align(sides, "error")
     except NameMismatch as error:
         advice = "If what one lacks is zero there, pass pandas.DataFrame(rows).fillna(0)"
-        raise ValueError(f"{error.cause}. {advice}") from None
+        raise ValueError(error.cause if error.respelt else f"{error.cause}. {advice}") from None
     parts = [moves[p.coordinates].apply(p) if p.coordinates in moves else p for p in parts]
     for i, part in enumerate(parts):
         if part.values.shape != parts[0].values.shape:
@@ -176,6 +177,8 @@ def _stacked(items: Sequence[Any], name: str, row: int | None) -> Rows:
                 f"{name}: the rows must all have one length, but row 0 has shape"
                 f" {parts[0].values.shape} and row {i} has {part.values.shape}"
             )
-    coordinates = next((part.coordinates for part in parts if part.coordinates), None)
+    coordinates = next(
+        (part.coordinates for part in parts if part.coordinates), parts[0].coordinates
+    )
     stack = _from_array(joined(np.stack, [part.given for part in parts]), name, row)
     return stack._replace(coordinates=coordinates, epsilon=max(part.epsilon for part in parts))

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from conedist import _core
-from conedist._cones.base import Cone, ConeLike, aligned, side_of, vectors_of
+from conedist._cones.base import Cone, ConeLike, aligned, moved, read_cone, side_of, vectors_of
 from conedist._cones.kinds import as_cone, as_subspace
 from conedist._cones.subspace import Subspace
 from conedist._input.alignment import Missing, align
-from conedist._input.arrays import Array, finite
+from conedist._input.arrays import Array, finite, require_same_space
 from conedist._input.rows import rows_of
 from conedist._input.scalars import exponent
 
@@ -19,12 +19,14 @@ from conedist._input.scalars import exponent
 def _with_vectors(Q: ConeLike, u: ArrayLike, missing: Missing) -> tuple[Cone, Array, Any]:
     """The cone and the vectors in Q's order, and the index that brings results into that of `u`."""
     original, given = as_cone(Q, "Q"), vectors_of(u, "u")
-    cone, vectors = aligned(original, "Q", given, "u", missing)
+    moves = align([side_of(original, "Q"), side_of(given, "u")], missing)
+    cone, vectors = moved(original, "Q", moves), moved(given, "u", moves)
+    require_same_space("Q", cone._shape, "u", vectors.values.shape)
     order: Any = slice(None)
     if vectors is not given:
-        sides = side_of(original, "Q"), side_of(given, "u")
-        positions, names = align(sides, missing)[given.coordinates]
-        order = [*positions, *sorted(set(range(len(names))) - set(positions))]
+        positions, names = moves[given.coordinates]
+        order = [at for at in positions if at >= 0]
+        order += sorted(set(range(len(names))).difference(order))
     return cone, finite(vectors.values, "u"), order
 
 
@@ -58,7 +60,10 @@ def principal_angles(
     An array stands for the span of its rows. Small angles come from their sines and large ones
     from their cosines, so that all are accurate. See `solve` for `missing`.
     """
-    spans = aligned(as_subspace(P, "P"), "P", as_subspace(Q, "Q"), "Q", missing)
+    p: Any
+    q: Any
+    p, q = aligned(read_cone(P, "P"), "P", read_cone(Q, "Q"), "Q", missing)
+    spans = as_subspace(p, "P"), as_subspace(q, "Q")
     bases = [span.basis for span in spans]
     smaller, larger = sorted(bases, key=len)
     products = smaller @ larger.T

@@ -44,7 +44,7 @@ class SetEstimator(BaseEstimator):  # type: ignore[misc]
         check_is_fitted(self)
         names = self._feature_names
         (sets,) = collect({"X": X}, self.missing, Side("the training data", (), names))
-        extended = self.missing == "zero" and names and sets.coordinates
+        extended = self.missing in ("zero", "drop") and names and sets.coordinates
         if len(sets) and sets.first_shape[-1] != self.n_features_in_ and not extended:
             fits_transposed = sets.first_shape[0] == self.n_features_in_
             raise ValueError(
@@ -69,6 +69,12 @@ class SetEstimator(BaseEstimator):  # type: ignore[misc]
         super().__setstate__({"missing": "error", **attributes})
 
 
+def _is_missing(label: Any) -> bool:
+    """None, NaN, NaT, or pandas' NA, whose comparisons are NA again."""
+    equal = label == label
+    return label is None or not (isinstance(equal, (bool, np.bool_)) and equal)
+
+
 def encode_labels(y: ArrayLike | None, count: int) -> tuple[NDArray[Any], NDArray[np.intp]]:
     """The sorted classes, and each set's position among them.
 
@@ -82,7 +88,7 @@ def encode_labels(y: ArrayLike | None, count: int) -> tuple[NDArray[Any], NDArra
     # NumPy would turn the numbers of a mixed list, and NaN, into text.
     given = np.asarray(y, dtype=object).ravel()
     for i, label in enumerate(given):
-        if label is None or (isinstance(label, (float, np.floating)) and label % 1 != 0):
+        if _is_missing(label) or (isinstance(label, (float, np.floating)) and label % 1 != 0):
             raise ValueError(f"y[{i}] is {label}, but a label must be text or a whole number")
         if isinstance(label, str) != isinstance(given[0], str):
             raise ValueError(f"y mixes kinds of label: y[0] is {given[0]!r}, y[{i}] is {label!r}")

@@ -37,7 +37,8 @@ class SetWhitener(TransformerMixin, SetEstimator, auto_wrap_output_keys=None):  
     Args:
         power: In (0, 1]; below 1, large entries count for less.
         ridge: Directions that hold more than about this share of the variance are damped.
-        missing: As for `pairwise_distances`, but a coordinate that `fit` did not see is an error.
+        missing: As for `pairwise_distances`, but the fitted coordinates stay: "zero" adds none
+            to them, and "drop" takes none away.
 
     Attributes:
         mean_: m.
@@ -79,10 +80,16 @@ class SetWhitener(TransformerMixin, SetEstimator, auto_wrap_output_keys=None):  
         try:
             sets = self._new_sets(X)
         except NameMismatch as error:
-            self._refuse_unseen(error.sides[1].coordinates)
+            if not error.respelt:
+                self._refuse_unseen(error.sides[1].coordinates)
             raise
         if len(sets) and sets.first_shape[-1] != self.n_features_in_:
             self._refuse_unseen(sets.coordinates)
+            lacking = listing(odd_names(self._feature_names or (), sets.coordinates or ()))
+            raise ValueError(
+                f"X lacks the coordinates {lacking}, which SetWhitener was fitted on and cannot"
+                " drop; fit on data without them"
+            )
         whitened = []
         for i, item in enumerate(sets):
             z = self._unit_rows(item, i) - self.mean_

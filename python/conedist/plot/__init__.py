@@ -70,7 +70,7 @@ def heatmap(
     """
     try:
         given = read_array(matrix, "matrix")
-        values, columns, rows = given.values, given.coordinates, given.generators
+        values, columns, rows = given.values, given.coordinates or None, given.generators or None
     except TypeError as error:
         raise ValueError(error) from None
     if names is None:
