@@ -12,7 +12,7 @@ import pytest
 import conedist as cd
 from conedist._cli import main
 
-COMMANDS = ["demo", "distance", "pairwise", "nearest", "classify", "embed"]
+COMMANDS = ["demo", "inspect", "distance", "pairwise", "nearest", "classify", "embed"]
 
 
 def rays(*angles):
@@ -60,7 +60,7 @@ def test_columns(run):
 def test_pairwise(run):
     captured = run("pairwise train.npz -o d.npy")
     assert "9 of 9 entries proved" in captured.out
-    assert captured.err == ""
+    assert captured.err.startswith("conedist: note: train.npz: 3 sets of 2 generators")
     assert np.load("d.npy")[0] == pytest.approx(
         [0, math.hypot(chord(0.1), chord(0.2)), math.hypot(chord(1.2), chord(1.3))]
     )
@@ -71,7 +71,7 @@ def test_pairwise(run):
 
 
 def test_unproved_entries_are_counted_and_warned_of(run):
-    captured = run("pairwise train.npz -o d.npz --tol 1e-300")
+    captured = run("pairwise train.npz -o d.npz --tol 1e-300 --quiet")
     assert "3 of 9 entries proved" in captured.out
     assert captured.err.startswith("conedist: warning: 6 entries are lower bounds")
     assert captured.err.count("\n") == 1
@@ -137,7 +137,7 @@ def test_plots(run, tmp_path, line):
     ],
 )
 def test_errors_are_one_line(run, line, status, message):
-    captured = run(line, status)
+    captured = run(f"{line} --quiet", status)
     assert captured.out == ""
     assert captured.err.startswith("conedist: error: ")
     assert captured.err.count("\n") == 1
@@ -149,7 +149,7 @@ def test_an_interrupt_exits_with_130(run, monkeypatch):
         raise KeyboardInterrupt
 
     monkeypatch.setattr(cd._core, "pairwise", interrupt)
-    assert run("pairwise train.npz -o d.npy", 130).err == "conedist: error: interrupted\n"
+    assert run("pairwise train.npz -o d.npy -q", 130).err == "conedist: error: interrupted\n"
     assert not os.path.exists("d.npy")
 
 
@@ -167,7 +167,7 @@ def test_help_and_version(run):
 def test_a_closed_pipe_is_quiet(run):
     reader, writer = os.pipe()
     os.close(reader)
-    command = [sys.executable, "-m", "conedist", "distance", "a.csv", "b.txt"]
+    command = [sys.executable, "-m", "conedist", "distance", "a.csv", "b.txt", "-q"]
     done = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE)
     os.close(writer)
     assert (done.returncode, done.stderr) == (141, b"")

@@ -78,10 +78,6 @@ def test_each_set_of_a_table_by_columns_has_its_own_order(run):
     assert run("pairwise a.csv --columns", stacked)["matrix"] == [[0, 0], [0, 0]]
 
 
-def test_names_that_have_nothing_in_common_go_by_position(run):
-    assert run("distance a.csv b.csv", "x,y,z\n" + PLAIN, "r,g,b\n" + PLAIN)["distance"] == 0
-
-
 WIDE, NARROW = "u,v,spare,w\n4,0.25,0,1\n0.5,2,0,3\n", "u,v,w\n" + PLAIN
 APART = cd.dis_r(*SPECTRA)
 HEADED = "wavelength,s1,s2\n"

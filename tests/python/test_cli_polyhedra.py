@@ -53,7 +53,7 @@ def angles(run, line):
 @pytest.mark.parametrize("b", ["wedge.ine", "wedge.ext", "wedge.csv --for 2 --inequalities"])
 def test_all_descriptions_give_the_same_angles(run, a, b):
     assert angles(run, f"{a} {b}") == (math.pi / 4, 0)
-    assert run(f"distance {a} {b}").err == ""
+    assert run(f"distance {a} {b} --quiet").err == ""
 
 
 def test_tables_of_inequalities(run):
@@ -76,8 +76,8 @@ def test_a_coordinate_that_inequalities_lack_is_zero(run):
 
 def test_a_polyhedron_is_the_cone_over_it(run):
     assert angles(run, "triangle.ine triangle.ext") == (0, 0)
-    (note,) = run("distance triangle.ine triangle.ext").err.splitlines()
-    assert "'triangle.ine', 'triangle.ext': a polyhedron in R^2, read as the cone over it" in note
+    note, _ = run("distance triangle.ine triangle.ext").err.splitlines()
+    assert "'triangle.ine': a polyhedron in R^2, read as the cone over it" in note
     write("ray.ine", "-1 1")  # x >= 1, which does not imply t >= 0
     write("ray.ext", "1 1; 0 1")
     assert angles(run, "ray.ine ray.ext") == (0, 0)

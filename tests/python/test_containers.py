@@ -139,6 +139,49 @@ def test_advice_on_frames_can_be_followed():
     assert cd.dis_r(texts.map(json.loads), ROWS) == 0
 
 
+def test_polars_headings_are_no_patterns():
+    frame = library("polars").DataFrame({"^d$": ROWS[:, 0], "*": ROWS[:, 1], "^k$": KEYS})
+    cone = cd.PolyhedralCone(frame)
+    assert cone.coordinate_names == ("^d$", "*", "^k$")
+    assert cd.dis_r(cone, np.column_stack([ROWS[:, :2], KEYS])) == 0
+    groups = frame.rename({"^k$": "k"}).group_by("k")
+    assert np.array_equal(cd.pairwise_angles(groups), cd.pairwise_angles(SETS[:, :, :2]))
+
+
+@pytest.mark.parametrize("maker", ["pandas", "polars"])
+def test_tokens_name_rows_whatever_they_are(maker):
+    tokens = ["the", "1984", "the", ",", "[CLS]", "mean"]
+    cone = cd.PolyhedralCone(library(maker).DataFrame({"token": tokens, **COLUMNS}))
+    assert cone.generator_names == tuple(tokens)
+    assert cd.dis_r(cone, ROWS) == 0
+
+
+def test_the_tensors_of_arrow_are_sets_and_not_long_vectors():
+    arrow = library("pyarrow")
+    tensors = arrow.FixedShapeTensorArray.from_numpy_ndarray(np.ascontiguousarray(SETS))
+    table = arrow.table({"v": tensors})
+    for given in tensors, table["v"]:
+        assert np.array_equal(cd.pairwise_angles(given), cd.pairwise_angles(SETS))
+    for given in tensors, table:
+        with pytest.raises(ValueError, match=r"must be 2-D.*\(3, 2, 4\)"):
+            cd.PolyhedralCone(given)
+
+
+@pytest.mark.parametrize("stored", [np.asarray, sparse.csr_matrix])
+@pytest.mark.parametrize("real", [True, False], ids=["anndata", "a stand-in"])
+def test_an_anndata_object_brings_its_names(monkeypatch, stored, real):
+    cells, genes = pd.Index(list("abcdef")), pd.Index(list("zyxw"))
+    if real:
+        axes = pd.DataFrame(index=cells), pd.DataFrame(index=genes)
+        data = library("anndata").AnnData(stored(ROWS[:, ::-1]), *axes)
+    else:
+        monkeypatch.setitem(sys.modules, "anndata", SimpleNamespace(AnnData=SimpleNamespace))
+        data = SimpleNamespace(X=stored(ROWS[:, ::-1]), obs_names=cells, var_names=genes)
+    assert cd.PolyhedralCone(data).generator_names == tuple("abcdef")
+    assert cd.dis_r(data, pd.DataFrame(COLUMNS)) == 0
+    assert cd.pairwise_distances([data, pd.DataFrame(COLUMNS)])[0, 1] == 0
+
+
 def test_a_missing_vector_is_named():
     for gap, message in (None, "row 1 holds None"), (np.nan, r"row 1 has \(\)"):
         with pytest.raises(ValueError, match=message):

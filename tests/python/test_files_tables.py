@@ -1,6 +1,8 @@
 """Text tables, as people and programs save them."""
 
+import gzip
 import runpy
+import tracemalloc
 from pathlib import Path
 
 import pytest
@@ -52,6 +54,16 @@ SAME = {
     "quoted thousands": CSV.replace("1234.25", '"1,234.25"').replace("12000", '"12,000"'),
     "german thousands": GERMAN.replace("1234", "1.234").replace("12000", "12.000"),
     "french thousands": GERMAN.replace("1234", "1\u202f234"),
+    "gzipped": gzip.compress(CSV.encode("utf-16"), mtime=0),
+    "units": "name,x,y,z\n,%,mm,\n" + prefixed("a,", "b,", "c,"),
+    "units in brackets": "x,y,z\n[mm],(kg),[1/s]\n" + CSV,
+    "remarks": "x,y,z,remark\n" + CSV.replace("-3", '-3,"first, blurred"'),
+    "two columns of remarks": "x,y,z,by,note\n"
+    + CSV.replace("-3", "-3,me").replace("000", "000,,ok"),
+    "text between": "x,unit,y,z\n" + CSV.replace(".5,", ".5,mm,"),
+    "two columns of names": "object,side,x,y,z\n" + prefixed("a,l,", "a,r,", "b,l,"),
+    "a repeated token": "token,x,y,z\n" + prefixed("the,", "cat,", "the,"),
+    "odd tokens": "token,x,y,z\n" + prefixed("1984,", '" ",', "mean,"),
     "spellings": CSV.replace("-3", "−3").replace("0.5", "+.5").replace("12000", "1.2D+04"),
 }
 
@@ -107,6 +119,10 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(read, content, messa
         ("set,0,1\na,1,2\nset,0,1\nb,1,2\n", "line 3: repeats the header"),
         ("set,x,y\na,1,2\n,3,4\n", r"line 3: column 1 \('set'\) is empty"),
         ("set,label,x\na,p,2\na,q,4\n", "line 3: set 'a' has the labels 'p' and 'q'"),
+        ("gene,x,y\na,1,2\nMean,1,2\n", "line 3: 'Mean' looks like a summary"),
+        (",a,a\n,x,y\np,1,2\n", "line 2: .*more headings, delete it"),
+        ("name,note,400,500\na,ok,1,2\nb,no,3,4\n", "line 1: column 2 holds text"),
+        (gzip.compress(CSV.encode(), mtime=0)[:-5], "cannot be read as a gzipped file"),
         (CSV + "\0", "line 4: holds a zero byte"),
         (CSV.encode("utf-16")[:-1], "is not utf-16"),
         (b"PK\x03\x04", "workbook"),
@@ -213,6 +229,32 @@ def test_an_oversized_table_is_refused(read, monkeypatch):
     monkeypatch.setattr(text, "MAX_BYTES", 10)
     with pytest.raises(ValueError, match=r"limited to .* use \.npy"):
         read(CSV)
+
+
+def test_a_gzipped_table_past_the_limit_is_refused_before_it_is_kept(read, monkeypatch):
+    monkeypatch.setattr(text, "MAX_BYTES", 2**25)
+    # The damage at the end would be reported if all were unpacked.
+    content = gzip.compress(b"5,1\n" * 2**18) * 100 + b"damaged"
+    tracemalloc.start()
+    try:
+        with pytest.raises(ValueError, match="limited to 32 MB"):
+            read(content)
+        assert tracemalloc.get_traced_memory()[1] < 2**23
+    finally:
+        tracemalloc.stop()
+
+
+def test_gzipped_tables_are_named_without_their_suffixes(tmp_path):
+    for name in "a.tsv.gz", "b.CSV.GZ":
+        (tmp_path / name).write_bytes(gzip.compress(CSV.encode()))
+    assert read_sets(tmp_path).names == ["a", "b"]
+    assert read_sets(tmp_path / "a.tsv.gz").names == ["a"]
+
+
+def test_a_last_column_may_name_the_rows_and_a_gene_may_occur_twice(read):
+    assert read("x,y,name\n5,1,a\n2,7,b\n").generators == [("a", "b")]
+    sets = read("gene,p\nA,9\nB,1\nB,0\n", columns=True)
+    assert (sets.coordinates, sets.arrays[0].tolist()) == ([("A", "B", "B")], [[9, 1, 0]])
 
 
 def test_a_short_fuzz_run_finds_nothing():

@@ -1,6 +1,8 @@
 """Excel workbooks and Parquet files."""
 
+import re
 import sys
+import zipfile
 
 import numpy as np
 import pandas as pd
@@ -81,6 +83,7 @@ def test_each_sheet_is_a_set_unless_one_is_chosen(tmp_path):
     path = workbook(tmp_path / "t.xlsx", **sheets)
     sets = read_sets(path)
     assert (sets.names, lists(sets)) == (["a", "b"], [ROWS, [[0.5, 2, 3]]])
+    assert sets.left_out == ("line 1 ('Results') of b", "sheet 'notes'", "sheet 'hidden'")
     assert lists(read_sets(path, ReadOptions(key="hidden"))) == [[[9, 8]]]
     with pytest.raises(ValueError, match=r"no sheet 'c'; it has .*'a', 'b'"):
         read_sets(path, ReadOptions(key="c"))
@@ -90,6 +93,39 @@ def test_a_formula_that_was_never_computed_is_not_an_empty_margin(tmp_path):
     path = workbook(tmp_path / "t.xlsx", a=[[5, 2, "=A1+B1"], [3, 4, "=A2+B2"]])
     with pytest.raises(ValueError, match=r"line 1: the formula in column 3 .* no stored value"):
         read_sets(path)
+
+
+def test_a_zero_in_place_of_a_result_is_refused_until_the_workbook_is_calculated(tmp_path):
+    with zipfile.ZipFile(workbook(tmp_path / "new.xlsx", a=[[5, 2, "=A1+B1"]])) as archive:
+        parts = {name: archive.read(name).decode() for name in archive.namelist()}
+
+    def read(value, flag):
+        with zipfile.ZipFile(tmp_path / "t.xlsx", "w") as archive:
+            for name, xml in parts.items():
+                xml = re.sub(r"</f><v\s*/>|</f><v></v>", f"</f><v>{value}</v>", xml)
+                archive.writestr(name, xml.replace('fullCalcOnLoad="1"', flag))
+        return lists(read_sets(tmp_path / "t.xlsx"))
+
+    with pytest.raises(ValueError, match=r"column 3 .* was never calculated; .*recalculate"):
+        read(0, 'fullCalcOnLoad="1"')
+    assert read(7, "") == read(7, 'fullCalcOnLoad="1"') == [[[5, 2, 7]]]
+    assert read(0, "") == [[[5, 2, 0]]]
+
+
+@pytest.mark.parametrize("options", [{}, {"decimal": ","}, {"exact": True}])
+def test_a_stored_number_is_not_parsed_again(read, options):
+    sets = read(pd.DataFrame({"x": [1.125, 2.375], "y": ["1,5", "2,25"]}), **options)
+    assert lists(sets) == [[[1.125, 1.5], [2.375, 2.25]]]
+
+
+def test_a_merged_cell_stands_in_each_of_its_rows(tmp_path):
+    rows = [["Views"], ["set", "x", "y"], [], ["cup", 5, 1], [None, 2, 7], ["pear", 3, 0]]
+    book = openpyxl.load_workbook(path := workbook(tmp_path / "t.xlsx", a=rows))
+    for span in "A1:C1", "A2:A3", "B2:B3", "A4:A5":
+        book["a"].merge_cells(span)
+    book.save(path)
+    sets = read_sets(path)
+    assert (sets.names, lists(sets)) == (["cup", "pear"], [[[5, 1], [2, 7]], [[3, 0]]])
 
 
 def test_in_a_folder_they_give_way_to_other_sets(tmp_path):

@@ -12,14 +12,16 @@ from conedist._cli import (
     distance,
     embed,
     explain,
+    inspect,
     nearest,
     pairwise,
     verify,
 )
 from conedist._cli.options import Parser
-from conedist._cli.output import say
+from conedist._cli.output import QUIET, say
 from conedist._core import __version__
 
+_COMMANDS = demo, inspect, distance, explain, pairwise, nearest, classify, verify, convert, embed
 _EXAMPLES = """\
 examples:
   conedist demo
@@ -67,7 +69,7 @@ def _run(argv: Sequence[str] | None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"conedist {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (demo, distance, explain, pairwise, nearest, classify, verify, convert, embed):
+    for module in _COMMANDS:
         module.register(commands)
     if hasattr(sys.stdout, "reconfigure"):  # A name may not fit the terminal's encoding.
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -75,6 +77,7 @@ def _run(argv: Sequence[str] | None) -> int:
         args = parser.parse_args((sys.argv[1:] if argv is None else argv) or ["--help"])
     except SystemExit as stop:
         return int(stop.code or 0)
+    QUIET.set(args.quiet)
     return args.run(args) or 0
 
 

@@ -7,13 +7,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple, get_args
 
+from conedist._cli.notes import names_in, note_on
 from conedist._cli.options import COUNT, Parser
 from conedist._cli.output import say
 from conedist._cones.base import Cone
 from conedist._files import ReadOptions, Sets
 from conedist._files.cones import only_cone
-from conedist._files.read import ARRAY_READERS, TEXT_SUFFIXES, read_path
+from conedist._files.read import ARRAY_READERS, read_path
 from conedist._files.space import Input, in_one_space
+from conedist._files.text import TEXT_SUFFIXES, plain_name
 from conedist._input.alignment import Missing
 from conedist._input.names import listing
 from conedist._system.errors import FileError
@@ -53,7 +55,8 @@ def add_options(parser: Parser) -> None:
     """One flag for each field of ReadOptions, and two for the inputs together."""
     parser.set_defaults(given=[])
     about = (
-        ".npy, .npz, .mat, .csv, .tsv, .txt, .xlsx, .parquet, .ine, .ext, or a folder of them.\n"
+        ".npy, .npz, .mat, .h5, .safetensors, .csv, .tsv, .txt (also .gz), .xlsx, .parquet, .ine,\n"
+        ".ext, or a folder of them. `conedist inspect FILE` shows what is read.\n"
         "An option applies to every input, unless it follows --for. Two --key are for each input\n"
         "in turn."
     )
@@ -65,7 +68,7 @@ def add_options(parser: Parser) -> None:
     add("--columns", nargs=0, help="one generator is a column, not a row")
     add("--inequalities", nargs=0, help="a row a of a table or array says <a, x> >= 0")
     add("--sense", choices=("ge", "le"), help="with --inequalities: >= 0 (default) or <= 0")
-    add("--key", metavar="NAME", help="the array of an .npz or .mat file, or the sheet, to read")
+    add("--key", metavar="NAME", help="the array, HDF5 group or sheet to read")
     add("--set-axis", choices=("first", "last"), help="the axis of a 3-D array that counts sets")
     group.add_argument(
         "--missing",
@@ -124,8 +127,8 @@ def _options_of(args: argparse.Namespace, count: int) -> list[ReadOptions]:
     return [ReadOptions(**chosen) for chosen in fields]
 
 
-def read(args: argparse.Namespace, *paths: Path, exact: bool = False) -> list[Sets]:
-    """The sets of each path, all in one space. If `exact`, no number of a table is rounded."""
+def read_apart(args: argparse.Namespace, *paths: Path, exact: bool = False) -> list[Input]:
+    """The sets of each path, in their own coordinates."""
     inputs, failures = [], {}
     for i, (path, options) in enumerate(zip(paths, _options_of(args, len(paths)), strict=True)):
         options = replace(options, exact=exact)
@@ -135,19 +138,20 @@ def read(args: argparse.Namespace, *paths: Path, exact: bool = False) -> list[Se
             failures[i] = str(error)
     if failures:
         raise ValueError(_scoped(failures, paths, inputs))
-    found = in_one_space(inputs, args.missing)
-    _say_how_read(found)
+    return inputs
+
+
+def read(args: argparse.Namespace, *paths: Path, exact: bool = False) -> list[Sets]:
+    """The sets of each path, all in one space. If `exact`, no number of a table is rounded."""
+    return _together(read_apart(args, *paths, exact=exact), args.missing)
+
+
+def _together(inputs: list[Input], missing: Missing) -> list[Sets]:
+    found = in_one_space(inputs, missing)
+    named = any(names_in(given.sets).get("coordinates") for given in inputs)
+    for given, used in zip(inputs, found, strict=True):
+        say("note", note_on(given.path, given.sets, used, named))
     return found
-
-
-def _say_how_read(found: list[Sets]) -> None:
-    forms = [form for sets in found for form in sets.forms or () if form]
-    reasons = {"polyhedron": "a polyhedron", "lifted": "a cone beside a polyhedron"}
-    for space, reason in reasons.items():
-        if sources := list(dict.fromkeys(form.source for form in forms if form.space == space)):
-            n = found[0].dimension
-            cone = f"the cone over it in R^{n}, in which its point x is the direction (1, x)"
-            say("note", f"{listing(sources)}: {reason} in R^{n - 1}, read as {cone}")
 
 
 def require_generators(sets: Sets, purpose: str) -> None:
@@ -164,14 +168,14 @@ def read_pair(args: argparse.Namespace, *paths: Path) -> list[Cone]:
 
 
 def read_single_sets(args: argparse.Namespace, *paths: Path, exact: bool = False) -> list[Sets]:
-    found = read(args, *paths, exact=exact)
-    for path, sets in zip(paths, found, strict=True):
+    inputs = read_apart(args, *paths, exact=exact)
+    for path, _, sets in inputs:
         if len(sets) != 1:
             advice = "use conedist pairwise" if len(paths) > 1 else "give each a file of its own"
             if sets.keyed:
                 advice += f", or choose among {listing(sets.names)} with --key, once for each input"
             raise ValueError(f"{path} holds {len(sets)} sets, not one; {advice}")
-    return found
+    return _together(inputs, args.missing)
 
 
 def _scoped(failures: dict[int, str], paths: tuple[Path, ...], read: list[Input]) -> str:
@@ -180,7 +184,7 @@ def _scoped(failures: dict[int, str], paths: tuple[Path, ...], read: list[Input]
     cause, mark, advice = failures[at].partition("; ")
     in_folder = paths[at].is_dir() and _ADVISED.search(advice)
     note = " (options apply to every file of the folder)" if in_folder else ""
-    suffixes = {path.suffix.lower() for path in paths}
+    suffixes = {plain_name(path).suffix.lower() for path in paths}
     unrelated = suffixes & ARRAY_READERS.keys() and suffixes & {*TEXT_SUFFIXES}
     if len(paths) == 1 or unrelated or failures.get(1 - at, "").partition("; ")[2] == advice:
         return cause + mark + advice + note

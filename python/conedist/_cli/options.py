@@ -32,6 +32,7 @@ def add_command(
         name, help=summary, description=description, epilog=heading + examples
     )
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
+    parser.add_argument("-q", "--quiet", action="store_true", help="print no notes on stderr")
     parser.set_defaults(run=run)
     return parser
 

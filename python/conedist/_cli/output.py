@@ -5,6 +5,7 @@ import math
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,9 +19,14 @@ from conedist._system.text import aligned_lines
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+#: Whether the running command was given --quiet.
+QUIET = ContextVar("quiet", default=False)
+
 
 def say(kind: str, message: object) -> None:
     """Print one line on stderr, above the progress bar if there is one."""
+    if kind == "note" and QUIET.get():
+        return
     line = " ".join(part.strip() for part in str(message).splitlines())
     printable = line.encode(errors="backslashreplace").decode()
     tqdm.write(f"conedist: {kind}: {printable}", file=sys.stderr)

@@ -1,74 +1,157 @@
-"""NumPy files, and how the named arrays of an .npz or .mat file become sets."""
+"""How the named arrays of a file become sets."""
 
-from collections.abc import Mapping
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from conedist._files.padding import tells_sizes, unpadded, unstacked
 from conedist._files.sets import FORMAT_VERSION, Array, ReadOptions, Sets
-from conedist._system.errors import FileError, parsing
+from conedist._input.names import names_from
+from conedist._system.errors import FileError
 
 _ABOUT_SETS = ("labels", "names", "sizes", "format", "version")
-_NO_PICKLES = (
+#: The arrays that name the two axes of a saved data frame.
+_AXES = {"index": "generators", "columns": "coordinates"}
+NO_PICKLES = (
     "holds pickled Python objects, which are never loaded; "
     "save ragged sets with np.savez(path, *sets), and text as an array of str"
 )
 
 
-def read_numpy(path: Path, options: ReadOptions) -> Sets:
-    """Read an .npz file, or map an .npy file into memory."""
-    with path.open("rb") as file, parsing(path, "a NumPy file"):
-        magic = file.read(6)
-        file.seek(0)
-        try:
-            if magic == b"\x93NUMPY":
-                return _split(path, path.stem, np.load(path, mmap_mode="r"), options.set_axis)
-            if not magic.startswith(b"PK"):
-                raise FileError(path, "is not a NumPy file")
-            with np.load(file, allow_pickle=False) as archive:
-                return collect(path, archive, options, matlab=False)
-        except ValueError as error:
-            if "allow_pickle" in str(error) or "Python objects in dtype" in str(error):
-                raise FileError(path, _NO_PICKLES) from None
-            raise
+class Variables(Mapping[str, Any]):
+    """Each is read when it is first asked for, so that the others cannot get in its way."""
+
+    def __init__(self, keys: list[str], read: Callable[[str], Any]) -> None:
+        self._keys, self._read = dict.fromkeys(keys), cache(read)
+
+    def __getitem__(self, key: str) -> Any:
+        if key not in self._keys:
+            raise KeyError(key)
+        return self._read(key)
+
+    def __contains__(self, key: object) -> bool:
+        return key in self._keys
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._keys)
+
+    def __len__(self) -> int:
+        return len(self._keys)
 
 
-def collect(path: Path, variables: Mapping[str, Any], options: ReadOptions, matlab: bool) -> Sets:
+def collect(path: Path, variables: Variables, options: ReadOptions, matlab: bool = False) -> Sets:
     """Take the sets from `sets` or the chosen key, or else one from each variable."""
     _check_format(path, variables)
-    labelling = options.label_column if options.label_column in list(variables) else None
-    labels, names = (
-        _texts(path, key, variables[key]) if key in variables else None
-        for key in (labelling or "labels", "names")
-    )
+    labelling = options.label_column if options.label_column in variables else None
+    told = {"labels": labelling or "labels", "sets": "names"}
+    told = {role: key for role, key in told.items() if key in variables}
+    texts = {role: _texts(path, key, variables[key]) for role, key in told.items()}
+    keys = _chosen(path, variables, labelling, options)
+    if len(keys) == 1:
+        count = len(texts.get("labels") or texts.get("sets") or ())
+        sets, used = _one_array(path, keys[0], variables, options, count if matlab else None)
+    else:
+        sets, used = Sets([_numeric(path, key, variables[key]) for key in keys], keys), []
+        sets = replace(sets, keyed=True, sources={"sets": "the names of the arrays"})
+    for role, key in told.items():
+        if len(texts[role]) != len(sets):
+            what = "labels" if role == "labels" else key
+            raise FileError(path, f"has {len(sets)} sets and {len(texts[role])} {what}")
+    taken = {*keys, *used, *told.values(), "format", "version"}
+    return replace(
+        sets,
+        names=texts.get("sets", sets.names),
+        labels=texts.get("labels"),
+        sources=sets.sources | {role: f"the array {key!r}" for role, key in told.items()},
+    ).leaving_out(f"array {key!r}" for key in variables if key not in taken)
+
+
+def _chosen(
+    path: Path, variables: Variables, labelling: str | None, options: ReadOptions
+) -> list[str]:
+    """The arrays that hold the sets."""
     keys = [key for key in variables if key not in (*_ABOUT_SETS, labelling)]
     listing = ", ".join(keys[:8]) + (", ..." if len(keys) > 8 else "")
     if options.key is not None and options.key not in keys:
         raise FileError(path, f"has no array {options.key!r}; it has {listing}")
     if options.key is not None or "sets" in keys:
-        keys = [options.key or "sets"]
+        return [options.key or "sets"]
     if len(keys) == 1:
-        key, value = keys[0], variables[keys[0]]
-        if "sizes" in variables and np.ndim(value) == 2 and value.dtype != object:
-            sets = _unstack(path, _numeric(path, key, value), variables["sizes"])
-        else:
-            axis = options.set_axis
-            if matlab and axis is None and np.ndim(value) == 3:
-                axis = _matlab_axis(path, key, value.shape, labels or names)
-            sets = _split(path, key, value, axis, first=int(matlab))
+        return keys
+    for key in keys[:4]:  # One array, with its mask, its lengths or its names?
+        others = [name for name in keys if name != key]
+        if all(name in _AXES or tells_sizes(name, key) for name in others):
+            axis = int(not options.columns)
+            shapes = [np.shape(_unless_pickled(variables, name)) for name in keys]
+            if not all(len(shape) == 2 and shape[axis] == shapes[0][axis] for shape in shapes):
+                return [key]
+    for key in keys:
+        if np.ndim(value := variables[key]) != 2 or value.dtype == object:
+            what = "holds a structure or an object" if _is_opaque(value) else "is not a matrix"
+            raise FileError(path, f"{key!r} {what}; choose among {listing} with --key")
+    return keys
+
+
+def _one_array(
+    path: Path, key: str, variables: Variables, options: ReadOptions, matlab_count: int | None
+) -> tuple[Sets, list[str]]:
+    """Its sets, and the other arrays that were used. A .mat file gives its number of labels."""
+    value, axis, matlab = variables[key], options.set_axis, matlab_count is not None
+    if matlab and axis is None and np.ndim(value) == 3:
+        axis = _matlab_axis(path, key, value.shape, matlab_count)
+    sets = split(path, key, value, axis, first=int(matlab))
+    single = np.ndim(value) == 2 and value.dtype != object
+
+    def read(name: str) -> Any:
+        found = _unless_pickled(variables, name)
+        if single:  # A single set has a single mask.
+            return np.reshape(found, (1, -1)) if "mask" in name.lower() else np.ravel(found)
+        return np.transpose(found) if axis == "last" else found
+
+    beside = Variables(list(variables), read)
+    if single and (found := unstacked(path, key, value, beside)):
+        numbers = [str(i) for i in range(len(found.arrays))]
+        sets = Sets(found.arrays, numbers, sources={"sets": f"the array {found.by[0]!r}"})
     else:
-        arrays = []
-        for key in keys:
-            arrays.append(value := variables[key])
-            if np.ndim(value) != 2 or value.dtype == object:
-                what = "holds a structure or an object" if _is_opaque(value) else "is not a matrix"
-                raise FileError(path, f"{key!r} {what}; choose among {listing} with --key")
-        sets = Sets([_numeric(path, *pair) for pair in zip(keys, arrays, strict=True)], keys)
-    for key, texts in ("labels", labels), ("names", names):
-        if texts is not None and len(texts) != len(sets):
-            raise FileError(path, f"has {len(sets)} sets and {len(texts)} {key}")
-    return Sets(sets.arrays, names or sets.names, labels, keyed=len(keys) > 1)
+        turn: Any = np.transpose if options.columns else np.asarray
+        if found := unpadded(path, key, list(map(turn, sets.arrays)), beside):
+            sets = replace(sets, arrays=list(map(turn, found.arrays))).leaving_out(found.left_out())
+    sets = replace(sets, sources=sets.sources | {"numbers": f"the array {key!r}"})
+    sets, naming = _with_names(path, sets, variables, options.columns)
+    return sets, naming + (found.by if found else [])
+
+
+def _with_names(
+    path: Path, sets: Sets, variables: Variables, columns: bool
+) -> tuple[Sets, list[str]]:
+    """The arrays `index` and `columns` name the rows and the columns, as those of a frame do."""
+    used = []
+    for axis, (key, role) in enumerate(_AXES.items()):
+        value = _unless_pickled(variables, key) if key in variables else ()
+        if value is None and axis != columns:
+            cause = "holds pickled objects, so the coordinates get no names; save an array of str"
+            warnings.warn(f"{path}: {key!r} {cause}", stacklevel=2)
+        elif np.ndim(value) and {array.shape[axis] for array in sets.arrays} == {np.size(value)}:
+            value = np.asarray(value)
+            texts = value.ravel() if value.dtype.kind in "fM" else _texts(path, key, value)
+            named: dict[str, Any] = {role: [names_from(texts)] * len(sets)}
+            sets = replace(sets, **named, sources=sets.sources | {role: f"the array {key!r}"})
+            used.append(key)
+    return sets, used
+
+
+def _unless_pickled(variables: Variables, key: str) -> Any:
+    try:
+        return variables[key]
+    except ValueError as error:
+        if "allow_pickle" not in str(error):
+            raise
+        return None
 
 
 def _is_opaque(value: Any) -> bool:
@@ -88,18 +171,16 @@ def _check_format(path: Path, variables: Mapping[str, Any]) -> None:
         raise FileError(path, f"{cause}; upgrade conedist")
 
 
-def _matlab_axis(path: Path, key: str, shape: tuple[int, ...], texts: list[str] | None) -> str:
+def _matlab_axis(path: Path, key: str, shape: tuple[int, ...], count: int | None) -> str:
     """MATLAB stacks matrices along the last axis and SciPy along the first: the count may tell."""
-    axes = [
-        axis for axis, size in (("first", shape[0]), ("last", shape[2])) if size == len(texts or ())
-    ]
+    axes = [axis for axis, size in (("first", shape[0]), ("last", shape[2])) if size == count]
     if len(axes) != 1:
         cause = f"{key!r} has shape {shape}, which may be {shape[0]} sets or {shape[2]}"
         raise FileError(path, f"{cause}; pass --set-axis first or --set-axis last")
     return axes[0]
 
 
-def _split(path: Path, key: str, value: Any, axis: str | None, first: int = 0) -> Sets:
+def split(path: Path, key: str, value: Any, axis: str | None, first: int = 0) -> Sets:
     """The sets in one matrix, 3-D array or cell array, numbered from `first`."""
     arrays: Array | list[Array]
     if isinstance(value, np.ndarray) and value.dtype == object:
@@ -112,16 +193,11 @@ def _split(path: Path, key: str, value: Any, axis: str | None, first: int = 0) -
     return Sets(arrays, [str(i + first) for i in range(len(arrays))])
 
 
-def _unstack(path: Path, rows: Array, sizes: Array) -> Sets:
-    sizes = np.ravel(sizes)
-    if (sizes < 1).any() or (sizes % 1).any() or sizes.sum() != len(rows):
-        raise FileError(path, f"'sizes' must be positive whole numbers that add up to {len(rows)}")
-    arrays = np.split(rows, np.cumsum(sizes.astype(np.intp))[:-1])
-    return Sets(arrays, [str(i) for i in range(len(arrays))])
-
-
 def _numeric(path: Path, key: str, value: Any, dimensions: tuple[int, ...] = (2,)) -> Array:
     if not isinstance(value, np.ndarray) or value.dtype.kind not in "biuf":
+        if (kind := np.asarray(value).dtype).kind == "V" and not kind.names:
+            cause = f"holds items of {kind.itemsize} bytes without a type, as NumPy saves bfloat16"
+            raise FileError(path, f"{key!r} {cause} and float8; save its astype(np.float32)")
         found = "complex numbers" if np.iscomplexobj(value) else "text, cells or a structure"
         raise FileError(path, f"{key!r} holds {found}, where real numbers are needed")
     if value.ndim not in dimensions:

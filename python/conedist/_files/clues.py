@@ -31,6 +31,11 @@ def are_names(cells: Sequence[str]) -> bool:
     return 2 * sum(bool(MISSING.fullmatch(c) or _SPOILT.fullmatch(c)) for c in cells) < len(cells)
 
 
+def are_text(cells: Sequence[str]) -> bool:
+    """The same for those that are not empty."""
+    return not is_value(cells[0]) and are_names([cell for cell in cells if cell])
+
+
 def has_words(cells: Sequence[str]) -> bool:
     """Whether some of the cells are text, other than marks of a missing number."""
     return all(cells) and any(not is_value(c) and not MISSING.fullmatch(c) for c in cells)

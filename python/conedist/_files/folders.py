@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Collection, Iterator
 from pathlib import Path
 
+from conedist._files.text import plain_name
 from conedist._system.errors import FileError
 
 _CLUTTER = re.compile(r"\..*|~\$.*|__macosx|thumbs\.db|desktop\.ini", re.IGNORECASE)
@@ -26,13 +27,15 @@ def list_files(
     files: list[Path] = []
     strays: list[Path] = []
     for path in _walk(root, max_depth, layouts):
-        (files if path.suffix.lower() in suffixes else strays).append(path.relative_to(root))
+        (files if plain_name(path).suffix.lower() in suffixes else strays).append(
+            path.relative_to(root)
+        )
     if chief := [file for file in files if file.suffix.lower() not in lesser]:
         stems = {file.with_suffix("") for file in chief}
         aside = {
             file
             for file in set(files).difference(chief)
-            if len(file.parts) != len(chief[0].parts) or file.with_suffix("") in stems
+            if len(file.parts) != len(chief[0].parts) or plain_name(file).with_suffix("") in stems
         }
         files, strays = [file for file in files if file not in aside], strays + sorted(aside)
     if not files:

@@ -21,8 +21,8 @@ from conedist._files.names import (
 from conedist._files.numbers import is_number
 from conedist._files.sets import ReadOptions
 from conedist._files.table import Table
-from conedist._files.text import Row, usual_width
-from conedist._files.vectors import is_value
+from conedist._files.text import Lines, Row, usual_width
+from conedist._files.vectors import entries_of, is_value
 from conedist._input.names import AXIS_HEADING
 from conedist._system.errors import FileError
 
@@ -31,8 +31,71 @@ _CHECK_TEXT = "; if it should, check --delimiter and --encoding"
 _SETTLE_HEADER = "pass --header yes or --header no"
 
 
-def find_table(path: Path, rows: list[Row], delimiter: str, options: ReadOptions) -> Table:
-    """Part the rows into titles, which are dropped, a header and the data."""
+def find_table(path: Path, lines: Lines, options: ReadOptions) -> Table:
+    """Part the rows into a header, the data, and titles and units, which are left out."""
+    rows, delimiter = _with_remarks_filled(lines.rows), lines.delimiter
+    header, body = (lines.legend, rows) if lines.legend else _parted(path, rows, delimiter, options)
+    if header and len(body) > 1 and _holds_units(header, body[0], body[1]):
+        body = body[1:]
+    if not body:
+        raise FileError(path, "has a header and no rows under it")
+    width = usual_width(body) or usual_width(rows)
+    headings = _fit_header(path, header, body, width, options) if header else None
+    for row in body:
+        if len(row.cells) != width:
+            cause = "a cell is empty or missing" if len(row.cells) < width else "a cell too many"
+            count = f"{len(row.cells)} cells where other rows have {width}"
+            raise FileError(path, f"{cause}: {count}{_if_no_data(row, body, header)}", row.line)
+        if row.cells == headings and not all(map(is_number, row.cells)):
+            raise FileError(path, "repeats the header; delete the line", row.line)
+    above = (row for row in rows[: len(rows) - len(body)] if row is not header)
+    ignored = lines.ignored | {row.line: (delimiter or " ").join(row.cells) for row in above}
+    return Table(
+        path,
+        headings,
+        list(zip(*(row.cells for row in body), strict=True)),
+        [row.line for row in body],
+        delimiter,
+        index_columns=[0] if lines.legend else [],
+        left_out=[f"line {line} ({ignored[line].strip()[:60]!r})" for line in sorted(ignored)],
+    )
+
+
+def _if_no_data(row: Row, body: list[Row], header: Row | None) -> str:
+    """--skip-rows is no advice under a header, which it would take too."""
+    if row is body[0] and header is None:
+        return f"; if it is a title, pass --skip-rows {row.line}"
+    return "" if any(map(is_value, row.cells)) else "; if the line holds no data, delete it"
+
+
+def _with_remarks_filled(rows: list[Row]) -> list[Row]:
+    """Rows end early where their remarks are empty: in headed columns that hold only text."""
+    width = max((len(row.cells) for row in rows), default=0)
+    start = next((i for i, row in enumerate(rows) if any(map(is_value, row.cells))), 0)
+    body = rows[start:]
+    if not start or len(rows[start - 1].cells) < width or all(len(r.cells) < width for r in body):
+        return rows
+    least = min(len(row.cells) for row in body)
+    if any(is_value(cell) for row in body for cell in row.cells[least:]):
+        return rows
+    return rows[:start] + [Row(r.line, r.cells + [""] * (width - len(r.cells))) for r in body]
+
+
+def _holds_units(header: Row, row: Row, below: Row) -> bool:
+    """Whether a row without numbers has no name either, or has all its cells in brackets."""
+    entries = (entry for cell in row.cells for entry in entries_of(cell) or [cell])
+    if any(is_number(entry) or MISSING.fullmatch(entry) for entry in entries):
+        return False
+    # Headings that repeat need the second row to tell them apart.
+    distinct = len(set(header.cells)) == len(header.cells) >= len(row.cells)
+    nameless = row.cells[0].lower() in ("", "unit", "units") and not is_value(below.cells[0])
+    return distinct and (nameless or all(c[0] + c[-1] in ("()", "[]") for c in row.cells if c))
+
+
+def _parted(
+    path: Path, rows: list[Row], delimiter: str, options: ReadOptions
+) -> tuple[Row | None, list[Row]]:
+    """The header, if there is one, and the rows under it."""
     width = usual_width(rows)
     titles = (len(row.cells) < width and _is_title(row.cells, delimiter) for row in rows)
     is_data = (not title and _holds_data(r.cells) for title, r in zip(titles, rows, strict=True))
@@ -51,21 +114,7 @@ def find_table(path: Path, rows: list[Row], delimiter: str, options: ReadOptions
             header, start = rows[start], start + 1
         elif header and delimiter == " " and len(header.cells) != width - 1:
             header = None  # The words of a title.
-    body = rows[start:]
-    if not body:
-        raise FileError(path, "has a header and no rows under it")
-    width = usual_width(body) or width
-    headings = _fit_header(path, header, body, width, options) if header else None
-    for row in body:
-        if len(row.cells) != width:
-            cause = "a cell is empty or missing" if len(row.cells) < width else "a cell too many"
-            hint = f"; if it is a title, pass --skip-rows {row.line}" if row is body[0] else ""
-            count = f"{len(row.cells)} cells where other rows have {width}"
-            raise FileError(path, f"{cause}: {count}{hint}", row.line)
-        if row.cells == headings and not all(map(is_number, row.cells)):
-            raise FileError(path, "repeats the header; delete the line", row.line)
-    columns = list(zip(*(row.cells for row in body), strict=True))
-    return Table(path, headings, columns, [row.line for row in body], delimiter)
+    return header, rows[start:]
 
 
 def _holds_data(cells: list[str]) -> bool:

@@ -1,14 +1,14 @@
 """MATLAB files: versions 4 to 7 through SciPy, and 7.3, which is HDF5, through h5py."""
 
-from collections.abc import Callable, Iterator, Mapping
-from functools import cache, partial
+from collections.abc import Callable
+from functools import partial
 from inspect import signature
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from conedist._files.arrays import collect
+from conedist._files.arrays import Variables, collect
 from conedist._files.sets import ReadOptions, Sets
 from conedist._input.tensors import dense
 from conedist._system.errors import parsing
@@ -28,33 +28,12 @@ def read_matlab(path: Path, options: ReadOptions) -> Sets:
         if version == 2:
             with h5py.File(path, "r") as root:
                 keys = [key for key in root if key[0] != "#"]
-                variables = _Variables(keys, lambda key: _from_hdf5(root[key]))
+                variables = Variables(keys, lambda key: _from_hdf5(root[key]))
                 return collect(path, variables, options, matlab=True)
         return collect(path, _scipy_variables(path, version), options, matlab=True)
 
 
-class _Variables(Mapping[str, Any]):
-    """Each is read when it is first asked for, so that the others cannot get in its way."""
-
-    def __init__(self, keys: list[str], read: Callable[[str], Any]) -> None:
-        self._keys, self._read = keys, cache(read)
-
-    def __getitem__(self, key: str) -> Any:
-        if key not in self._keys:
-            raise KeyError(key)
-        return self._read(key)
-
-    def __contains__(self, key: object) -> bool:
-        return key in self._keys
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._keys)
-
-    def __len__(self) -> int:
-        return len(self._keys)
-
-
-def _scipy_variables(path: Path, version: int) -> _Variables:
+def _scipy_variables(path: Path, version: int) -> Variables:
     from scipy.io import matlab
 
     # SciPy 1.18 warns unless it is told which sparse type to return; before 1.15 it cannot be.
@@ -63,7 +42,7 @@ def _scipy_variables(path: Path, version: int) -> _Variables:
         load = partial(load, spmatrix=False)
     if version == 0:
         stored = load(str(path))
-        return _Variables(list(stored), lambda key: _from_scipy(stored[key]))
+        return Variables(list(stored), lambda key: _from_scipy(stored[key]))
     files: dict[str, Any] = {}
     part: Any
     # Older releases of SciPy have the function, but do not export it.
@@ -81,7 +60,7 @@ def _scipy_variables(path: Path, version: int) -> _Variables:
     def read(key: str) -> Any:
         return _UNSUPPORTED if files[key] is None else _from_scipy(load(files[key])[key])
 
-    return _Variables(list(files), read)
+    return Variables(list(files), read)
 
 
 def _from_scipy(value: Any) -> Any:

@@ -33,6 +33,17 @@ _TO_PLAIN = {
 _PLAIN = {decimal: re.compile(rf"[-+0-9eE{decimal}]*") for decimal in ".,"}
 
 
+class Stored(str):
+    """A number that its file stores as one. No decimal mark bears on it."""
+
+    @classmethod
+    def text_of(cls, value: object) -> str:
+        """Any cell of a typed file."""
+        if isinstance(value, (int, float, Decimal)):
+            return cls(str(int(value) if isinstance(value, bool) else value).removesuffix(".0"))
+        return "" if value is None else str(value)
+
+
 def is_number(cell: str) -> bool:
     """Whether the cell is a number with either decimal mark, or a fraction."""
     return bool(
@@ -96,13 +107,11 @@ def _parse(grid: Sequence[Sequence[str]], decimal: str) -> Array:
 
 def _parse_exactly(grid: Sequence[Sequence[str]], decimal: str) -> Array:
     values = np.empty((len(grid), len(grid[0])), object)
-    pattern, to_plain = _PATTERNS[decimal], _TO_PLAIN[decimal]
     for i, cells in enumerate(grid):
         for j, cell in enumerate(cells):
             try:
-                plain = pattern.fullmatch(cell)
-                number = Decimal(cell.translate(to_plain)) if plain else _fraction(cell)
-                values[i, j] = rational(number)
+                plain = _plain(cell, decimal)
+                values[i, j] = rational(Decimal(plain) if plain else _fraction(cell))
             except (ValueError, ArithmeticError):
                 raise CellError(i, j) from None
     return values
@@ -115,8 +124,14 @@ def _parse_row(cells: Sequence[str], decimal: str) -> list[float]:
             return [float(cell.replace(",", ".")) for cell in cells]
         except ValueError:
             pass
-    pattern, to_plain = _PATTERNS[decimal], _TO_PLAIN[decimal]
-    return [float(c.translate(to_plain)) if pattern.fullmatch(c) else _nearest(c) for c in cells]
+    return [float(plain) if (plain := _plain(c, decimal)) else _nearest(c) for c in cells]
+
+
+def _plain(cell: str, decimal: str) -> str:
+    """As Python spells it, if it is a decimal with this mark."""
+    if isinstance(cell, Stored):
+        return cell
+    return cell.translate(_TO_PLAIN[decimal]) if _PATTERNS[decimal].fullmatch(cell) else ""
 
 
 def _fraction(cell: str) -> Fraction | float:

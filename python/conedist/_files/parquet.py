@@ -1,15 +1,20 @@
-"""Parquet files, through Arrow. Columns of numbers and of lists keep their type."""
+"""Parquet files, through Arrow. Columns of numbers, vectors and matrices keep their type."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from conedist._files.arrays import Variables
+from conedist._files.numbers import Stored
+from conedist._files.padding import unpadded
 from conedist._files.sets import Array, ReadOptions, Sets
 from conedist._files.table import Table
 from conedist._files.table_sets import sets_in
 from conedist._input.frames import pandas_index
 from conedist._input.names import UNNAMED_INDEX
+from conedist._input.tensors import dense
 from conedist._system.errors import FileError, parsing
 from conedist._system.extras import needs_extra
 
@@ -25,7 +30,7 @@ def read_parquet(path: Path, options: ReadOptions) -> Sets:
         else:
             with path.open("rb") as file:
                 stored = pyarrow.parquet.ParquetFile(file).read()
-        table = _table(path, stored)
+        table = _without_padding(_table(path, stored), stored)
     return sets_in(table, path.stem, options)
 
 
@@ -37,7 +42,7 @@ def _table(path: Path, stored: Any) -> Table:
     names = stored.column_names
     order = sorted(range(len(names)), key=lambda j: names[j] not in index)
     header = ["" if UNNAMED_INDEX.fullmatch(names[j]) else names[j] for j in order]
-    columns = [_column(stored.column(j)) for j in order]
+    columns = [_column(path, names[j], stored.column(j)) for j in order]
     if labels:
         header, columns, index = ["", *header], [list(labels), *columns], [""]
     # A named index of text may name the sets, so it is treated like any other such column.
@@ -45,21 +50,71 @@ def _table(path: Path, stored: Any) -> Table:
     return Table(path, header, columns, range(1, stored.num_rows + 1), "", marked)
 
 
-def _column(column: Any) -> list[str] | Array:
-    """Numbers or vectors as an array; anything else as text, so that its faults are named."""
-    import pyarrow.compute
+def _without_padding(table: Table, stored: Any) -> Table:
+    header, columns = table.header or [], list(table.columns)
+    flat = [name for name in header if _is_flat(stored, name)]
+    for j in filter(table.holds_matrices, range(len(columns))):
+        beside = Variables(flat, lambda name: np.asarray(dense(stored[name], name)))
+        if found := unpadded(table.path, header[j], columns[j], beside):
+            columns[j] = _boxed(found.arrays)
+            spent = [*table.spent, *map(header.index, found.by)]
+            left_out = [*table.left_out, *found.left_out()]
+            table = replace(table, columns=columns, spent=spent, left_out=left_out)
+    return table
+
+
+def _is_flat(stored: Any, heading: str) -> bool:
+    kind = stored[heading].type if stored.column_names.count(heading) == 1 else None
+    return kind is not None and _depth(getattr(kind, "storage_type", kind)) in (0, 1)
+
+
+def _depth(kind: Any) -> int | None:
+    """How many lists lie around the numbers of a type, if it has numbers."""
     from pyarrow import types
 
-    def is_numeric(kind: Any) -> bool:
-        return bool(types.is_integer(kind) or types.is_floating(kind) or types.is_boolean(kind))
+    if any(test(kind) for test in (types.is_integer, types.is_floating, types.is_boolean)):
+        return 0
+    if any(test(kind) for test in (types.is_list, types.is_large_list, types.is_fixed_size_list)):
+        inner = _depth(kind.value_type)
+        return None if inner is None else inner + 1
+    return None
 
-    if not column.null_count:
-        if is_numeric(column.type):
-            return np.asarray(column.to_numpy())
-        lists = types.is_list, types.is_large_list, types.is_fixed_size_list
-        if any(test(column.type) for test in lists) and is_numeric(column.type.value_type):
-            lengths = pyarrow.compute.list_value_length(column).to_numpy()
-            entries = pyarrow.compute.list_flatten(column)
-            if lengths.min() == lengths.max() > 0 and not entries.null_count:
-                return np.asarray(entries.to_numpy()).reshape(len(column), -1)
-    return ["" if entry is None else str(entry) for entry in column.to_pylist()]
+
+def _column(path: Path, heading: str, column: Any) -> list[str] | Array:
+    """Numbers, vectors or matrices as an array; anything else as text, so that faults are named."""
+    if hasattr(column.type, "shape") and not column.null_count:  # Arrow's tensors
+        tensors = dense(column, heading)
+        if tensors.ndim > 3:
+            cause = f"column {heading!r} holds tensors of shape {tensors.shape[1:]}"
+            raise FileError(path, f"{cause}; reshape each to a vector, or to the matrix of a set")
+        return _boxed(list(tensors)) if tensors.ndim == 3 else tensors
+    column = column.cast(getattr(column.type, "storage_type", column.type))
+    depth = _depth(column.type)
+    if depth in (0, 1) and (values := _rectangle(column, depth)) is not None:
+        return values
+    if depth == 2:
+        matrices = [_rectangle(cell.values, 1) if cell.is_valid else None for cell in column]
+        for row in (i for i, matrix in enumerate(matrices, 1) if matrix is None):
+            cause = "is empty, or has a missing entry or rows of unequal length"
+            raise FileError(path, f"the matrix in column {heading!r} {cause}", row)
+        return _boxed(matrices)
+    return [Stored.text_of(entry) for entry in column.to_pylist()]
+
+
+def _rectangle(column: Any, depth: int | None) -> Array | None:
+    """Numbers, or lists of them, if none is missing and all are equally long."""
+    import pyarrow.compute
+
+    if column.null_count or not len(column):
+        return None
+    if not depth:
+        return np.asarray(column)
+    lengths = np.asarray(pyarrow.compute.list_value_length(column))
+    entries = _rectangle(pyarrow.compute.list_flatten(column), 0)
+    if entries is None or lengths.min() != lengths.max():
+        return None
+    return entries.reshape(len(column), -1)
+
+
+def _boxed(matrices: list[Any]) -> Array:
+    return np.fromiter(matrices, object, len(matrices))

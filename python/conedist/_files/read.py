@@ -9,29 +9,35 @@ from typing import Any
 
 import numpy as np
 
-from conedist._files.arrays import read_numpy
+from conedist._files.binary import read_hdf5, read_numpy, read_safetensors
 from conedist._files.cdd_sets import POLYHEDRON_SUFFIXES, read_polyhedron
 from conedist._files.folders import list_files
 from conedist._files.matlab import read_matlab
 from conedist._files.parquet import read_parquet
 from conedist._files.sets import Form, ReadOptions, Sets, joined
 from conedist._files.table_sets import read_text
+from conedist._files.text import TEXT_SUFFIXES, plain_name
 from conedist._files.workbook import read_workbook
 from conedist._input.exact import rationals
 from conedist._system.errors import FileError
 
 _Reader = Callable[[Path, ReadOptions], Sets]
 
-ARRAY_READERS: dict[str, _Reader] = {".npy": read_numpy, ".npz": read_numpy, ".mat": read_matlab}
-TEXT_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat")
-#: Beside other sets in a folder, such a file is often a summary, or what they were exported from.
-_LESSER_READERS: dict[str, _Reader] = {
-    ".xlsx": read_workbook,
-    ".xlsm": read_workbook,
+ARRAY_READERS: dict[str, _Reader] = {
+    **dict.fromkeys((".npy", ".npz"), read_numpy),
+    ".mat": read_matlab,
+    **dict.fromkeys((".h5", ".hdf5"), read_hdf5),
+    ".safetensors": read_safetensors,
+}
+_READERS = {
+    **ARRAY_READERS,
+    **dict.fromkeys(TEXT_SUFFIXES, read_text),
+    **dict.fromkeys((".xlsx", ".xlsm"), read_workbook),
     ".parquet": read_parquet,
     **dict.fromkeys(POLYHEDRON_SUFFIXES, read_polyhedron),
 }
-_READERS = {**ARRAY_READERS, **dict.fromkeys(TEXT_SUFFIXES, read_text), **_LESSER_READERS}
+#: Beside other sets in a folder, such a file is often a summary, or what they were made from.
+_LESSER = {*_READERS, ".gz"} - {".npy", ".npz", ".mat", *TEXT_SUFFIXES}
 
 
 def read_path(path: Path, options: ReadOptions) -> Sets:
@@ -41,13 +47,13 @@ def read_path(path: Path, options: ReadOptions) -> Sets:
         sets = _read_folder(path, options) if is_folder else _read_file(path, options)
     except OSError as error:
         raise FileError(Path(error.filename or path), error.strerror or str(error)) from error
-    _check_values(path, sets, options.columns)
-    return sets
+    zeros = _check_values(path, sets, options.columns)
+    return sets.leaving_out([f"{zeros} generator(s) that are zero"] if zeros else [])
 
 
 def _read_file(path: Path, options: ReadOptions) -> Sets:
     path.stat()  # That a file is missing matters more than its suffix.
-    reader = _READERS.get(path.suffix.lower() or ".txt")
+    reader = _READERS.get(plain_name(path).suffix.lower() or ".txt")
     if reader is None:
         raise FileError(path, f"unknown input format; use a folder or {', '.join(_READERS)}")
     sets = reader(path, options)
@@ -69,13 +75,16 @@ def _as_inequalities(path: Path, sets: Sets, options: ReadOptions) -> Sets:
 def _transposed(sets: Sets) -> Sets:
     stack = sets.arrays
     arrays = stack.transpose(0, 2, 1) if isinstance(stack, np.ndarray) else [a.T for a in stack]
-    return replace(sets, arrays=arrays, coordinates=sets.generators, generators=sets.coordinates)
+    turned = {"coordinates": "generators", "generators": "coordinates"}
+    sources = {turned.get(role, role): source for role, source in sets.sources.items()}
+    sets = replace(sets, coordinates=sets.generators, generators=sets.coordinates)
+    return replace(sets, arrays=arrays, sources=sources)
 
 
 def _read_folder(root: Path, options: ReadOptions) -> Sets:
     layouts = "set.csv or class/set.csv (or .npy, .mat, ...)"
-    files = list_files(root, _READERS, 2, layouts, _LESSER_READERS)
-    chief = [file for file in files if file.suffix.lower() not in _LESSER_READERS] or files
+    files = list_files(root, _READERS, 2, layouts, _LESSER)
+    chief = [file for file in files if file.suffix.lower() not in _LESSER] or files
     found = {file: _read_file(root / file, options) for file in chief}
     dimensions = {sets.dimension for sets in found.values() if len(sets)}
     for file in (file for file in files if file not in found):
@@ -91,25 +100,33 @@ def _read_folder(root: Path, options: ReadOptions) -> Sets:
         if len(file.parts) == 2:
             if set(sets.labels or ()) - {file.parts[0]}:
                 raise FileError(root / file, "has labels that differ from its folder's name")
-            found[file] = replace(sets, labels=[file.parts[0]] * len(sets))
+            sources = sets.sources | {"labels": "the names of the folders"}
+            found[file] = replace(sets, labels=[file.parts[0]] * len(sets), sources=sources)
     unlabelled = [file for file, sets in found.items() if sets.labels is None]
     if 0 < len(unlabelled) < len(found):
         raise FileError(root / unlabelled[-1], "has no labels, while other files of the folder do")
-    sets = joined([(_name_of(file, found), found[file]) for file in files if file in found])
+    sets = joined(
+        [(_name_of(file, found), found[file]) for file in files if file in found], "files"
+    )
     for name, count in Counter(sets.names).items():
         if count > 1:
             raise FileError(root, f"{count} sets would be named {name!r}; rename or remove a file")
-    return sets
+    seen = (file.relative_to(root) for depth in ("*", "*/*") for file in sorted(root.glob(depth)))
+    others = (file for file in seen if file not in found and (root / file).is_file())
+    return sets.leaving_out(
+        f"file {f.as_posix()!r}" for f in others if "/." not in f"/{f.as_posix()}"
+    )
 
 
 def _name_of(file: Path, files: Collection[Path]) -> str:
     """Without its suffix, unless that tells the two descriptions of a polyhedron apart."""
     both = all(file.with_suffix(suffix) in files for suffix in POLYHEDRON_SUFFIXES)
-    return (file if both else file.with_suffix("")).as_posix()
+    return (file if both else plain_name(file).with_suffix("")).as_posix()
 
 
-def _check_values(path: Path, sets: Sets, columns: bool) -> None:
-    """Refuse what generates no cone here, where the set still has its name."""
+def _check_values(path: Path, sets: Sets, columns: bool) -> int:
+    """Count the zero rows, and refuse what generates no cone while the set still has its name."""
+    zeros = 0
     if not len(sets):
         raise FileError(path, "holds no sets")
     for i, (name, array) in enumerate(zip(sets.names, sets.arrays, strict=True)):
@@ -120,3 +137,5 @@ def _check_values(path: Path, sets: Sets, columns: bool) -> None:
             raise FileError(path, f"{place} holds NaN or infinity")
         if not (array.any() or sets.form(i)):
             raise FileError(path, f"set {name!r} holds only zeros, so it generates no cone")
+        zeros += 0 if sets.form(i) else len(array) - int(array.any(axis=1).sum())
+    return zeros

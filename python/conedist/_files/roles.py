@@ -1,14 +1,14 @@
 """Which columns of a table hold the numbers, and which name its rows, its sets and their labels."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import takewhile
 
 import numpy as np
 
 from conedist._files.clues import (
-    are_names,
+    are_text,
     counts_from,
     fractional,
     has_words,
@@ -26,6 +26,7 @@ from conedist._files.names import (
 from conedist._files.numbers import is_number
 from conedist._files.sets import ReadOptions
 from conedist._files.table import Table
+from conedist._input.columns import ITEM_HEADING, Sorted, sort_columns
 from conedist._input.names import AXIS_HEADING
 from conedist._system.errors import FileError
 
@@ -56,9 +57,10 @@ def find_roles(table: Table, options: ReadOptions) -> Roles:
         "--name-column": options.name_column,
     }
     chosen = {flag: _locate(table, name, flag) for flag, name in asked.items() if name is not None}
-    free = [i for i in range(len(table.columns)) if i not in {*dropped, *chosen.values()}]
+    taken = {*dropped, *chosen.values(), *table.spent}
+    free = [i for i in range(len(table.columns)) if i not in taken]
     for flag, headings in ("--set-column", SET_HEADINGS), ("--label-column", LABEL_HEADINGS):
-        found = [i for i in free if (table.heading(i) or "").lower() in headings]
+        found = [i for i in free if table.title(i).lower() in headings]
         if found and flag not in chosen:
             if len(found) > 1:
                 both = " and ".join(map(table.describe, found[:2]))
@@ -69,23 +71,72 @@ def find_roles(table: Table, options: ReadOptions) -> Roles:
 
     first = free[0] if free else None
     indexes = [] if options.no_index else [i for i in free if _is_index(table, i, i == first)]
-    free = [i for i in free if i not in indexes]
-    text = list(takewhile(lambda i: _holds_names(table, i), free[:-1]))
-    text = text if options.columns else [i for i in text[:1] if not _heads_a_series(table, i)]
-    if text and not _distinct(table, text, sets):
-        text = []
-    free = free[len(text) :]
-    if not free:
-        raise FileError(table.path, "has no column of coordinates")
+    kinds = _sorted(table, free, indexes, sets, options)
+    free, text = kinds.data, [i for i in kinds.names if i not in indexes]
     if "--name-column" in chosen:
         names = [chosen["--name-column"]]
     else:
         spare = sorted(dropped - {*chosen.values()}) if options.columns else []
         names = _naming_columns(table, indexes, text, spare, free, sets)
+        _check_names(table, kinds, names, options)
+        names = names or [i for i in kinds.remarks if NAME_HEADING.fullmatch(table.title(i))][:1]
     if not options.no_index:
         for i in free:
             _refuse_if_doubtful(table, i, free, options, i == first, unnamed=not text)
     return Roles(free, sets, chosen.get("--label-column"), names, absent)
+
+
+def _sorted(
+    table: Table, free: list[int], indexes: list[int], sets: int | None, options: ReadOptions
+) -> Sorted:
+    """The columns by the rules of frames. Text is left out only where it is clearly no data."""
+
+    def cells(index: int) -> Sequence[str] | None:
+        column = table.columns[index]
+        lone = table.header is None and len(table.lines) == 1
+        return None if isinstance(column, np.ndarray) or lone else column
+
+    groups = None if sets is None else table.cells(sets)
+    found = sort_columns({i: table.title(i) for i in free}, indexes, cells, are_text, groups)
+    if not found.data:
+        raise FileError(table.path, "has no column of coordinates")
+    others = sorted(found.constant + found.remarks)
+    if table.header is None or len(table.lines) == 1:  # A first row may then be a header.
+        others += [i for i in found.names if i not in indexes][1:] * (not options.columns)
+        others = [i for i in others if not (options.columns and i < found.data[0])]
+    else:  # "5 metres" may be a number, and a date may be meant as one.
+        others = [i for i in others if i > found.data[0] and _starts_like_numbers(table.cells(i))]
+    for index in others:
+        raise _text_error(table, index, "holds text", options)
+    return found
+
+
+def _starts_like_numbers(cells: Sequence[str]) -> bool:
+    starts = [bool(re.match(r"\W*\d", cell)) for cell in cells if cell]
+    return 2 * sum(starts) >= len(starts)
+
+
+def _check_names(table: Table, found: Sorted, names: list[int], options: ReadOptions) -> None:
+    """Refuse text that may name sets or coordinates, where it is not taken to."""
+    for index in found.names:
+        cells = table.cells(index)
+        if "" in cells and not (_is_marked(table, index) or names_words(table, index)):
+            advice = f"if it names nothing, pass --drop-column {index + 1}"
+            raise table.error(f"{table.describe(index)} is empty; {advice}", cells.index(""))
+    if found.repeating:
+        twice = Counter(table.cells(found.names[0])).most_common(1)[0][0]
+        raise _text_error(table, found.names[0], f"has {twice[:40]!r} more than once", options)
+    if options.columns and found.remarks and not names:
+        raise _text_error(table, found.remarks[0], "holds text", options)
+
+
+def _text_error(table: Table, index: int, fault: str, options: ReadOptions) -> FileError:
+    return table.error(f"{table.describe(index)} {fault}; {advice_on(table, index, options)}", 0)
+
+
+def names_words(table: Table, index: int) -> bool:
+    """Whether the heading says that any text at all may stand under it."""
+    return bool((found := ITEM_HEADING.fullmatch(table.title(index))) and found["word"])
 
 
 def _headed(table: Table, name: str) -> list[int]:
@@ -110,7 +161,7 @@ def _is_marked(table: Table, index: int) -> bool:
 
 
 def _is_doubtful(table: Table, index: int) -> bool:
-    return bool(DOUBTFUL_HEADING.fullmatch(table.heading(index) or ""))
+    return bool(DOUBTFUL_HEADING.fullmatch(table.title(index)))
 
 
 def _counts_rows(cells: Sequence[str]) -> bool:
@@ -131,13 +182,6 @@ def _is_index(table: Table, index: int, leading: bool) -> bool:
     if leading and _is_doubtful(table, index):
         return len(table.lines) > 2 and _counts_rows(table.cells(index))
     return False
-
-
-def _holds_names(table: Table, index: int) -> bool:
-    if table.header is None and len(table.lines) == 1:
-        return False
-    column = table.columns[index]
-    return not isinstance(column, np.ndarray) and are_names(column)
 
 
 def _distinct(table: Table, columns: list[int], sets: int | None) -> bool:
@@ -168,6 +212,7 @@ def _naming_columns(
     candidates += [[i] for i in reversed(indexes)]
     # Names that repeat cannot be matched, but still show whether two tables have one order.
     repeating = [i for i in worded if i in dropped and i < free[0] and len(set(table.cells(i))) > 1]
+    repeating = text or repeating
     return next((found for found in candidates if _distinct(table, found, sets)), repeating)
 
 
@@ -210,16 +255,17 @@ def _refuse_if_doubtful(
 
 def advice_on(table: Table, index: int, options: ReadOptions) -> str:
     """The options that give a column another role than that of numbers."""
-    at = index + 1
+    at, rows = index + 1, "coordinates" if options.columns else "rows"
+    ways = [f"--name-column {at} if it names the {rows}"]
+    if not (options.columns and _distinct(table, [index], None)):
+        ways += [f"--set-column {at} if it names the sets"]
     if not options.columns:
-        return f"pass --drop-column {at}, --set-column {at} or --label-column {at}"
-    if _distinct(table, [index], None):
-        return f"pass --name-column {at} if it names the coordinates, or else --drop-column {at}"
-    return f"pass --set-column {at} if it names the sets, or else --drop-column {at}"
+        ways += [f"--label-column {at} if it labels them"]
+    return f"pass {', '.join(ways)}, or else --drop-column {at}"
 
 
 def _stem(table: Table, index: int) -> str:
-    return re.sub(r"\d+", "", (table.heading(index) or "").lower())
+    return re.sub(r"\d+", "", table.title(index).lower())
 
 
 def _heads_a_series(table: Table, index: int) -> bool:

@@ -1,7 +1,7 @@
 """What every reader takes and returns."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -54,6 +54,11 @@ class Sets:
     #: Those of the headings to drop that no table had; None if there was no table.
     not_dropped: frozenset[str] | None = None
     forms: list[Form | None] | None = None
+    #: Where the "numbers", the "labels", and the names of the "coordinates", "generators" and
+    #: "sets" came from.
+    sources: dict[str, str] = field(default_factory=dict)
+    #: Each line, column, array or file that is not used.
+    left_out: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.names)
@@ -61,6 +66,9 @@ class Sets:
     @property
     def dimension(self) -> int:
         return int(self.arrays[0].shape[1])
+
+    def leaving_out(self, parts: Iterable[str]) -> "Sets":
+        return replace(self, left_out=(*self.left_out, *parts))
 
     def form(self, i: int) -> Form | None:
         return self.forms[i] if self.forms else None
@@ -96,7 +104,7 @@ class ReadOptions:
     exact: bool = False
 
 
-def joined(parts: Sequence[tuple[str, Sets]]) -> Sets:
+def joined(parts: Sequence[tuple[str, Sets]], kind: str) -> Sets:
     """The sets of several files or sheets, named after those, and labelled if all are."""
     rows = [sets.rows(i) for _, sets in parts for i in range(len(sets))]
     names = [
@@ -104,6 +112,9 @@ def joined(parts: Sequence[tuple[str, Sets]]) -> Sets:
     ]
     labels = [label for _, sets in parts for label in sets.labels or ()]
     forms = [sets.form(i) for _, sets in parts for i in range(len(sets))]
+    sources: dict[str, str] = {}
+    for role, source in (entry for _, sets in parts for entry in sets.sources.items()):
+        sources[role] = source if sources.get(role, source) == source else f"the {kind}"
     return Sets(
         [found.given for found in rows],
         names,
@@ -113,6 +124,8 @@ def joined(parts: Sequence[tuple[str, Sets]]) -> Sets:
         {names: path for _, sets in parts for names, path in sets.commented.items()},
         not_dropped=never_dropped(sets for _, sets in parts),
         forms=forms if any(forms) else None,
+        sources=sources | {"sets": f"the names of the {kind}"},
+        left_out=tuple(f"{part} of {stem}" for stem, sets in parts for part in sets.left_out),
     )
 
 

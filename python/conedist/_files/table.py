@@ -16,10 +16,13 @@ class Table:
     """Columns of equal length, under a header if there is one.
 
     Attributes:
-        columns: Cells of text, or where the file has types, an array of numbers or of vectors.
+        columns: Cells of text, or where the file has types, an array of numbers, of vectors,
+            or of objects that are matrices.
         lines: Where each row stands in the file.
         delimiter: That of a text file.
         index_columns: Those that the file itself marks as naming the rows.
+        spent: Those that have told the padding of a column of matrices.
+        left_out: The lines that are neither header nor data.
     """
 
     path: Path
@@ -28,27 +31,34 @@ class Table:
     lines: Sequence[int]
     delimiter: str = ""
     index_columns: Sequence[int] = ()
+    spent: Sequence[int] = ()
+    left_out: Sequence[str] = ()
 
     def cells(self, index: int, rows: slice = slice(None)) -> Sequence[str]:
         """A column as text."""
         column = self.columns[index][rows]
         if not isinstance(column, np.ndarray):
             return column
-        return [
-            str(entry).removesuffix(".0")
-            for entry in (column + 0 if column.ndim == 1 else column.tolist())
-        ]
+        if self.holds_vectors(index):
+            return ["[...]"] * len(column)
+        return [str(entry).removesuffix(".0") for entry in column + 0]
 
     def heading(self, index: int) -> str | None:
         return self.header[index] if self.header else None
 
+    def title(self, index: int) -> str:
+        return self.heading(index) or ""
+
     def holds_vectors(self, index: int) -> bool:
         column = self.columns[index]
         if isinstance(column, np.ndarray):
-            return column.ndim == 2
+            return column.ndim == 2 or column.dtype == object
         if column[0].endswith("]") and is_vector(column[0]):
             return True
         return all(map(entries_of, column)) and any(map(is_vector, column))
+
+    def holds_matrices(self, index: int) -> bool:
+        return getattr(self.columns[index], "dtype", None) == np.dtype(object)
 
     def describe(self, index: int) -> str:
         heading = self.heading(index)

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -12,14 +13,14 @@ from conedist._files.clues import counts_from
 from conedist._files.layout import find_table
 from conedist._files.names import SUMMARIES, unprotect
 from conedist._files.numbers import CellError, is_number, parse_grid
-from conedist._files.roles import Roles, advice_on, find_roles
+from conedist._files.roles import Roles, advice_on, find_roles, names_words
 from conedist._files.sets import Array, ReadOptions, Sets
 from conedist._files.table import Table
-from conedist._files.text import UNDECODED, read_rows
-from conedist._files.vectors import entries_of
+from conedist._files.text import UNDECODED, plain_name, read_lines
+from conedist._files.vectors import entries_of, is_value
 from conedist._input.exact import joined, rationals
 from conedist._input.names import Names, names_from
-from conedist._system.errors import FileError
+from conedist._system.errors import FileError, parsing
 
 _ASK_ENCODING = "is not UTF-8; pass the file's code page, such as --encoding cp1252"
 # No number is written as 05, so 0,05 in a comma-separated file suggests a decimal comma.
@@ -28,11 +29,11 @@ _SPLIT_NUMBER = re.compile(r"(?:^|;)(-?\d+);(0\d+)(?:;|$)")
 
 def read_text(path: Path, options: ReadOptions) -> Sets:
     """CSV, TSV and plain text."""
-    rows, delimiter, comment = read_rows(path, options)
-    table = find_table(path, rows, delimiter, options)
-    sets = sets_in(table, path.stem, options)
-    if table.header is None and not options.columns and len(comment) == sets.dimension:
-        return replace(sets, commented={tuple(comment): path})
+    lines = read_lines(path, options)
+    table = find_table(path, lines, options)
+    sets = sets_in(table, plain_name(path).stem, options)
+    if table.header is None and not options.columns and len(lines.comment) == sets.dimension:
+        return replace(sets, commented={lines.comment: path})
     return sets
 
 
@@ -41,17 +42,16 @@ def sets_in(table: Table, name: str, options: ReadOptions) -> Sets:
     roles = find_roles(table, options)
     _check_last_row(table, roles)
     if vectors := [j for j in roles.numbers if table.holds_vectors(j)]:
-        values, headings = _vectors(table, vectors[-1], roles.numbers, options), None
+        chief = max(vectors, key=lambda j: (table.holds_matrices(j), j))
+        values, headings = _vectors(table, chief, roles.numbers, options), None
+        if table.holds_matrices(chief):
+            return _of_matrices(table, values, roles, options)
     else:
         values = _numbers(table, roles.numbers, options)
         headings = (
             names_from(unprotect(table.header[j]) for j in roles.numbers) if table.header else None
         )
-    members: dict[str, list[int]] = {}
-    for i, owner in enumerate(
-        [name] * len(values) if roles.sets is None else _texts(table, roles.sets)
-    ):
-        members.setdefault(owner, []).append(i)
+    members = _members([name] * len(values) if roles.sets is None else _texts(table, roles.sets))
     if options.columns and roles.sets is not None and len(members) == len(values):
         advice = (
             "leave out --set-column"
@@ -64,18 +64,63 @@ def sets_in(table: Table, name: str, options: ReadOptions) -> Sets:
             f" coordinate; if it names the coordinates, {advice}, and if each row is a generator,"
             " leave out --columns",
         )
-    labels = None if roles.labels is None else _set_labels(table, roles.labels, members, options)
     cells = [table.cells(j) for j in roles.names]
-    return Sets(
-        [values[rows] for rows in members.values()],
-        list(members),
-        labels,
-        [headings] * len(members),
-        [
+    sets = _described([values[rows] for rows in members.values()], members, table, roles, options)
+    return replace(
+        sets,
+        coordinates=[headings] * len(members),
+        generators=[
             _row_names([[c[i] for i in rows] for c in cells], table, roles, options)
             for rows in members.values()
         ],
+        sources=sets.sources | ({} if headings is None else {"coordinates": "the header"}),
+    )
+
+
+def _of_matrices(table: Table, matrices: Array, roles: Roles, options: ReadOptions) -> Sets:
+    """Each row holds a set, so what would name the rows names the sets."""
+    naming = roles.names[:1] if roles.sets is None else [roles.sets]
+    owners = _texts(table, naming[0]) if naming else list(map(str, range(len(matrices))))
+    members = _members(owners)
+    join: Any = np.hstack if options.columns else np.vstack
+    with parsing(table.path, "sets of equally long vectors"):
+        arrays = [join(list(matrices[rows])) for rows in members.values()]
+    roles = replace(roles, sets=next(iter(naming), None), names=[])
+    return _described(arrays, members, table, roles, options)
+
+
+def _members(owners: list[str]) -> dict[str, list[int]]:
+    members: dict[str, list[int]] = {}
+    for i, owner in enumerate(owners):
+        members.setdefault(owner, []).append(i)
+    return members
+
+
+def _described(
+    arrays: list[Array],
+    members: dict[str, list[int]],
+    table: Table,
+    roles: Roles,
+    options: ReadOptions,
+) -> Sets:
+    """The sets with their labels, and with what became of each column."""
+    labels = None if roles.labels is None else _set_labels(table, roles.labels, members, options)
+    naming: dict[str, Sequence[int | None]]
+    naming = {"generators": roles.names, "sets": [roles.sets], "labels": [roles.labels]}
+    naming["numbers"] = roles.numbers[:1] * table.holds_vectors(roles.numbers[0])
+    sources = {
+        role: " and ".join(table.describe(j) for j in columns if j is not None)
+        for role, columns in naming.items()
+    }
+    used = {*roles.numbers, *roles.names, roles.sets, roles.labels, *table.spent}
+    unused = [table.describe(j) for j in range(len(table.columns)) if j not in used]
+    return Sets(
+        arrays,
+        list(members),
+        labels,
         not_dropped=roles.not_dropped,
+        sources={role: source for role, source in sources.items() if source},
+        left_out=(*unused, *table.left_out),
     )
 
 
@@ -95,17 +140,28 @@ def _row_names(
 def _check_last_row(table: Table, roles: Roles) -> None:
     for i in set(range(len(table.columns))).difference(roles.numbers, [roles.labels]):
         (cell,) = table.cells(i, slice(-1, None))
-        if cell.lower() in SUMMARIES and table.cells(i).count(cell) == 1:
+        if (
+            cell.lower() in SUMMARIES
+            and table.cells(i).count(cell) == 1
+            and not names_words(table, i)
+        ):
             cause = f'{cell!r} looks like a summary; delete the line, or write ="{cell}" for a name'
             raise table.error(cause, -1)
 
 
 def _numbers(table: Table, columns: list[int], options: ReadOptions) -> Array:
-    if all(isinstance(table.columns[j], np.ndarray) for j in columns):
-        typed = [np.asarray(table.columns[j]) for j in columns]
-        values = _finite(table, np.column_stack(typed), columns)
-        values = joined(np.column_stack, typed) if options.exact else values
-        return rationals(values) if values.dtype == object else values
+    typed = {j: c for j in columns if isinstance(c := table.columns[j], np.ndarray)}
+    if not typed:
+        return _parsed(table, columns, options)
+    _finite(table, np.column_stack(list(typed.values())), list(typed))
+    if spelt := [j for j in columns if j not in typed]:
+        typed |= dict(zip(spelt, _parsed(table, spelt, options).T, strict=True))
+    parts = [typed[j] for j in columns]
+    values = joined(np.column_stack, parts) if options.exact else np.column_stack(parts)
+    return rationals(values) if values.dtype == object else values
+
+
+def _parsed(table: Table, columns: list[int], options: ReadOptions) -> Array:
     grid = list(zip(*map(table.cells, columns), strict=True))
     try:
         values = parse_grid(table.path, grid, table.lines, table.delimiter, options)
@@ -137,7 +193,7 @@ def _vectors(table: Table, column: int, free: list[int], options: ReadOptions) -
         raise table.error(f"{cause}; to use those vectors, {advice}", 0)
     cells = table.columns[column]
     if isinstance(cells, np.ndarray):
-        return _finite(table, cells, [column] * cells.shape[1])
+        return cells if cells.ndim == 1 else _finite(table, cells, [column] * cells.shape[1])
     grid: list[list[str]] = []
     for i, cell in enumerate(cells):
         if "..." in cell:
@@ -162,13 +218,17 @@ def _explain(table: Table, row: int, column: int, options: ReadOptions) -> str:
     if row == 0 and table.header is None:
         hint = "; if this line is a header, pass --header yes, and if it is a title, --skip-rows"
         hint += f" {table.lines[0]}"
+    elif not any(
+        is_value(table.cells(j, slice(row, row + 1))[0]) for j in range(len(table.columns))
+    ):
+        hint = "; the line holds no numbers, so if it gives units or more headings, delete it"
     if not cell:
         return f"{place} is empty{hint}"
     if UNDECODED.search(cell):
         return f"{place} {_ASK_ENCODING}"
     if is_number(cell):
         return f"{place}: {cell[:40]!r} is too large, or has another decimal mark than the rest"
-    if 2 * sum(map(is_number, cells)) < len(cells):
+    if not hint.endswith("delete it") and 2 * sum(map(is_number, cells)) < len(cells):
         hint = f"; for a column of text, {advice_on(table, column, options)}"
         hint += "; for numbers, check --delimiter" if table.delimiter else ""
     return f"{place}: {cell[:40]!r} is not a finite number{hint}"

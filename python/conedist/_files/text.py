@@ -2,19 +2,26 @@
 
 import codecs
 import csv
+import gzip
+import io
 import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import takewhile
 from pathlib import Path
+from typing import NamedTuple
 
-from conedist._files.numbers import is_number
+from conedist._files.numbers import Stored, is_number
 from conedist._files.sets import ReadOptions
 from conedist._files.vectors import is_value, is_vector, lines_of
-from conedist._system.errors import FileError
+from conedist._system.errors import FileError, parsing
+from conedist._system.memory import require_memory
 
 #: Cells are held as strings while a table is read, which takes about ten times the file's size.
 MAX_BYTES = 512 * 2**20
+
+TEXT_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat")
 
 #: The bytes of an unknown code page.
 UNDECODED = re.compile("[\udc80-\udcff]")
@@ -27,6 +34,7 @@ _MARKS = {  # UTF-32 comes first: its little-endian mark starts with that of UTF
     codecs.BOM_UTF8: "utf-8",
 }
 _COMMENT = re.compile(r"\s*[#%]+(\s|$)")  # The space tells a comment from #N/A or a set named #1.
+_LEGEND = re.compile(r"Column \d+:([^~]*)")
 _SAMPLE_LINES = 25
 
 
@@ -38,14 +46,34 @@ class Row:
     cells: list[str]
 
 
-def read_rows(path: Path, options: ReadOptions) -> tuple[list[Row], str, list[str]]:
-    """Return the rows that hold something, the delimiter, and the cells of a comment above them.
+class Lines(NamedTuple):
+    """The rows of a text or a sheet that hold something.
 
-    The delimiter " " means any run of blanks.
+    Attributes:
+        delimiter: " " means any run of blanks.
+        ignored: The text of the lines that are skipped or are comments, by their numbers.
+        comment: The cells of a comment right above the rows.
+        legend: The headings, where the file lists them one a line.
     """
+
+    rows: list[Row]
+    delimiter: str
+    ignored: dict[int, str]
+    comment: tuple[str, ...] = ()
+    legend: Row | None = None
+
+
+def read_lines(path: Path, options: ReadOptions) -> Lines:
     lines = lines_of(decode(path, options.encoding))
-    declared = re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0], re.IGNORECASE)  # Excel's hint
-    skipped = max(options.skip_rows, 1 if declared else 0)
+    if declared := re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0], re.IGNORECASE):  # Excel's hint
+        lines[0] = ""
+    legend = _take_legend(lines)
+    skipped = max(options.skip_rows, bool(legend))
+    ignored = {
+        i: line
+        for i, line in enumerate(lines, 1)
+        if (i <= skipped and line.strip()) or _COMMENT.match(line)
+    }
     lines[:skipped] = [""] * min(skipped, len(lines))
     delimiter = options.delimiter or (declared[1] if declared else _find_delimiter(path, lines))
     if delimiter in '"\r\n':
@@ -57,11 +85,21 @@ def read_rows(path: Path, options: ReadOptions) -> tuple[list[Row], str, list[st
         csv.field_size_limit(limit)
     above = lines[rows[0].line - 2] if rows and rows[0].line > 1 else ""
     comment = _COMMENT.sub("", above, count=1) if _COMMENT.match(above) else ""
-    return rows, delimiter, [cell.strip() for cell in comment.split(delimiter.strip(" ") or None)]
+    cells = tuple(cell.strip() for cell in comment.split(delimiter.strip(" ") or None))
+    return Lines(rows, delimiter, ignored, cells, legend)
+
+
+def _take_legend(lines: list[str]) -> Row | None:
+    """ENVI heads a plot with a line for each column, of which the first is the axis."""
+    if not lines[0].startswith("ENVI ASCII Plot File"):
+        return None
+    found = list(takewhile(bool, map(_LEGEND.match, lines[1:])))
+    lines[1 : len(found) + 1] = [""] * len(found)
+    return Row(2, [entry[1].strip() for entry in found if entry]) if found else None
 
 
 def row_of(line: int, record: Iterable[str]) -> Row:
-    cells = [cell.strip() for cell in record]
+    cells = [cell if type(cell) is Stored else cell.strip() for cell in record]
     while cells and not cells[-1]:
         cells.pop()
     return Row(line, cells)
@@ -73,11 +111,34 @@ def without_margin(rows: list[Row]) -> list[Row]:
     return [Row(row.line, row.cells[margin:]) for row in rows] if margin else rows
 
 
+def plain_name(path: Path) -> Path:
+    """Without the .gz of a gzipped table."""
+    packed = path.suffix.lower() == ".gz" and path.with_suffix("").suffix.lower() in TEXT_SUFFIXES
+    return path.with_suffix("") if packed else path
+
+
+def _content(path: Path) -> bytes:
+    """The bytes, unpacked if they are gzipped. Their number is checked before any is kept."""
+
+    def require_room(size: int) -> None:
+        if size > MAX_BYTES:
+            raise FileError(path, f"a text table is limited to {MAX_BYTES >> 20} MB; use .npy")
+        require_memory(4 * size, f"reading {path}", "use .npy")
+
+    require_room(path.stat().st_size)
+    data = path.read_bytes()
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    with parsing(path, "a gzipped file"), gzip.open(io.BytesIO(data)) as file:
+        while file.tell() <= MAX_BYTES and file.read(2**20):
+            pass
+        require_room(file.tell())
+        file.seek(0)
+        return file.read()
+
+
 def decode(path: Path, encoding: str | None) -> str:
-    with path.open("rb") as file:
-        data = file.read(MAX_BYTES + 1) if path.stat().st_size > MAX_BYTES else file.read()
-    if len(data) > MAX_BYTES:
-        raise FileError(path, f"a text table is limited to {MAX_BYTES >> 20} MB; use .npy")
+    data = _content(path)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise FileError(path, "is a workbook or an archive, not text; save it as .xlsx or as CSV")
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), encoding)

@@ -13,8 +13,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from conedist._input.arrays import DOUBLE, HALF, SINGLE, epsilon_of
+from conedist._input.columns import Sorted, sort_columns
 from conedist._input.exact import joined, may_have_rounded
 from conedist._input.names import UNNAMED_INDEX, Names, names_from
+from conedist._input.tensors import dense
 
 _SPELT_NUMBER = re.compile(
     r"\s*([-+]?[.,]?\d[\d.,/]*([eE][-+]?\d+)?\s*%?|\[\s*[-+]?\.?\d.*\])\s*", re.S
@@ -58,6 +60,11 @@ def unpack(value: Any, name: str) -> Unpacked | None:
         if isinstance(value, xarray.DataArray):
             axes = [names_from(value.indexes.get(dim, ())) for dim in value.dims[-2:]]
             return Unpacked(value.data, axes[0] if axes else None, axes[1] if axes[1:] else None)
+    if (anndata := sys.modules.get("anndata")) and isinstance(value, anndata.AnnData):
+        if value.X is None:
+            raise ValueError(f"{name} is an AnnData object without X; pass one of its layers")
+        matrix = value.X.to_memory() if hasattr(value.X, "to_memory") else value.X
+        return Unpacked(matrix, names_from(value.obs_names), names_from(value.var_names))
     if isinstance(value, np.ndarray):
         return _unpack_frame(_of_records(value), name) if value.dtype.names else None
     if hasattr(type(value), "columns") and (frame := _through_narwhals(value)):
@@ -99,14 +106,21 @@ def _through_narwhals(native: Any) -> _Frame | None:
     frame = frame.collect() if hasattr(frame, "collect") else frame
     narrow = {"Float32": SINGLE, "Float16": HALF}
     headings = frame.columns
+
+    def column(j: int) -> Any:
+        series = frame.get_column(headings[j])
+        tensors = dense(series.to_native(), headings[j])
+        return tensors if isinstance(tensors, np.ndarray) else series.to_numpy()
+
     return _Frame(
         headings,
         [
             narrow.get(str(dtype), DOUBLE) if dtype.is_numeric() or dtype == nw.Boolean else None
             for dtype in frame.schema.values()
         ],
-        lambda j: frame.get_column(headings[j]).to_numpy(),
-        lambda kept: frame.select([headings[j] for j in kept]).to_numpy(),
+        column,
+        # Polars would take a heading such as * or ^a$ in `select` for a pattern.
+        lambda kept: np.array([column(j) for j in kept]).T,
         *(pandas_index(native) if arrow and isinstance(native, arrow.Table) else ()),
     )
 
@@ -121,33 +135,28 @@ def pandas_index(table: Any) -> tuple[Names | None, list[str]]:
 
 
 def _unpack_frame(frame: _Frame, name: str) -> Unpacked:
-    """Leading columns of text name the rows. Text that is the same in every row is passed over."""
+    """Remarks are refused, where a command leaves them out: here no note could say so."""
     headings = list(frame.headings)
     others = {j: frame.column(j) for j, found in enumerate(frame.epsilons) if found is None}
-    text = {j for j, column in others.items() if len(column) and all(map(_is_label, column))}
-    naming = [j for j, heading in enumerate(headings) if heading in frame.index_columns]
-    if headings and UNNAMED_INDEX.fullmatch(str(headings[0])):
-        naming = naming or [0]
-    naming += [j for j in range(_leading(text, naming)) if j not in naming]
-    constant = {j for j in text if len(set(others[j])) == 1}
-    kept = [j for j in range(len(headings)) if j not in constant and j not in naming]
-    if not kept:
-        kept, naming = list(range(len(headings))), []
+    marked = [j for j, heading in enumerate(headings) if heading in frame.index_columns]
+    if len(headings) > 1 and UNNAMED_INDEX.fullmatch(str(headings[0])):
+        marked = marked or [0]
+    found = Sorted([j for j in range(len(headings)) if j not in marked], marked, [], [])
+    if others:
+        titles = dict(enumerate(map(str, headings)))
+        found = sort_columns(titles, marked, others.get, lambda cells: all(map(_is_label, cells)))
+    kept = sorted(found.data + found.remarks)
     for j in others.keys() & kept:
         _refuse_other_entries(others[j], headings[j], name, alone=len(kept) == 1)
-
+    if found.repeating:
+        raise ValueError(
+            f"{name}: the text in column {headings[found.names[0]]!r} repeats, so it does not"
+            " name the rows. For one cone of all rows, drop the column; for one cone a"
+            " value, group by it and pass the groups to pairwise_distances"
+        )
     index = frame.rows
-    naming = [j for j in naming if j not in constant or len(others[j]) == 1]
-    if naming:
-        columns = [frame.column(j) for j in naming]
+    if columns := [frame.column(j) for j in found.names]:
         index = names_from(columns[0] if len(columns) == 1 else zip(*columns, strict=True))
-        repeats = index and len(set(index)) < len(index)
-        if repeats and text.issuperset(naming) and headings[naming[0]] not in frame.index_columns:
-            raise ValueError(
-                f"{name}: the text in column {headings[naming[0]]!r} repeats, so it does not"
-                " name the rows. For one cone of all rows, drop the column; for one cone a"
-                " value, group by it and pass the groups to pairwise_distances"
-            )
     if len(kept) == 1 and kept[0] in others and any(map(is_vector, others[kept[0]][:1])):
         return Unpacked(others[kept[0]], index)
     columns_kept = frame.headings if len(kept) == len(headings) else [headings[j] for j in kept]
@@ -156,13 +165,6 @@ def _unpack_frame(frame: _Frame, name: str) -> Unpacked:
     if may_have_rounded(data):
         data = joined(np.ma.column_stack, [frame.column(j) for j in kept])
     return Unpacked(data, index, names_from(columns_kept), epsilon)
-
-
-def _leading(text: set[int], naming: list[int]) -> int:
-    count = 0
-    while count in text or count in naming:
-        count += 1
-    return count
 
 
 def _is_label(entry: Any) -> bool:

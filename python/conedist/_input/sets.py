@@ -35,7 +35,7 @@ def sets_of(sets: Any, name: str) -> Any:
         raise TypeError(f"{wanted}, but got {type(sets).__name__}; pass its values()")
     arrow = sys.modules.get("pyarrow")
     if arrow and isinstance(sets, (arrow.Array, arrow.ChunkedArray)):
-        return list(np.asarray(sets))
+        return list(np.asarray(dense(sets, name)))
     if not isinstance(sets, (str, bytes, set, frozenset)):
         if isinstance(sets, Iterable) and ndim != 0:
             return list(sets)
@@ -75,7 +75,7 @@ def _groups(grouped: Any) -> list[Any]:
         if not grouped.maintain_order:  # Its own order then changes from run to run.
             groups.sort(key=lambda group: [(key is None, key) for key in group[0]])
         keys = list(_column_names([*grouped.by, *grouped.named_by.values()]))
-        return [group.drop(keys, strict=False) for _, group in groups]
+        return [type(g)([c for c in g.get_columns() if c.name not in keys]) for _, g in groups]
     return [group for _, group in groups]
 
 

@@ -28,7 +28,10 @@ def to_numpy(value: Any, name: str) -> tuple[NDArray[Any], float]:
 
 
 def dense(value: Any, name: str) -> Any:
-    """A sparse array of SciPy, PyData or PyTorch with its zeros written out; else `value`."""
+    """A sparse array with its zeros written out, Arrow's tensors in their shape, or `value`."""
+    if hasattr(getattr(value, "type", None), "shape") and not value.null_count:
+        whole = value.combine_chunks() if hasattr(value, "combine_chunks") else value
+        return whole.to_numpy_ndarray()
     is_sparse_tensor = str(getattr(value, "layout", "")).startswith(("torch.sparse", "torch._mkl"))
     for method in ("to_dense",) if is_sparse_tensor else ("toarray", "todense"):
         if hasattr(value, method):
