@@ -12,6 +12,7 @@
 #include <string>
 #include <string_view>
 
+#include "base/interrupt.hpp"
 #include "base/linalg.hpp"
 #include "conedist/conedist.hpp"
 
@@ -25,6 +26,14 @@ using Array = py::array_t<double, py::array::c_style | py::array::forcecast>;
 inline void check_signals() {
   const py::gil_scoped_acquire gil;
   if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+}
+
+/// Runs a function without the GIL, and lets Ctrl-C stop it.
+template <class Function>
+auto released(Function function) {
+  const py::gil_scoped_release release;
+  const detail::Interruptible interruptible(check_signals);
+  return function();
 }
 
 inline Array to_array(const detail::Matrix& rows) {
@@ -46,6 +55,7 @@ Enum named(const py::handle& name, std::initializer_list<std::string_view> names
 }
 
 void bind_cones(py::module_& module);
+void bind_exact(py::module_& module);
 void bind_angles(py::module_& module);
 void bind_generators(py::module_& module);
 void bind_certificates(py::module_& module);

@@ -7,17 +7,10 @@
 #include "base/parallel.hpp"
 #include "batch/batch.hpp"
 #include "bindings.hpp"
+#include "cones/inequalities.hpp"
 
 namespace conedist::bindings {
 namespace {
-
-/// Runs a function without the GIL, and lets Ctrl-C stop it.
-template <class Function>
-auto released(Function function) {
-  const py::gil_scoped_release release;
-  const detail::Interruptible interruptible(check_signals);
-  return function();
-}
 
 std::vector<Cone> prepare(const std::vector<py::array>& arrays,
                           const std::vector<std::string>& names, int threads) {
@@ -53,6 +46,14 @@ std::vector<Cone> prepare(const std::vector<py::array>& arrays,
   return cones;
 }
 
+/// The angle by which the other description may differ from the cone.
+double conversion_error(const Cone& cone) {
+  const detail::Polyhedral* rows = cone.shape().as<detail::Polyhedral>();
+  if (const auto* bounded = cone.shape().as<detail::Inequalities>())
+    rows = bounded->normals().get();
+  return rows != nullptr ? rows->listed_dual().slack() : 0;
+}
+
 /// Calls apply(input row, output row, row number) on each row.
 template <class Apply>
 Array map_rows(const Cone& cone, const Array& vectors, Apply apply) {
@@ -80,6 +81,10 @@ void bind_cones(py::module_& module) {
            [](const Cone& cone) { return released([&] { return cone.to_generators(); }); })
       .def("to_inequalities",
            [](const Cone& cone) { return released([&] { return cone.to_inequalities(); }); })
+      .def("condition",
+           [](const Cone& cone) { return released([&] { return cone.shape().condition(); }); })
+      .def("conversion_error",
+           [](const Cone& cone) { return released([&] { return conversion_error(cone); }); })
       .def("project",
            [](const Cone& cone, const Array& vectors) {
              return map_rows(cone, vectors,

@@ -8,6 +8,7 @@ namespace py = pybind11;
 PYBIND11_MODULE(_core, module) {
   module.attr("__version__") = CONEDIST_VERSION;
   conedist::bindings::bind_cones(module);
+  conedist::bindings::bind_exact(module);
   conedist::bindings::bind_angles(module);
   conedist::bindings::bind_generators(module);
   conedist::bindings::bind_certificates(module);

@@ -105,7 +105,7 @@ def search(seed, numbers, show_missing=False):
 
 def describe(cone):
     if isinstance(cone, cd.InequalityCone):
-        return f"cd.InequalityCone({cone._prepared.definition().tolist()})"
+        return f"cd.InequalityCone({cone._given().given.tolist()})"
     return search_brackets.describe(cone)
 
 

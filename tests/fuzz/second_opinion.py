@@ -17,15 +17,21 @@ from conedist._solve.settings import KELLEY_MAX_ITER, KELLEY_TOL, settings_from
 ROUNDING = 2e-12
 
 
-def verified(P, Q, result, angle="max-min", tol=1e-4, time_limit=2.0):
-    """(lower, upper) from the best certificate that can be made, or None for a revolution cone.
+def evidence(P, Q, result, angle="max-min", tol=1e-4, time_limit=2.0):
+    """The best certificate that can be made, or None for a revolution cone.
 
     `certificate=True` withholds one that proves a wider bracket than the result's, which could hide
-    a contradiction. So this takes the evidence as it comes, and verifies it from its text.
+    a contradiction. So this takes the evidence as it comes.
     """
     settings = settings_from("auto", tol, time_limit, KELLEY_TOL, KELLEY_MAX_ITER)
     ends = evidence_for(result, angle, *as_pair(P, Q, "error"), settings)
-    return ends and cd.verify(P, Q, ends.certificate())
+    return ends and ends.certificate()
+
+
+def verified(P, Q, result, angle="max-min", tol=1e-4, time_limit=2.0):
+    """(lower, upper) from the text of that certificate, or None."""
+    certificate = evidence(P, Q, result, angle, tol, time_limit)
+    return certificate and cd.verify(P, Q, certificate)
 
 
 def holds_a_line_by_rounding(cone):

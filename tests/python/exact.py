@@ -13,12 +13,18 @@ angle is repeated, its vectors reach a smaller face, on which it is found again.
 """
 
 import itertools
+from fractions import Fraction
 
 from mpmath import mp
 
 DIGITS = 80
 #: Below this, a pivot or a negative weight counts as zero.
 ZERO = 1e-45
+
+
+def number(x):
+    x = x if isinstance(x, (int, Fraction)) else Fraction(float(x))
+    return mp.mpf(x.numerator) / x.denominator
 
 
 def dot(a, b):
@@ -84,7 +90,7 @@ def faces(rows, chosen=(), basis=()):
 class ExactCone:
     def __init__(self, rows):
         with mp.workdps(DIGITS):
-            self.rows = [unit([mp.mpf(float(x)) for x in row]) for row in rows if any(row)]
+            self.rows = [unit(list(map(number, row))) for row in rows if any(row)]
             self.faces = list(faces(self.rows))
 
     def cosine(self, u, enough=2):

@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 from conedist._cli import main
+from polyhedra import canonical, write
 
 PAIRS = ["cp4", "cp5", "cp6", "mp5", "cube", "tsp5"]
 SEEDED = int(os.environ.get("CONEDIST_CDDLIB_CASES", "10"))  # of each family, in each direction
@@ -42,42 +43,6 @@ def cddlib():
     return convert
 
 
-def canonical(path):
-    """The span of the linearity in reduced echelon form, and the other rows modulo that.
-
-    Two descriptions without redundant rows agree in these exactly if their polyhedra do. This
-    shares nothing with the package's reader.
-    """
-    before, _, block = path.read_text().partition("\nbegin")
-    named = [line.split()[2:] for line in before.splitlines() if line.startswith("linearity")]
-    linear = {int(word) - 1 for words in named for word in words}
-    _, width, _, *words = block.partition("end")[0].split()
-    rows = np.array(list(map(Fraction, words)), object).reshape(-1, int(width))
-    basis = {}
-
-    def reduced(row):
-        for pivot, other in basis.items():
-            row = row - row[pivot] * other
-        return row
-
-    for i in sorted(linear):
-        if (row := reduced(rows[i])).any():
-            pivot = np.flatnonzero(row)[0]
-            row = row / row[pivot]
-            basis = {p: other - other[pivot] * row for p, other in basis.items()} | {pivot: row}
-
-    def direction(row):
-        row = reduced(row)
-        return tuple(row / (np.abs(row).max() or 1))
-
-    # The origin as a vertex of a cone, and 1 >= 0, may be stated or not.
-    trivial = direction(np.array([Fraction(j == 0) for j in range(int(width))]))
-    others = {direction(row) for i, row in enumerate(rows) if i not in linear}
-    if path.suffix == ".ine" or not any(row[0] for row in others - {trivial}):
-        others -= {trivial}
-    return {tuple(row) for row in basis.values()}, others
-
-
 def seeded_file(rng, family, suffix):
     n = int(rng.integers(2, 7))
     shape = int(rng.integers(1, 2 * n + 3)), n + 1
@@ -95,16 +60,7 @@ def seeded_file(rng, family, suffix):
     below = rng.integers(1, 5, shape) if family in ("rational", "polyhedron") else np.ones(shape)
     below[:, 0] = 1
     numbers = np.vectorize(lambda a, b: str(Fraction(int(a), int(b))))(rows, below)
-    lines = [
-        "H-representation" if suffix == ".ine" else "V-representation",
-        f"linearity {len(linear)} {' '.join(map(str, linear + 1))}" if len(linear) else "",
-        f"begin\n{shape[0]} {shape[1]} rational",
-        *map(" ".join, numbers),
-        "end\n",
-    ]
-    path = Path(f"seeded{suffix}")
-    path.write_text("\n".join(lines))
-    return path
+    return write(Path(f"seeded{suffix}"), numbers, linear)
 
 
 @pytest.mark.parametrize("suffix", OTHER)

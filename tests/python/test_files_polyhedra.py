@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 import conedist as cd
+from conedist._cones.description import primitive
 from conedist._files import ReadOptions, read_sets
-from conedist._files.rationals import as_doubles, as_integers, rational
+from conedist._files.rationals import as_doubles, rational
 
 BLOCK = "begin\n3 4 rational\n0 1 0 0\n0 1/3 1/2 0\n0 1 1 -1\nend\n"
 ROWS = [[1, 0, 0], [2, 3, 0], [1, 1, -1]]
@@ -175,7 +176,7 @@ def test_scaling_keeps_directions(rng):
         assert values == list(map(float, expected))
         assert exact == (values == expected)
         assert exact or scale < Fraction(1, 10**200) or scale > 10**200
-        whole = as_integers(values)
+        whole = primitive(values)
         at = int(np.argmax(np.abs(values)))
         assert [Fraction(values[at]) * n / whole[at] for n in whole] == values
 

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 import conedist as cd
-from conedist._cones.membership import all_generated
+from conedist._cones.description import Description
+from conedist._cones.membership import includes
 from exact import ExactCone, exact_theta
 from reference import METHODS, non_increasing, rotation, schur
 
@@ -71,7 +72,8 @@ def test_exact_membership_agrees_with_the_reference(rng):
         vector, generators = rng.integers(-2, 3, (1, 3)) + 0.0, rng.integers(-2, 3, (4, 3)) + 0.0
         if vector.any() and generators.any():
             inside = exact(vector, generators) < 1e-30
-            assert all_generated(vector, generators) == inside
+            outer, inner = (Description.of(rows, 0, False) for rows in (generators, vector))
+            assert includes(outer, inner, brief=True) == inside
             verdicts.add(inside)
     assert verdicts == {True, False}
 

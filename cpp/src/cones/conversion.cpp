@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "base/complement.hpp"
+#include "cones/conditioning.hpp"
 #include "cones/extreme_rays.hpp"
 #include "cones/primal_dual.hpp"
 #include "exact/double_description.hpp"
@@ -20,12 +21,16 @@ constexpr Index kLargestExactSimplex = 128;
 constexpr Index kAlwaysExact = 16;
 constexpr Cost kQuickConversion = 200'000'000;
 constexpr Index kLargestExactDimension = 1000;
-/// Where rounding has split a ray into several, those this near to the cone of the others go.
+/// The lines of the whole space are the first list, so past this they alone exceed the work.
+constexpr Index kLargestIntegerDimension = 3000;
+/// Where rounding has split a ray into several, those this near to the cone of the others go,
 constexpr double kSplitRay = 1e-11;
+/// unless the list's cone could shrink by more than this angle.
+constexpr double kMostPruned = 1e-8;
 
-/// In the order that keeps the lists on the way short: the equalities first, then
+/// The order that keeps the lists on the way short: the rows along the lines first, then
 /// lexicographically.
-std::vector<IntegerVector> as_normals(const Matrix& rows, const Matrix& lines, bool snap) {
+Indices cutting_order(const Matrix& rows, const Matrix& lines) {
   const Vector off_lines = row_lengths(without_span(unit_rows(rows), lines));
   Indices order(rows.rows());
   std::iota(order.begin(), order.end(), 0);
@@ -41,39 +46,67 @@ std::vector<IntegerVector> as_normals(const Matrix& rows, const Matrix& lines, b
     const auto [x, y] = std::mismatch(first, first + keys.cols(), second);
     return x == first + keys.cols() ? a < b : *x < *y;
   });
+  return order;
+}
+
+std::vector<IntegerVector> as_normals(const Matrix& rows, const Matrix& lines, bool snap) {
   std::vector<IntegerVector> normals;
-  for (const Index i : order) {
+  for (const Index i : cutting_order(rows, lines)) {
     checkpoint(1000 * rows.cols());
     normals.push_back(IntegerVector::along(row_of(rows, i), snap));
   }
   return normals;
 }
 
-std::optional<DualGenerators> directly(const std::vector<IntegerVector>& normals, Index dim,
-                                       Index most_rays) {
+std::optional<DoubleDescription> cut_by(const std::vector<IntegerVector>& normals, Index dim,
+                                        Index most_rays) {
   DoubleDescription description(dim, most_rays);
   for (const IntegerVector& normal : normals) {
     if (!description.add(normal)) return {};
   }
-  Matrix rays = rounded(description.rays(), dim);
-  double error = 2 * kEpsilon;
-  if (description.near_misses() && !all_small(normals)) {
-    rays = extreme_rays(unit_rows(rays), rays.rows(), kSplitRay).value_or(rays);
-    error += 2 * kSplitRay;
-  }
-  return DualGenerators{with_lines(rays, rounded(description.lines(), dim)), kSnapError, error};
+  return description;
 }
 
 /// Many normals often have few rays, and then the direct method passes through far more.
+template <class Direct, class FromRays>
+auto by_either_method(Index count, Index dim, const Direct& direct, const FromRays& from_rays) {
+  decltype(direct()) found;
+  if (count > 4 * dim) {
+    within_budget(kQuickConversion, [&] { found = direct(); });
+    if (found) return found;
+    within_budget(Budget::left() / 4, [&] { found = from_rays(); });
+  }
+  return found ? found : direct();
+}
+
+// A unit vector of the full list's cone has weights that sum to at most its condition number, so
+// that times the distance of a ray that is left out bounds what the cone loses.
+void merge_split_rays(Matrix& rays, const Matrix& lines, DualGenerators& found) {
+  const Matrix all = with_lines(rays, lines);
+  const double loss = 2 * kSplitRay * condition_number(all, inverse_lengths(all));
+  if (!(loss <= kMostPruned) || frame_of(unit_rows(all)).lines.rows() != lines.rows()) return;
+  const auto fewer = extreme_rays(unit_rows(rays), rays.rows(), kSplitRay);
+  if (!fewer || fewer->rows() == rays.rows()) return;
+  rays = *fewer;
+  found.pruned = loss;
+}
+
 std::optional<DualGenerators> exactly(const std::vector<IntegerVector>& normals, Index dim,
                                       Index most_rays) {
-  std::optional<DualGenerators> found;
-  if (static_cast<Index>(normals.size()) > 4 * dim) {
-    within_budget(kQuickConversion, [&] { found = directly(normals, dim, most_rays); });
-    if (found) return found;
-    within_budget(Budget::left() / 4, [&] { found = primal_dual(normals, dim); });
-  }
-  return found ? found : directly(normals, dim, most_rays);
+  const auto direct = [&]() -> std::optional<DualGenerators> {
+    const auto description = cut_by(normals, dim, most_rays);
+    if (!description) return {};
+    Matrix rays = rounded(description->rays(), dim);
+    const Matrix lines = rounded(description->lines(), dim);
+    DualGenerators found{{}, kSnapError, 2 * kEpsilon, 0, lines.rows()};
+    if (description->near_misses() && rays.rows() > 0 && !all_meant(normals)) {
+      merge_split_rays(rays, lines, found);
+    }
+    found.rows = with_lines(rays, lines);
+    return found;
+  };
+  return by_either_method(static_cast<Index>(normals.size()), dim, direct,
+                          [&] { return primal_dual(normals, dim); });
 }
 
 // A computed inverse W has GW = I + R, so each column is off by G⁻¹ times that of R.
@@ -120,6 +153,7 @@ std::optional<DualGenerators> convert(const Matrix& rows, const Frame& frame, In
   if (!found) return {};
   found->rows =
       with_lines(cross(found->rows, transposed(span)), complement(stacked(frame.lines, span)));
+  found->lines += hidden;
   found->moved += 2 * dot_error(n);
   if (rank > 0) found->moved += row_lengths(without_span(frame.rays, span)).maxCoeff();
   return found;
@@ -136,6 +170,35 @@ std::optional<DualGenerators> dual_generators(const Matrix& rows, const Frame& f
                                               ConversionLimits limits) {
   std::optional<DualGenerators> found;
   within_budget(limits.work, [&] { found = convert(rows, frame, limits.rays); });
+  return found;
+}
+
+std::optional<ExactDual> exact_dual(const std::vector<IntegerVector>& rows, Index two_sided,
+                                    Index dim, ConversionLimits limits) {
+  if (dim > kLargestIntegerDimension) return {};
+  std::optional<ExactDual> found;
+  within_budget(limits.work, [&] {
+    std::vector<IntegerVector> normals;
+    for (Index i = 0; i < two_sided; ++i) {
+      normals.push_back(rows[i]);
+      normals.push_back(-rows[i]);
+    }
+    if (const Index count = static_cast<Index>(rows.size()) - two_sided; count > 0) {
+      const Matrix all = rounded(rows, dim);
+      const Matrix one_sided = copy_of(all.bottomRows(count));
+      const Frame frame = frame_of(unit_rows(with_lines(one_sided, all.topRows(two_sided))));
+      for (const Index i : cutting_order(one_sided, frame.lines)) {
+        normals.push_back(rows[two_sided + i]);
+      }
+    }
+    const auto direct = [&]() -> std::optional<ExactDual> {
+      const auto description = cut_by(normals, dim, limits.rays);
+      if (!description) return {};
+      return ExactDual{description->lines(), description->rays()};
+    };
+    found = by_either_method(static_cast<Index>(normals.size()), dim, direct,
+                             [&] { return exact_primal_dual(normals, dim); });
+  });
   return found;
 }
 

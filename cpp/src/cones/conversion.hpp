@@ -1,15 +1,17 @@
 // From the generators of a cone to those of its dual {v : <g, v> >= 0 for all g}. Read one way that
 // lists the facets of a cone, and read the other, the extreme rays of a cone of inequalities.
 //
-// The list is never incomplete. It comes from exact arithmetic, is checked by it, or is the dual
-// basis of independent generators. Only the rank is decided in floating point, as everywhere else.
+// For integers the list is exact. For doubles, which may have been measured, the rank is decided in
+// floating point, as everywhere else, and the list comes with a bound on how far its cone is off.
 #pragma once
 
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "base/interrupt.hpp"
 #include "cones/frame.hpp"
+#include "exact/integer_vector.hpp"
 
 namespace conedist::detail {
 
@@ -29,13 +31,25 @@ struct DualGenerators {
   Matrix rows;
   /// The list is that of generators that have been moved by up to this.
   double moved = 0;
-  /// How far a row, at unit length, may be from the true one; or a ray that is left out, from their
-  /// cone.
+  /// How far a row, at unit length, may be from the true one.
   double error = 0;
+  /// The angle by which the cone of the list may have shrunk, for rays that are left out.
+  double pruned = 0;
+  Index lines = 0;
 };
 
 /// For rows that are not zero, and the frame of their cone. Nothing, if that is past the limits.
 std::optional<DualGenerators> dual_generators(const Matrix& rows, const Frame& frame,
                                               ConversionLimits limits);
+
+/// A basis of the dual's lines, and one vector for each of its extreme rays.
+struct ExactDual {
+  std::vector<IntegerVector> lines, rays;
+};
+
+/// For rows that are not zero, of which the first `two_sided` stand for their opposites too.
+/// Nothing, if that is past the limits.
+std::optional<ExactDual> exact_dual(const std::vector<IntegerVector>& rows, Index two_sided,
+                                    Index dim, ConversionLimits limits);
 
 }  // namespace conedist::detail

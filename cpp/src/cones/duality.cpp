@@ -14,7 +14,11 @@ namespace detail {
 ListedDual list_dual(const Polyhedral& cone, ConversionLimits limits) {
   const auto found = dual_generators(cone.wide(), cone.lines_and_rays(), limits);
   if (!found || found->rows.rows() == 0) return {nullptr, !found};
-  return {polyhedral_of(found->rows), false, found->moved * cone.condition(), found->error};
+  ListedDual listed{polyhedral_of(found->rows), false,
+                    found->moved * cone.condition() + found->pruned, found->error};
+  // Rays that cancel but for their last digits would be taken for a line, and nothing bounds that.
+  if (listed.cone->lines_and_rays().lines.rows() != found->lines) listed.moved = kPi;
+  return listed;
 }
 
 double ListedDual::slack() const { return cone ? moved + error * cone->condition() : 0; }

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
+#include <utility>
 
 #include "cones/nnls.hpp"
 #include "exact/double_description.hpp"
@@ -16,18 +18,17 @@ constexpr Index kFacetsPerNormal = 8;
 
 class PrimalDual {
  public:
-  PrimalDual(const std::vector<IntegerVector>& normals, Index dim)
+  PrimalDual(const std::vector<IntegerVector>& normals, Index dim, bool exact_rays)
       : exact_(normals),
         normals_(unit_rows(rounded(normals, dim))),
-        small_(all_small(normals)),
+        exact_rays_(exact_rays),
         onto_normals_(normals_),
         facets_(dim, kFacetsPerNormal * normals_.rows()) {}
 
   std::optional<DualGenerators> run() {
     const Index n = normals_.cols();
     if (orthonormal_basis(normals_, 1e-6).rows() < n) return {};
-    std::vector<IntegerVector> rays;
-    for (std::size_t known = 0;; known = rays.size()) {
+    for (std::size_t known = 0;; known = rays_.size()) {
       const Matrix facets =
           unit_rows(with_lines(rounded(facets_.rays(), n), rounded(facets_.lines(), n)));
       double moved = 0;
@@ -36,7 +37,7 @@ class PrimalDual {
         const auto beyond = [&](const auto& ray) {
           return ray.rounded().dot(facet) < -kImplied / 4;
         };
-        if (std::any_of(rays.begin() + static_cast<Index>(known), rays.end(), beyond)) continue;
+        if (std::any_of(rays_.begin() + static_cast<Index>(known), rays_.end(), beyond)) continue;
         if (const double distance = distance_to_normals(facet); distance <= kImplied) {
           moved = std::max(moved, distance);
           continue;
@@ -44,15 +45,42 @@ class PrimalDual {
         std::optional<IntegerVector> ray =
             ray_beyond(facet, -onto_normals_.residual().normalized());
         if (!ray || !beyond(*ray) || !facets_.add(*ray)) return {};
-        rays.push_back(std::move(*ray));
+        rays_.push_back(std::move(*ray));
       }
-      if (rays.size() > known) continue;
-      if (rays.empty()) return {};
-      const Matrix rows = rounded(rays, n);
+      if (rays_.size() > known) continue;
+      if (rays_.empty()) return {};
+      const Matrix rows = rounded(rays_, n);
       moved = std::max(moved, -cross(unit_rows(rows), normals_).minCoeff());
       return DualGenerators{rows, moved + kSnapError + 2 * dot_error(n), 2 * kEpsilon};
     }
   }
+
+  /// After run(): whether the rays R are those of K, exactly. Each is the only line on which some
+  /// normals vanish, so it is extreme if it lies in K. And K lies in their cone if the normals that
+  /// vanish on R leave only its span, and each facet vanishes on the same rays as some normal does.
+  [[nodiscard]] bool is_confirmed() const {
+    const auto signs_on_rays = [&](const IntegerVector& normal) {
+      checkpoint(static_cast<Index>(rays_.size()) * (30 + normals_.cols()));
+      std::vector<int> signs;
+      signs.reserve(rays_.size());
+      for (const IntegerVector& ray : rays_) signs.push_back(sign_of_dot(normal, ray));
+      return signs;
+    };
+    std::set<std::vector<int>> faces;
+    DoubleDescription span(normals_.cols(), kConversionLimits.rays);
+    for (const IntegerVector& normal : exact_) {
+      std::vector<int> signs = signs_on_rays(normal);
+      const auto [least, most] = std::minmax_element(signs.begin(), signs.end());
+      if (*least < 0 || (*most == 0 && !span.add(normal))) return false;
+      faces.insert(std::move(signs));
+    }
+    const auto is_given = [&](const auto& facet) { return faces.count(signs_on_rays(facet)) > 0; };
+    return span.rays().empty() &&
+           static_cast<Index>(span.lines().size() + facets_.lines().size()) == normals_.cols() &&
+           std::all_of(facets_.rays().begin(), facets_.rays().end(), is_given);
+  }
+
+  [[nodiscard]] const std::vector<IntegerVector>& rays() const { return rays_; }
 
  private:
   /// Leaves the projection in the solver, unless the facet is one of the normals.
@@ -101,7 +129,7 @@ class PrimalDual {
       v.normalize();
     }
     if (basis.rows() < n - 1 || !all_finite(v.data(), n)) return {};
-    if (!small_) {
+    if (!exact_rays_) {
       orthogonalise(basis, v);
       return IntegerVector::along(v, false);
     }
@@ -113,15 +141,22 @@ class PrimalDual {
 
   const std::vector<IntegerVector>& exact_;
   Matrix normals_;
-  bool small_;
+  bool exact_rays_;
   Nnls onto_normals_;
   DoubleDescription facets_;
+  std::vector<IntegerVector> rays_;
 };
 
 }  // namespace
 
 std::optional<DualGenerators> primal_dual(const std::vector<IntegerVector>& normals, Index dim) {
-  return PrimalDual(normals, dim).run();
+  return PrimalDual(normals, dim, all_small(normals)).run();
+}
+
+std::optional<ExactDual> exact_primal_dual(const std::vector<IntegerVector>& normals, Index dim) {
+  PrimalDual method(normals, dim, true);
+  if (!method.run() || !method.is_confirmed()) return {};
+  return ExactDual{{}, method.rays()};
 }
 
 }  // namespace conedist::detail

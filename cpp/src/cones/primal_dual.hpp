@@ -3,7 +3,8 @@
 //
 // It keeps some rays of K, and the exact facets of their cone. A facet that the normals do not
 // imply leads to another ray. Once they imply all, K lies in that cone, so the list is complete.
-// That check allows for rounding, which would split each ray of an exact list into very many.
+// For measured normals that check allows for rounding, which would split each ray of an exact list
+// into very many. For exact ones, floating point only suggests the list, and integers confirm it.
 #pragma once
 
 #include <optional>
@@ -16,5 +17,7 @@ namespace conedist::detail {
 
 /// Nothing, if K holds a line, or has far more facets on the way than there are normals.
 std::optional<DualGenerators> primal_dual(const std::vector<IntegerVector>& normals, Index dim);
+/// Also nothing, if floating point has suggested a wrong list.
+std::optional<ExactDual> exact_primal_dual(const std::vector<IntegerVector>& normals, Index dim);
 
 }  // namespace conedist::detail

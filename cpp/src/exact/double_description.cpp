@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <utility>
 
 #include "base/interrupt.hpp"
@@ -11,11 +10,8 @@ namespace conedist::detail {
 namespace {
 
 constexpr double kNearMiss = 1e-11;
-
-/// What so many products of such integers cost, with their memory.
-Cost product_cost(Index count, Cost bits, Cost other_bits) {
-  return count * (200 + 4 * (bits / 64 + 1) * (other_bits / 64 + 1));
-}
+/// A pivot may be this much smaller than the largest.
+constexpr double kPivotShare = 1.0 / 8;
 
 /// |<a, x>| y ± |<a, y>| x, with the sign that puts it on the hyperplane of a. <a, x> is not zero.
 IntegerVector crossing(const IntegerVector& normal, const IntegerVector& x,
@@ -48,25 +44,27 @@ DoubleDescription::DoubleDescription(Index dim, Index most_rays)
   }
 }
 
-/// The sign of <normal, x>. Double precision decides where it is exact, or far from zero.
 int DoubleDescription::side(const IntegerVector& normal, const IntegerVector& x) {
-  const auto n = static_cast<double>(dim_);
-  const double value = kernels().wide.dot(normal.rounded().data(), x.rounded().data(), dim_);
-  const int bits = normal.bits() + x.bits() + std::ilogb(n) + 1;
-  const bool exact = bits <= std::numeric_limits<double>::digits;
-  int sign = value > 0 ? 1 : value < 0 ? -1 : 0;
-  if (!exact && std::abs(value) <= 2 * n * dot_error(dim_)) {
-    checkpoint(product_cost(dim_, normal.bits(), x.bits()));
-    sign = dot(normal.exact(), x.exact()).sign();
-  }
+  double value = 0;
+  const int sign = sign_of_dot(normal, x, &value);
   near_misses_ |= sign != 0 && std::abs(value) < kNearMiss;
   return sign;
 }
 
+// Any line that crosses the hyperplane would do. One that does so steeply leaves the others well
+// apart, so that they are still a basis once rounded.
 bool DoubleDescription::break_line(const IntegerVector& normal) {
-  checkpoint(static_cast<Index>(lines_.size() + rays_.size()) * (30 + dim_));
+  checkpoint(static_cast<Index>(3 * lines_.size() + rays_.size()) * (30 + dim_));
   const auto crosses = [&](const IntegerVector& x) { return side(normal, x) != 0; };
-  const auto pivot = std::find_if(lines_.begin(), lines_.end(), crosses);
+  const auto slope = [&](const IntegerVector& x) {
+    return std::abs(kernels().wide.dot(normal.rounded().data(), x.rounded().data(), dim_));
+  };
+  double steepest = 0;
+  for (const IntegerVector& x : lines_) steepest = std::max(steepest, slope(x));
+  const double least = steepest > kNearMiss ? kPivotShare * steepest : 0;
+  const auto steep = [&](const IntegerVector& x) { return slope(x) >= least && crosses(x); };
+  auto pivot = std::find_if(lines_.begin(), lines_.end(), steep);
+  if (pivot == lines_.end() && least > 0) pivot = std::find_if(lines_.begin(), pivot, crosses);
   if (pivot == lines_.end()) return false;
   IntegerVector ray = side(normal, *pivot) > 0 ? *pivot : -*pivot;
   lines_.erase(pivot);

@@ -54,6 +54,11 @@ Limb inverse_of_odd(Limb odd) {
 
 }  // namespace
 
+Integer::Integer(Limbs magnitude, bool negative)
+    : limbs_(std::move(magnitude)), negative_(negative) {
+  trim();
+}
+
 Integer::Integer(std::int64_t value, int shift) : limbs_(shift / kLimbBits), negative_(value < 0) {
   const auto bits = static_cast<Limb>(value);
   const TwoLimbs magnitude = TwoLimbs{negative_ ? 0 - bits : bits} << (shift % kLimbBits);

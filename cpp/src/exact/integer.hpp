@@ -9,11 +9,15 @@ namespace conedist::detail {
 
 class Integer {
  public:
+  using Limbs = std::vector<std::uint64_t>;
+
   Integer() = default;
+  Integer(Limbs magnitude, bool negative);
   /// value * 2^shift, for a shift that is not negative.
   explicit Integer(std::int64_t value, int shift = 0);
 
   [[nodiscard]] int sign() const { return limbs_.empty() ? 0 : negative_ ? -1 : 1; }
+  [[nodiscard]] const Limbs& magnitude() const { return limbs_; }
   /// Of the magnitude.
   [[nodiscard]] int bits() const;
   /// This times 2^exponent, to within a relative 2^-52; exactly if it has at most 53 bits.
@@ -28,8 +32,6 @@ class Integer {
   friend std::optional<Integer> exact_quotient(Integer dividend, Integer divisor);
 
  private:
-  using Limbs = std::vector<std::uint64_t>;
-
   void trim();
   [[nodiscard]] int trailing_zeros() const;
   /// By fewer than bits().

@@ -89,6 +89,22 @@ IntegerVector IntegerVector::operator-() const {
   return opposite;
 }
 
+// Double precision decides where it is exact, or far from zero.
+int sign_of_dot(const IntegerVector& a, const IntegerVector& b, double* estimate) {
+  const Index dim = a.rounded().size();
+  const auto n = static_cast<double>(dim);
+  const double value = kernels().wide.dot(a.rounded().data(), b.rounded().data(), dim);
+  if (estimate != nullptr) *estimate = value;
+  const bool exact = a.bits() + b.bits() + std::ilogb(n) + 1 <= kMantissaBits;
+  if (exact || std::abs(value) > 2 * n * dot_error(dim)) return value > 0 ? 1 : value < 0 ? -1 : 0;
+  checkpoint(product_cost(dim, a.bits(), b.bits()));
+  return dot(a.exact(), b.exact()).sign();
+}
+
+Cost product_cost(Index count, Cost bits, Cost other_bits) {
+  return count * (200 + 4 * (bits / 64 + 1) * (other_bits / 64 + 1));
+}
+
 Matrix rounded(const std::vector<IntegerVector>& vectors, Index dim) {
   Matrix rows(vectors.size(), dim);
   for (Index i = 0; i < rows.rows(); ++i) set_row(rows, i, vectors[i].rounded());
@@ -98,6 +114,11 @@ Matrix rounded(const std::vector<IntegerVector>& vectors, Index dim) {
 bool all_small(const std::vector<IntegerVector>& vectors) {
   return std::all_of(vectors.begin(), vectors.end(),
                      [](const IntegerVector& vector) { return vector.bits() <= kSmallBits + 1; });
+}
+
+bool all_meant(const std::vector<IntegerVector>& vectors) {
+  return std::all_of(vectors.begin(), vectors.end(),
+                     [](const IntegerVector& vector) { return vector.bits() <= kMeantBits; });
 }
 
 }  // namespace conedist::detail

@@ -1,6 +1,7 @@
 // A direction as a primitive vector of integers, beside its rounding to double precision.
 #pragma once
 
+#include "base/interrupt.hpp"
 #include "base/linalg.hpp"
 #include "exact/integer.hpp"
 
@@ -27,9 +28,16 @@ class IntegerVector {
   int bits_ = 0;
 };
 
+/// The sign of <a, b>, exactly. `estimate` gets the inner product of their roundings.
+int sign_of_dot(const IntegerVector& a, const IntegerVector& b, double* estimate = nullptr);
+/// What so many products of such integers cost, with their memory.
+Cost product_cost(Index count, Cost bits, Cost other_bits);
+
 Matrix rounded(const std::vector<IntegerVector>& vectors, Index dim);
 /// Whether they are the kind of row that people write down, and not the result of a rounding.
 bool all_small(const std::vector<IntegerVector>& vectors);
+/// Whether they have too few digits to be measured doubles.
+bool all_meant(const std::vector<IntegerVector>& vectors);
 
 /// By how much snapping may turn a row.
 constexpr double kSnapError = 4 * kEpsilon;

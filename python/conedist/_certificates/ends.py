@@ -18,6 +18,7 @@ from conedist._certificates.frames import (
     independent,
     listed,
     nnls,
+    some_member,
     unit,
 )
 from conedist._certificates.verifier import bracket
@@ -78,6 +79,12 @@ class Ends:
                 self.upper, self.upper_node = value, node
             elif not upper and value > self.lower:
                 self.lower, self.lower_node = value, node
+
+    def require_directions(self) -> None:
+        """Raises ValueError unless both cones are shown to be more than the origin."""
+        with precision():
+            for name, sketch in ("P", self.p), ("Q", self.q):
+                sketch.cone.require_direction(name, some_member(sketch.cone))
 
     def certificate(self) -> Certificate:
         return Certificate._of(

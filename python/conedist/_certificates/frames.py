@@ -8,7 +8,7 @@ import numpy as np
 
 from conedist import _core
 from conedist._certificates.certificate import Node
-from conedist._certificates.verifier.balls import Balls, require_room
+from conedist._certificates.verifier.balls import Balls, precision, require_room
 from conedist._certificates.verifier.cones import Cone
 from conedist._input.arrays import DOUBLE, Array
 
@@ -169,3 +169,15 @@ class Sketch:
         if outside > 0 and depth > 0:
             vector = vector + 2 * max(outside, rounding) / depth * axis
         return node | {"vector": listed(vector)}
+
+
+def some_member(cone: Cone) -> Node | None:
+    """A vector that is well inside a cone by inequalities, if floating point finds one."""
+    if not cone.inequalities or len(cone.rows) < cone.rows.shape[1]:
+        return None
+    with precision(), suppress(ValueError):
+        node, frame = Sketch(cone).outer_frame()
+        free = np.eye(cone.rows.shape[1]) - frame.lines.T @ frame.lines
+        vector = axis_of(frame.rays)[0] if len(frame.rays) else free[free.diagonal().argmax()]
+        return node | {"vector": listed(vector)}
+    return None

@@ -19,7 +19,7 @@ def verify(
 ) -> tuple[float, float]:
     """Prove a bracket again, in ball arithmetic, for the numbers of P and Q exactly as given.
 
-    Nothing in the certificate is trusted, and the core takes no part. Needs the extra `verify`.
+    Nothing in the certificate is trusted, nor is the core. Needs the extra `verify`.
 
     Args:
         P, Q: Polyhedral cones, subspaces, or 2-D arrays with one generator a row.
@@ -32,7 +32,7 @@ def verify(
         (lower, upper), between which the angle lies.
 
     Raises:
-        ValueError: If a step of the proof fails for these cones.
+        ValueError: If a step of the proof fails for these cones, or if one is only the origin.
     """
     if not isinstance(certificate, Certificate):
         hint = (
@@ -47,6 +47,7 @@ def verify(
         raise ValueError(f"the certificate is of the angle {certificate.angle!r}, not {angle!r}")
     with needs_extra("verify", "verify"):
         from conedist._certificates.exact import exact_cone
+        from conedist._certificates.frames import some_member
         from conedist._certificates.verifier.bracket import bracket
 
     given = aligned(read_cone(P, "P"), "P", read_cone(Q, "Q"), "Q", missing)
@@ -54,4 +55,5 @@ def verify(
         cones: list[Any] = list(map(exact_cone, given, "PQ"))
         if None in cones:
             raise ValueError("certificates are for polyhedral cones, and a RevolutionCone is not")
-        return bracket(cones[0], cones[1], certificate._content())
+        members = some_member(cones[0]), some_member(cones[1])
+        return bracket(cones[0], cones[1], certificate._content(), members)

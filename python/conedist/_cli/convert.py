@@ -1,7 +1,8 @@
 """Write a cone as a file of cddlib and lrs.
 
 An .ine file gets the inequalities, and an .ext file the generators. If IN holds the other
-description, it is converted exactly. A polyhedron stays a polyhedron.
+description, it is converted. The numbers of a text file, and integers, stay
+exact. A polyhedron stays a polyhedron.
 
 examples:
   conedist convert cube.ine -o cube.ext
@@ -11,12 +12,12 @@ examples:
 
 import argparse
 from pathlib import Path
-from typing import Any
 
 from conedist._cli import inputs, options, output
 from conedist._files.cdd_sets import POLYHEDRON_SUFFIXES
 from conedist._files.cdd_write import write_polyhedron
-from conedist._files.cones import only_cone
+from conedist._files.conversion import described
+from conedist._input.names import listing
 
 
 def register(commands: options.Commands) -> None:
@@ -29,16 +30,12 @@ def register(commands: options.Commands) -> None:
 
 def run(args: argparse.Namespace) -> None:
     output.check_outputs([args.input], args.output, POLYHEDRON_SUFFIXES)
-    (sets,) = inputs.read_single_sets(args, args.input)
-    form = sets.form(0)
-    cone: Any = only_cone(sets, str(args.input))
+    (sets,) = inputs.read_single_sets(args, args.input, exact=True)
     inequalities = args.output.suffix.lower() == ".ine"
-    if inequalities != bool(form and form.inequalities):
-        try:
-            cone = cone.to_inequalities() if inequalities else cone.to_generators()
-        except ValueError as error:
-            raise ValueError(f"{args.input}: {error}") from None
-    written = write_polyhedron(args.output, cone, over=bool(form and form.space == "polyhedron"))
+    written = write_polyhedron(args.output, *described(sets, str(args.input), inequalities))
+    if names := sets.rows(0).coordinates:
+        order = f"its coordinates are, in this order, {listing(names)}"
+        output.say("note", f"{args.output} has no names; {order}")
     if args.json:
         representation = "H" if inequalities else "V"
         output.print_json("convert", representation=representation, **written._asdict())

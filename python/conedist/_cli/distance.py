@@ -24,6 +24,7 @@ from conedist._certificates.certificate import Certificate
 from conedist._cli import inputs, options, output
 from conedist._cones.base import Cone
 from conedist._core import combine
+from conedist._files.cones import only_cone
 from conedist._solve.extreme import max_angle, min_angle
 from conedist._solve.pair import solve
 from conedist._solve.result import AngleResult
@@ -31,6 +32,8 @@ from conedist._system.atomic import check_target
 from conedist._system.extras import needs_extra
 
 _EXTREMES = {"max": max_angle, "min": min_angle}
+#: In bytes. Past this, reading a table as fractions would take much longer than the angles do.
+_LARGEST_EXACT_FILE = 1_000_000
 
 
 def register(commands: options.Commands) -> None:
@@ -57,13 +60,20 @@ def run(args: argparse.Namespace) -> None:
         check_target(args.certificate, None, paths)
         with needs_extra("verify", "--certificate"):
             import flint  # noqa: F401
-    P, Q = inputs.read_pair(args, *paths)
+    # A certificate has to be about the numbers that verify reads.
+    exact = bool(args.certificate) or all(map(_is_small, paths))
+    found = inputs.read_single_sets(args, *paths, exact=exact)
+    P, Q = (only_cone(sets, str(path)) for path, sets in zip(paths, found, strict=True))
     if args.plot and P.ambient_dim not in (2, 3):
         raise ValueError(f"--plot draws cones in R^2 or R^3, not in R^{P.ambient_dim}")
 
     keywords = options.solver_keywords(args) | {"certificate": bool(args.certificate)}
     del keywords["n_jobs"]  # One pair takes one thread.
     (_report_extreme if args.angle else _report_distance)(args, P, Q, keywords)
+
+
+def _is_small(path: Path) -> bool:
+    return not path.is_file() or path.stat().st_size <= _LARGEST_EXACT_FILE
 
 
 def _report_distance(args: argparse.Namespace, P: Cone, Q: Cone, keywords: dict[str, Any]) -> None:

@@ -69,7 +69,7 @@ def _brackets(args: argparse.Namespace) -> dict[str, tuple[float, float]]:
     certificate, paths = Certificate.load(args.file), (args.a, args.b)
     # Generators go to the verifier as they were read, and never through the core.
     cones: list[Any] = []
-    for path, sets in zip(paths, inputs.read_single_sets(args, *paths), strict=True):
+    for path, sets in zip(paths, inputs.read_single_sets(args, *paths, exact=True), strict=True):
         form = sets.form(0)
         cones.append(only_cone(sets, str(path)) if form and form.inequalities else sets.rows(0))
     name = "theta_pq" if certificate.angle == "max-min" else f"{certificate.angle}_angle"

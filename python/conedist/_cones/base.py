@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, ClassVar, TypeAlias, TypeVar, cast
 
 import numpy as np
@@ -12,6 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 from conedist import _core
 from conedist._cones import precision
 from conedist._cones.containment import lies_within
+from conedist._cones.description import Description, exact_numbers
+from conedist._cones.membership import includes
 from conedist._input.alignment import Missing, Move, Side, align, require_policy
 from conedist._input.arrays import DOUBLE, Array, Rows, for_core, require_same_space
 from conedist._input.names import Names
@@ -21,8 +24,9 @@ from conedist._system.formats import require_known_format
 from conedist._system.memory import SMALLER_CONES, explaining_memory, require_memory
 
 #: The version of a pickled cone's state: a dict of this number and the constructor's arguments,
-#: and from version 2 the names, the precision, and the powers of two that scaled the generators.
-PICKLE_FORMAT = 2
+#: from version 2 the names, the precision, and the powers of two that scaled the generators, and
+#: from version 3 exact numbers as they were given.
+PICKLE_FORMAT = 3
 
 _Kind = TypeVar("_Kind", bound="Cone")
 
@@ -30,11 +34,13 @@ _Kind = TypeVar("_Kind", bound="Cone")
 class Cone:
     """What all kinds of cone share."""
 
-    __slots__ = ("_coordinates", "_epsilon", "_prepared", "_shape")
+    __slots__ = ("_coordinates", "_epsilon", "_exact", "_misjudged", "_prepared", "_shape")
     _prepared: _core.Cone
     _shape: tuple[int, ...]  # of the array that it was built from, for messages
     _coordinates: Names | None
     _epsilon: float
+    _exact: NDArray[Any] | None  # the numbers as they were given, if they are exact
+    _misjudged: bool  # whether the core may see other lines in them than they have
     _ARRAY: ClassVar[str]  # what the constructor calls that array
     _GENERATED: ClassVar[bool] = False  # whether the cone is that of the array's rows
 
@@ -55,35 +61,56 @@ class Cone:
         the answer cannot be proved either way. See `solve` for `missing`.
         """
         tol = tolerance(tol, "tol")
-        given = other if isinstance(other, Cone) else vectors_of(other, "other")
+        given = other if isinstance(other, Cone) else vectors_of(other, "other", any_size=True)
         outer, inner = aligned(self, "the cone", given, "the other", missing)
         if isinstance(inner, Cone):
-            return lies_within(
-                inner._prepared, outer._prepared, tol, inner._GENERATED and outer._GENERATED
-            )
-        rows = inner._replace(values=np.atleast_2d(inner.values))
-        if not rows.values.any():
-            return True
-        prepared, _ = prepare_rows(rows, "other")
-        precision.warn_if_near_line(rows, "other")
-        return lies_within(prepared, outer._prepared, tol, outer._GENERATED)
+            prepared, exact, describe = inner._prepared, inner._exact, inner._description
+            misjudged = inner._misjudged
+        else:
+            rows = inner.holding(np.atleast_2d(inner.given))
+            if not rows.values.any():
+                return True
+            prepared, exact = prepare_rows(rows, "other")[0], exact_numbers(rows)
+            describe = partial(Description.of, rows.given, 0, False)
+            misjudged = precision.warn_if_near_line(rows, "other")
+
+        def decide() -> bool | None:
+            first, second = outer._description(), describe()
+            return None if first is None or second is None else includes(first, second, False)
+
+        if misjudged or outer._misjudged:
+            inside = decide()
+            if inside or (inside is not None and tol == 0):
+                return inside
+        both_exact = exact is not None and outer._exact is not None
+        return lies_within(prepared, outer._prepared, tol, both_exact, decide)
 
     def __contains__(self, other: ConeLike) -> bool:
         return self.contains(other)
 
     def __neg__(self: _Kind) -> _Kind:
-        rows = self._rows()
-        return self._rebuilt(rows._replace(values=-rows.values))
+        rows = self._given()
+        return self._rebuilt(rows.holding(-rows.given))
 
     def _rows(self) -> Rows:
-        """What builds this cone again, with the same bits."""
+        """The doubles that the core was given, with each row scaled by a power of two."""
         return Rows(self._prepared.definition(), self._coordinates, None, self._epsilon)
 
+    def _given(self) -> Rows:
+        """What builds this cone again, with the same bits: the exact numbers, or else `_rows`."""
+        rows = self._rows()
+        return rows if self._exact is None else rows.holding(self._exact)
+
+    def _description(self) -> Description | None:
+        """The same numbers, as integers. None for a round cone."""
+        return None
+
     def _build(self, rows: Rows) -> None:
-        """The counterpart of `_rows`."""
+        """The counterpart of `_given`."""
         raise NotImplementedError
 
-    def _keep(self, prepared: _core.Cone, rows: Rows) -> None:
+    def _keep(self, prepared: _core.Cone, rows: Rows, exact: NDArray[Any] | None = None) -> None:
+        self._exact, self._misjudged = exact, False
         self._prepared, self._shape = prepared, rows.values.shape
         self._coordinates, self._epsilon = rows.coordinates, rows.epsilon
 
@@ -93,24 +120,30 @@ class Cone:
         return cone
 
     def _moved(self: _Kind, move: Move, name: str) -> _Kind:
-        return self._rebuilt(move.apply(self._rows()))
+        return self._rebuilt(move.apply(self._given()))
 
     def __getstate__(self) -> dict[str, Any]:
         rows = self._rows()
-        values = rows.values
-        narrow = values.astype(np.float32)
+        values = self._exact
+        if values is None:
+            narrow = rows.values.astype(np.float32)
+            values = narrow if np.array_equal(narrow, rows.values) else rows.values
         return {
             "format": PICKLE_FORMAT,
-            self._ARRAY: narrow if np.array_equal(narrow, values) else values,
+            self._ARRAY: values,
             "coordinate_names": rows.coordinates,
             "generator_names": rows.generators,
             "epsilon": rows.epsilon,
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        self._build(self._stored_rows(state))
+
+    def _stored_rows(self, state: dict[str, Any]) -> Rows:
         require_known_format(state, "cone", PICKLE_FORMAT)
         names = state.get("coordinate_names"), state.get("generator_names")
-        self._build(Rows(state[self._ARRAY], *names, state.get("epsilon", DOUBLE)))
+        given = state[self._ARRAY]
+        return Rows(given, *names, state.get("epsilon", DOUBLE)).holding(given)
 
 
 ConeLike: TypeAlias = Cone | ArrayLike
@@ -134,11 +167,11 @@ def naming(name: str) -> Iterator[None]:
 
 def read_cone(value: ConeLike | Rows, name: str) -> Cone | Rows:
     """A cone as it is, or the rows of anything else."""
-    return value if isinstance(value, Cone) else rows_of(value, name)
+    return value if isinstance(value, Cone) else rows_of(value, name, any_size=True)
 
 
-def vectors_of(value: ArrayLike, name: str) -> Rows:
-    vectors = read_array(value, name)
+def vectors_of(value: ArrayLike, name: str, any_size: bool = False) -> Rows:
+    vectors = read_array(value, name, any_size)
     if vectors.values.ndim not in (1, 2):
         shape = vectors.values.shape
         raise ValueError(f"{name} must be a vector, or one a row, but its shape is {shape}")

@@ -1,10 +1,13 @@
 """Whether one prepared cone lies in another."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 from conedist import _core
-from conedist._cones.membership import all_generated
+
+#: What the last digits of an angle may be off by.
+LAST_DIGITS = 1e-10
 
 
 class _Settings(NamedTuple):
@@ -19,20 +22,29 @@ class _Settings(NamedTuple):
     threads: int = 1
 
 
-def lies_within(inner: _core.Cone, outer: _core.Cone, tol: float, generated: bool) -> bool:
+def lies_within(
+    inner: _core.Cone,
+    outer: _core.Cone,
+    tol: float,
+    exact: bool,
+    decide: Callable[[], bool | None],
+) -> bool:
     """Whether Θ(inner, outer) <= tol; ArithmeticError if that cannot be proved either way.
 
-    `generated` says that both cones are those of the rows that define them. Near a line, rounding
-    can then leave open what exact arithmetic decides.
+    `decide` says whether Θ is 0, in exact arithmetic, if it can. It is asked where rounding leaves
+    the answer open, and for `exact` numbers also where the answer lies in the last digits.
     """
     angle, upper = _core.solve(inner, outer, _Settings("local", tol))[:2]
     if angle <= tol < upper:
         angle, upper = _core.solve(inner, outer, _Settings("auto", tol - angle))[:2]
     # A closed form's upper end differs from its angle by rounding alone, which tol=0 must survive.
-    if angle > tol or upper <= max(tol, angle + 1e-10):
+    settled = angle > tol or upper <= max(tol, angle + LAST_DIGITS)
+    if not settled or (exact and max(angle, tol) < LAST_DIGITS):
+        inside = decide()
+        if inside or (inside is not None and tol == 0):
+            return inside
+    if settled:
         return angle <= tol
-    if generated and all_generated(inner.definition(), outer.definition()):
-        return True
     raise ArithmeticError(
         f"containment to within tol={tol:g} could not be decided: the angle lies between"
         f" {angle:.3g} and {upper:.3g}"

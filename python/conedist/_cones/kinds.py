@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from numpy.typing import ArrayLike
 
-from conedist._cones import precision
 from conedist._cones.base import Cone, ConeLike, aligned, read_cone
 from conedist._cones.polyhedral import PolyhedralCone
 from conedist._cones.subspace import Subspace
@@ -17,10 +16,10 @@ def as_cone(value: ConeLike | Rows, name: str, warn: bool = True) -> Cone:
     """A cone as it is, or the polyhedral cone of an array; errors carry `name`."""
     if isinstance(value, Cone):
         return value
-    cone, rows = object.__new__(PolyhedralCone), rows_of(value, name)
+    cone, rows = object.__new__(PolyhedralCone), rows_of(value, name, any_size=True)
     cone._build(rows, name)
     if warn:
-        precision.warn_if_near_line(rows, name)
+        cone._warn(rows, name)
     return cone
 
 
@@ -31,7 +30,8 @@ def as_subspace(value: Subspace | ArrayLike, name: str) -> Subspace:
     if isinstance(value, Cone):
         raise TypeError(f"{name} must be a Subspace or an array, but is {value!r}")
     span = object.__new__(Subspace)
-    span._span(rows_of(value, name), name, None)
+    span._span(rows_of(value, name, any_size=True), name, None)
+    span._warn(name)
     return span
 
 

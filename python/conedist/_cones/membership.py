@@ -1,43 +1,58 @@
-"""Whether vectors lie in a polyhedral cone exactly, in rational arithmetic."""
+"""Whether one polyhedral cone lies in another exactly, in integers."""
 
-from fractions import Fraction
+import numpy as np
 
-from conedist._input.arrays import Array
+from conedist._cones.description import Description, Row, as_array
 
-#: Updates of an entry of the tableau, for all vectors together. About a second's worth.
-MOST_WORK = 20_000
+#: Products of two words, or updates of small entries. About a second's worth.
+MOST_WORK = 10_000_000
 
 
-def all_generated(vectors: Array, generators: Array) -> bool:
-    """Whether each row is shown to be a non-negative combination of the generators.
+def includes(outer: Description, inner: Description, brief: bool) -> bool | None:
+    """None if finding out would take long: if `brief`, more than about a second."""
+    if outer.inequalities and not inner.inequalities:
+        return _none_opposed(outer.rows, inner.rows, outer.dim)
+    if outer.inequalities == inner.inequalities:  # Duality reverses inclusion.
+        generators, vectors = (inner, outer) if outer.inequalities else (outer, inner)
+        if (answer := _all_generated(vectors.rows, generators.rows)) is not None:
+            return answer
+    for briefly in (True,) if brief else (True, False):
+        if inner.inequalities and (rays := inner.converted(briefly)) is not None:
+            return includes(outer, rays, brief)
+        if not outer.inequalities and (facets := outer.converted(briefly)) is not None:
+            return includes(facets, inner, brief)
+    return None
 
-    False if one is not, and also if finding out would take long.
+
+def _none_opposed(normals: list[Row], vectors: list[Row], dim: int) -> bool | None:
+    if len(normals) * len(vectors) * dim > 3 * MOST_WORK:
+        return None
+    columns = as_array(vectors, dim).T
+    return all((normal @ columns >= 0).all() for normal in as_array(normals, dim))
+
+
+def _all_generated(vectors: list[Row], generators: list[Row]) -> bool | None:
+    """The first phase of the simplex method, with Bland's rule, on Hy = u and y >= 0.
+
+    The tableau is kept in integers, times the last pivot, which divides the next update exactly.
     """
-    pivots = MOST_WORK // (len(vectors) * (generators.size + generators.shape[1]))
-    return pivots > 0 and all(_is_generated(vector, generators, pivots) for vector in vectors)
-
-
-def _is_generated(vector: Array, generators: Array, pivots: int) -> bool:
-    """The first phase of the simplex method, with Bland's rule, on Hy = u and y >= 0."""
-    count = len(generators)
-    table = [
-        [Fraction(x) if value >= 0 else -Fraction(x) for x in (*column, value)]
-        for column, value in zip(generators.T.tolist(), vector.tolist(), strict=True)
-    ]
-    basis = [count + i for i in range(len(table))]  # These stand for the errors of the equations.
-    for _ in range(pivots + 1):
-        unmet = [row for row, variable in zip(table, basis, strict=True) if variable >= count]
-        if not any(row[-1] for row in unmet):
-            return True
-        entering = next((j for j in range(count) if sum(row[j] for row in unmet) > 0), None)
-        if entering is None:
-            return False
-        _, _, leaving = min(
-            (row[-1] / row[entering], basis[i], i)
-            for i, row in enumerate(table)
-            if row[entering] > 0
-        )
-        pivot = [x / table[leaving][entering] for x in table[leaving]]
-        table = [[x - row[entering] * p for x, p in zip(row, pivot, strict=True)] for row in table]
-        table[leaving], basis[leaving] = pivot, entering
-    return False
+    count, known, work = len(generators), set(generators), 0
+    for vector in (vector for vector in vectors if vector not in known):
+        table = as_array([*generators, vector], len(vector)).T
+        table[table[:, -1] < 0] *= -1
+        basis, scale = count + np.arange(len(table)), 1  # These stand for the equations' errors.
+        while (gains := table[basis >= count].sum(axis=0))[-1] != 0:
+            if not (gains[:-1] > 0).any():
+                return False
+            entering = int((gains > 0).argmax())
+            column, leaving = table[:, entering], -1
+            for i in sorted(np.flatnonzero(column > 0), key=basis.__getitem__):
+                if leaving < 0 or table[i, -1] * column[leaving] < table[leaving, -1] * column[i]:
+                    leaving = int(i)
+            pivot = table[leaving].copy()
+            work += table.size * (1 + max(map(int.bit_length, pivot)) // 128) ** 2
+            if work > MOST_WORK:
+                return None
+            table = (pivot[entering] * table - np.outer(column, pivot)) // scale
+            table[leaving], basis[leaving], scale = pivot, entering, pivot[entering]
+    return True

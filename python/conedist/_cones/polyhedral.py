@@ -11,9 +11,13 @@ from numpy.typing import ArrayLike, NDArray
 from conedist import _core
 from conedist._cones import precision
 from conedist._cones.base import Cone, naming, prepare_rows, read_only
+from conedist._cones.conversion import converted
+from conedist._cones.description import Description, as_array, both_ways, exact_numbers
+from conedist._cones.thin import OnlyOrigin, prepare_exact
 from conedist._input.alignment import Move
-from conedist._input.arrays import Array, Rows, for_core, row_exponents
+from conedist._input.arrays import DOUBLE, Array, Rows, finite, for_core, row_exponents
 from conedist._input.constraints import constraints_of
+from conedist._input.exact import rationals
 from conedist._input.names import AXIS_HEADING, Names
 from conedist._input.rows import rows_of
 from conedist._system.errors import warn_at_caller
@@ -28,35 +32,54 @@ class Convertible(Cone):
     def to_generators(self) -> PolyhedralCone:
         """The same cone by its extreme rays and its lines, each line in both directions.
 
-        A PolyhedralCone is returned as it is. The arithmetic is exact, so the list is complete.
-        Raises ValueError for a round cone, and past 20,000 rays or a few seconds' work.
+        A PolyhedralCone is returned as it is. Integers, fractions and arrays of whole doubles give
+        the exact list. Other floats give a cone within 1e-7 rad, or a PrecisionWarning. Raises
+        ValueError for a round cone, and past 20,000 rays or a few seconds' work.
         """
         if isinstance(self, PolyhedralCone):
             return self
         with explaining_memory("converting a cone", SMALLER_CONES):
-            return self._generated_by(self._prepared.to_generators())
+            found = converted(self, inequalities=False)
+            if isinstance(found, _core.Cone):
+                return self._generated_by(found.definition() + 0.0)
+            return self._generated_by(as_array(found.rows, found.dim))
 
     def to_inequalities(self) -> InequalityCone:
         """The same cone by the normals of its facets and its equalities. See `to_generators`."""
         if isinstance(self, InequalityCone):
             return self
         with explaining_memory("converting a cone", SMALLER_CONES):
-            prepared = self._prepared.to_inequalities()
-            rows = prepared.definition()
+            found = converted(self, inequalities=True)
+            if isinstance(found, Description):
+                rows = as_array(found.one_sided + found.two_sided, found.dim)
+                return self._cut_out_by(rows, len(found.two_sided), self._prepared.to_generators())
+            doubles = found.definition()
         # The equalities come last, twice, and no other two rows are opposite.
-        opposite = np.flatnonzero((rows == -rows[-1:]).all(axis=1))
-        equalities = len(rows) - 1 - int(opposite[-1]) if len(opposite) else 0
-        return self._bounded_by(prepared, equalities)
+        opposite = np.flatnonzero((doubles == -doubles[-1:]).all(axis=1))
+        equalities = len(doubles) - 1 - int(opposite[-1]) if len(opposite) else 0
+        return self._bounded_by(found, equalities)
 
-    def _generated_by(self, prepared: _core.Cone) -> PolyhedralCone:
+    def _generated_by(self, generators: NDArray[Any]) -> PolyhedralCone:
         cone = object.__new__(PolyhedralCone)
-        cone._build(Rows(prepared.definition() + 0.0, self._coordinates))
+        cone._build(Rows(generators, self._coordinates).holding(generators))
+        if cone._misjudged:
+            precision.warn_of_misjudged("the list of generators")
+        return cone
+
+    def _cut_out_by(
+        self, exact: NDArray[Any], equalities: int, rays: _core.Cone | None = None
+    ) -> InequalityCone:
+        cone = object.__new__(InequalityCone)
+        cone._equality_count = equalities
+        cone._build(Rows(exact, self._coordinates).holding(exact), rays)
+        if cone._misjudged:
+            precision.warn_of_misjudged("the list of inequalities", "equalities")
         return cone
 
     def _bounded_by(self, prepared: _core.Cone, equalities: int = 0) -> InequalityCone:
         cone = object.__new__(InequalityCone)
         rows = prepared.definition()
-        cone._equality_count = equalities
+        cone._equality_count, cone._by_rays = equalities, False
         cone._keep(prepared, Rows(rows[: len(rows) - equalities], self._coordinates))
         return cone
 
@@ -79,13 +102,20 @@ class PolyhedralCone(Convertible):
     _exponents: NDArray[np.intc] | None  # it is 2^this times the core's; format 1 did not keep it
 
     def __init__(self, generators: ArrayLike) -> None:
-        rows = rows_of(generators, "generators")
+        rows = rows_of(generators, "generators", any_size=True)
         self._build(rows)
-        precision.warn_if_near_line(rows, "generators")
+        self._warn(rows, "generators")
+
+    def _warn(self, rows: Rows, name: str) -> None:
+        if self._misjudged:
+            precision.warn_of_misjudged(name)
+        elif precision.nearly_holds_line(rows):
+            precision.warn_of_near_lines([name])
 
     def _build(self, rows: Rows, name: str = "generators") -> None:
         prepared, values = prepare_rows(rows, name)
-        self._keep(prepared, rows)
+        self._keep(prepared, rows, exact := exact_numbers(rows))
+        self._misjudged = exact is not None and precision.misjudges_lines(exact, values)
         self._row_names = rows.generators or None
         fractions, exponents = np.frexp(_core.row_peaks(values))
         if rows.values.itemsize > values.itemsize == 8:  # Long doubles were scaled on their way.
@@ -100,8 +130,13 @@ class PolyhedralCone(Convertible):
         values[self._nonzero] = rows.values
         return rows._replace(values=values)
 
+    def _description(self) -> Description:
+        return Description.of(self._given().given, 0, False)
+
     def _rebuilt(self, rows: Rows) -> PolyhedralCone:
         cone = super()._rebuilt(rows)
+        if self._exact is not None:  # Those rows have their own lengths.
+            return cone
         # A row that has lost its largest entry was scaled once more.
         before, now = self._exponents, cone._exponents
         cone._exponents = None if before is None or now is None else before + now
@@ -120,7 +155,7 @@ class PolyhedralCone(Convertible):
 
         A data frame's index, or its leading column of text, names the coordinates.
         """
-        rows: Any = rows_of(generators, "generators").transposed()
+        rows: Any = rows_of(generators, "generators", any_size=True).transposed()
         if rows.generators and not rows.coordinates and AXIS_HEADING.fullmatch(rows.generators[0]):
             warn_at_caller(
                 f"the column {rows.generators[0]!r} is taken as a generator; if it names the"
@@ -145,10 +180,32 @@ class PolyhedralCone(Convertible):
 
         Raises ValueError if that leaves only the origin.
         """
-        return self._bounded_by(self._prepared.dual())
+        if self._exact is None:
+            return self._bounded_by(self._prepared.dual())
+        try:
+            return self._cut_out_by(self._exact, 0)
+        except OnlyOrigin:
+            cause = "the cone is the whole space, so its dual holds only the origin"
+            raise ValueError(cause) from None
 
     def __repr__(self) -> str:
         return f"<PolyhedralCone of {self._shape[0]} rows in R^{self.ambient_dim}>"
+
+
+def _stacked(normals: Rows, equalities: Rows) -> Rows:
+    """As exact numbers if both are, or if one has some that doubles cannot hold."""
+    exact = [exact_numbers(part) for part in (normals, equalities)]
+    if exact[0] is not None and exact[1] is not None:
+        return normals.holding(np.vstack([exact[0], exact[1]]))._replace(epsilon=DOUBLE)
+    parts = {"normals": normals, "equalities": equalities}
+    if all(part is None or part.dtype != object for part in exact):
+        doubles = np.vstack([for_core(part.values) for part in parts.values()])
+        epsilon = max(normals.epsilon, equalities.epsilon)
+        return normals._replace(values=doubles, epsilon=epsilon)
+    with naming("InequalityCone"):
+        for name, part in parts.items():
+            finite(part.values, name)
+    return normals.holding(np.vstack([rationals(part.given) for part in parts.values()]))
 
 
 class InequalityCone(Convertible):
@@ -159,32 +216,47 @@ class InequalityCone(Convertible):
     """
 
     __module__ = "conedist"
-    __slots__ = ("_equality_count",)
+    __slots__ = ("_by_rays", "_equality_count")
     _ARRAY = "constraints"
     # `_rows` has the normals and then so many equalities. The core has those twice.
     _equality_count: int
+    _by_rays: bool  # whether the core has its extreme rays in their place; see `prepare_exact`
 
     def __init__(self, normals: ArrayLike | None, equalities: ArrayLike | None = None) -> None:
         one_sided, two_sided = constraints_of(normals, equalities)
-        self._prepare(one_sided, two_sided.values)
+        self._equality_count = len(two_sided.values)
+        self._build(_stacked(one_sided, two_sided))
+        if self._misjudged:
+            precision.warn_of_misjudged("InequalityCone", "equalities")
 
-    def _prepare(self, normals: Rows, equalities: NDArray[Any]) -> None:
-        what = "preparing the constraints"
-        require_memory(36 * (normals.values.size + 2 * equalities.size), what, SMALLER_CONES)
-        with explaining_memory(what, SMALLER_CONES), naming("InequalityCone"):
-            parts = [for_core(part).astype(np.float64) for part in (normals.values, equalities)]
-            prepared = _core.inequalities(*parts)
-            kept = [part[part.any(axis=1)] for part in parts]
-        self._equality_count = len(kept[1])
-        self._keep(prepared, normals._replace(values=np.vstack(kept)))
-
-    def _build(self, rows: Rows) -> None:
-        first = len(rows.values) - self._equality_count
-        self._prepare(rows._replace(values=rows.values[:first]), rows.values[first:])
+    def _build(self, rows: Rows, rays: _core.Cone | None = None) -> None:
+        what, first = "preparing the constraints", len(rows.values) - self._equality_count
+        size = (len(rows.values) + self._equality_count) * rows.values.shape[1]
+        require_memory(36 * size, what, SMALLER_CONES)
+        with explaining_memory(what, SMALLER_CONES):
+            values = for_core(rows.values).astype(np.float64, copy=False)
+            kept = np.asarray(values.any(axis=1))
+            self._equality_count = int(kept[first:].sum())
+            self._by_rays = misjudged = False
+            if (exact := exact_numbers(rows)) is None:
+                with naming("InequalityCone"):
+                    prepared = _core.inequalities(values[:first], values[first:])
+            else:
+                exact = exact[kept]
+                found = prepare_exact(exact, values[kept], self._equality_count, rays)
+                prepared, self._by_rays, misjudged = found
+        self._keep(prepared, rows._replace(values=values[kept]), exact)
+        self._misjudged = misjudged
 
     def _rows(self) -> Rows:
         rows = super()._rows()
-        return rows._replace(values=rows.values[: self._shape[0]])
+        if self._exact is None or not self._by_rays:
+            return rows._replace(values=rows.values[: self._shape[0]])
+        values = rows.holding(self._exact).values.astype(np.float64)
+        return rows._replace(values=np.ldexp(values, -row_exponents(values)[:, None]))
+
+    def _description(self) -> Description:
+        return Description.of(self._given().given, self._equality_count, True)
 
     def _rebuilt(self, rows: Rows) -> InequalityCone:
         """Rows beyond this cone's own are further equalities."""
@@ -195,17 +267,19 @@ class InequalityCone(Convertible):
 
     def _moved(self, move: Move, name: str) -> InequalityCone:
         """A coordinate that the cone lacks is zero on it, and not free."""
-        rows = move.apply(self._rows())
+        rows = move.apply(self._given())
         added = np.setdiff1d(np.arange(len(move.names)), move.positions)
         axes = added[:, None] == np.arange(len(move.names))
-        return self._rebuilt(rows._replace(values=np.vstack([rows.values, axes])))
+        return self._rebuilt(rows.holding(np.vstack([rows.given, axes.astype(np.int8)])))
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**super().__getstate__(), "equalities": self._equality_count}
+        rays = self._prepared.definition() if self._by_rays else None
+        return {**super().__getstate__(), "equalities": self._equality_count, "rays": rays}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._equality_count = state.get("equalities", 0)
-        super().__setstate__(state)
+        rows, rays = self._stored_rows(state), state.get("rays")
+        self._build(rows, None if rays is None else prepare_rows(Rows(rays), "rays")[0])
 
     @property
     def normals(self) -> Array:
@@ -224,7 +298,9 @@ class InequalityCone(Convertible):
 
     def dual(self) -> PolyhedralCone:
         """The cone of the normals and of ± the equalities; ValueError if there are neither."""
-        return self._generated_by(self._prepared.dual())
+        if self._exact is None or not len(self._exact):
+            return self._generated_by(self._prepared.dual().definition() + 0.0)
+        return self._generated_by(both_ways(self._exact, self._equality_count))
 
     def __repr__(self) -> str:
         normals = self._shape[0] - self._equality_count

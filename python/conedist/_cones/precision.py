@@ -1,7 +1,8 @@
 """Decisions that depend on the precision that the numbers came in.
 
 The core works in double precision, and takes every digit as meant. Rounding to a narrower type
-makes dependent rows independent, and a cone that holds a line pointed.
+makes dependent rows independent, and a cone that holds a line pointed. Exact numbers have the
+opposite trouble: rows that differ beyond double precision are the same to the core.
 """
 
 import math
@@ -11,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from conedist import _core
+from conedist._cones.description import Description, exact_numbers, rank_exceeds
 from conedist._input.arrays import DOUBLE, SINGLE, Array, Rows
 from conedist._system.errors import warn_at_caller
 
@@ -20,10 +22,14 @@ RANK_TOL = 1e-10
 _EXACT = 1e-12
 #: The multiplications, about, up to which a cone is searched for a line. More would take seconds.
 _MOST_WORK = 200_000_000
+#: Whole numbers up to this are no cause for doubt by themselves, however many they are.
+_SMALL = 2**16
+#: The entries up to which even those are looked at.
+_FEW_ENTRIES = 2500
 
 
 class PrecisionWarning(UserWarning):
-    """A cone is within its number type's rounding of holding a line."""
+    """Rounding may decide the lines of a cone or its rank, or has changed a conversion."""
 
     __module__ = "conedist"
 
@@ -108,9 +114,72 @@ def _distance_from_origin(points: Array) -> float:
     return float(np.linalg.norm(projection[:-1]) / projection[-1])
 
 
-def warn_if_near_line(rows: Rows, name: str) -> None:
-    if nearly_holds_line(rows):
+def _may_hide_digits(exact: NDArray[Any]) -> bool:
+    """Whether rows that are independent could be within the core's tolerance of being dependent.
+
+    By Hadamard's inequality, k independent whole rows of length up to L are, at unit length, about
+    L^-k from that.
+    """
+    if exact.dtype == object:
+        return True
+    largest = max(-int(exact.min(initial=0)), int(exact.max(initial=1)))
+    if min(exact.shape) * math.log(largest * math.sqrt(exact.shape[1])) < math.log(1e10):
+        return False
+    return largest > _SMALL or exact.size <= _FEW_ENTRIES
+
+
+def misjudges_rank(exact: NDArray[Any], rank: int) -> bool:
+    """Whether exact rows span more than the core found, or were rounded and cannot be checked."""
+    if not _may_hide_digits(exact):
+        return False
+    exceeds = rank_exceeds(exact, rank)
+    return exact.dtype == object if exceeds is None else exceeds
+
+
+def misjudges_lines(exact: NDArray[Any], values: NDArray[Any]) -> bool:
+    """Whether the core sees other lines in the cone of exact rows than it has.
+
+    `values` are the rows as doubles. Where those leave a cone pointed, it is. Where they give it
+    lines, the cone of the rows along them must be a subspace of that dimension.
+    """
+    if not _may_hide_digits(exact) or values.min() >= 0 or _is_clearly_pointed(values, 1e-9):
+        return False
+    if values.size * min(values.shape) > 10 * _MOST_WORK:
+        return bool(exact.dtype == object)
+    unit = unit_rows(values.astype(np.float64))
+    lines = _core.lines_of(unit)
+    along = np.linalg.norm(unit - unit @ lines.T @ lines, axis=1) < _EXACT
+    if not along.any():
+        return False
+    spanning = exact[values.any(axis=1)][along]
+    if misjudges_rank(spanning, len(lines)):
+        return True
+    # They span as much. That their cone is all of that span is certain if it is so by a margin.
+    if _core.prepare([unit[along]], ["the lines"], 1)[0].condition() < 1e8:
+        return False
+    facets = Description.of(spanning, 0, False).converted(brief=True)
+    return facets is None or bool(facets.one_sided)
+
+
+def warn_of_misjudged(name: str, what: str = "lines") -> None:
+    warn_at_caller(
+        f"{name}: the numbers are exact, but the solver works in double precision, which may change"
+        f" the {what} that they give; so its angles may be those of another cone. Conversions and"
+        " verify take the numbers as they are. Moving the data towards the origin, or scaling its"
+        " coordinates, can help",
+        PrecisionWarning,
+    )
+
+
+def warn_if_near_line(rows: Rows, name: str) -> bool:
+    """For rows that no cone object is made of. Returns whether they are exact, and misjudged."""
+    exact = exact_numbers(rows)
+    misjudged = exact is not None and misjudges_lines(exact, rows.values)
+    if misjudged:
+        warn_of_misjudged(name)
+    elif nearly_holds_line(rows):
         warn_of_near_lines([name])
+    return misjudged
 
 
 def warn_of_near_lines(names: list[str]) -> None:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from conedist import _core
 from conedist._cones import precision
 from conedist._cones.base import naming, read_only
+from conedist._cones.description import Description, as_array, exact_numbers
 from conedist._cones.polyhedral import Convertible
 from conedist._input.arrays import DOUBLE, Array, Rows, finite, for_core
 from conedist._input.rows import rows_of
@@ -30,10 +31,15 @@ class Subspace(Convertible):
     _ARRAY = "basis"
 
     def __init__(self, basis: ArrayLike, rank_tol: float | None = None) -> None:
-        self._span(rows_of(basis, "basis"), "basis", rank_tol)
+        self._span(rows_of(basis, "basis", any_size=True), "basis", rank_tol)
+        self._warn("basis")
+
+    def _warn(self, name: str) -> None:
+        if self._misjudged:
+            precision.warn_of_misjudged(name, "rank")
 
     def _span(self, rows: Rows, name: str, rank_tol: float | None) -> None:
-        narrow = rank_tol is None and rows.epsilon > DOUBLE
+        chosen, narrow = rank_tol is not None, rank_tol is None and rows.epsilon > DOUBLE
         rank_tol = precision.RANK_TOL if rank_tol is None else real_number(rank_tol, "rank_tol")
         # The core makes two copies in double precision, besides the one that it may be given.
         copies = 2 if rows.values.dtype == np.float64 else 3
@@ -45,9 +51,20 @@ class Subspace(Convertible):
             with naming("Subspace"):
                 self._keep(_core.subspace(values, rank_tol), rows)
         self._dim = len(self._prepared.definition())
+        if (exact := exact_numbers(rows)) is None:
+            return
+        # A tolerance of the caller's own is there to leave dimensions out.
+        if not chosen:
+            self._exact, self._misjudged = exact, precision.misjudges_rank(exact, self._dim)
+        elif self._dim == min(exact.shape) and rank_tol >= precision.RANK_TOL:
+            self._exact = exact
+
+    def _description(self) -> Description:
+        rows = self._given().given
+        return Description.of(rows, len(rows), False)
 
     def _build(self, rows: Rows) -> None:
-        self._span(rows, "basis", precision.RANK_TOL)
+        self._span(rows, "basis", None if rows.is_exact else precision.RANK_TOL)
 
     @classmethod
     def from_data(cls, data: ArrayLike, k: int, rank_tol: float | None = None) -> Subspace:
@@ -87,6 +104,12 @@ class Subspace(Convertible):
     def dual(self) -> Subspace:
         """The orthogonal complement; ValueError if that is only the origin."""
         with explaining_memory("finding the complement", SMALLER_CONES):
+            normals = None if self._exact is None else self._description().converted(brief=True)
+            if normals is not None and normals.two_sided:
+                exact = as_array(normals.two_sided, normals.dim)
+                dual = self._rebuilt(Rows(exact, self._coordinates).holding(exact))
+                dual._warn("the complement")
+                return dual
             return self._rebuilt(Rows(self._prepared.dual().definition(), self._coordinates))
 
     def __neg__(self) -> Subspace:

@@ -13,11 +13,13 @@ from pathlib import Path
 
 import numpy as np
 
-from conedist._cones.precision import PrecisionWarning
+from conedist._cones.description import both_ways, exact_numbers
+from conedist._cones.precision import PrecisionWarning, misjudges_lines, warn_of_misjudged
 from conedist._files.cdd_syntax import Listing, parse
 from conedist._files.rationals import as_doubles
 from conedist._files.sets import Array, Form, ReadOptions, Sets
 from conedist._files.text import decode
+from conedist._input.arrays import Rows
 from conedist._input.names import Names
 from conedist._system.errors import FileError
 from conedist._system.memory import SMALLER_CONES, require_memory
@@ -35,11 +37,13 @@ def read_polyhedron(path: Path, options: ReadOptions) -> Sets:
     require_memory(16 * listing.width * implied, f"reading {path}", SMALLER_CONES)
 
     scaled = [as_doubles(row) for row in listing.rows]
-    rounded = [line for line, row in zip(listing.lines, scaled, strict=True) if not row.exact]
-    if rounded and not listing.decimals:
-        cause = f"{len(rounded)} row(s) have more digits than double precision, and are rounded"
-        warnings.warn(f"{path}, line {rounded[0]}: {cause}", PrecisionWarning, stacklevel=2)
     rows = np.array([row.values for row in scaled]).reshape(-1, listing.width)
+    whole = all(row.exact for row in scaled) and exact_numbers(Rows(rows)) is not None
+    if not whole:
+        products = [
+            [x * to.factor for x in row] for row, to in zip(listing.rows, scaled, strict=True)
+        ]
+        rows = np.array(products, object)
     linear = sorted(listing.linearity)
     # The origin as a vertex, and 1 >= 0 as an inequality, are how both programs write a cone.
     is_cone = all(
@@ -49,7 +53,7 @@ def read_polyhedron(path: Path, options: ReadOptions) -> Sets:
     form = Form(str(path), inequalities, space="cone" if is_cone else "polyhedron")
     names = None
     if inequalities:
-        added = np.eye(listing.width if listing.nonnegative else 1, listing.width)
+        added = np.eye(listing.width if listing.nonnegative else 1, listing.width, dtype=int)
         rows = np.vstack([np.delete(rows, linear, axis=0), added, rows[linear]])
         form = replace(form, equalities=len(linear))
     else:
@@ -58,7 +62,21 @@ def read_polyhedron(path: Path, options: ReadOptions) -> Sets:
         rows = np.vstack([rows, -rows[linear]])
         form = replace(form, factors=tuple(scaled[i].factor for i in order))
     values = np.ascontiguousarray(rows[:, 1:]) if is_cone else rows
+    if not (whole or options.exact):
+        rounded = [line for line, row in zip(listing.lines, scaled, strict=True) if not row.exact]
+        values = _rounded(values, form, [] if listing.decimals else rounded)
     return Sets([values], [path.stem], generators=[names], forms=[form])
+
+
+def _rounded(exact: Array, form: Form, lines: list[int]) -> Array:
+    """Doubles, with a warning for these lines, or if the cone may have other lines once rounded."""
+    values = Rows(exact).holding(exact).values
+    if lines:
+        cause = f"{len(lines)} row(s) have more digits than double precision, and are rounded"
+        warnings.warn(f"{form.source}, line {lines[0]}: {cause}", PrecisionWarning, stacklevel=2)
+    elif misjudges_lines(both_ways(exact, form.equalities), both_ways(values, form.equalities)):
+        warn_of_misjudged(form.source, "equalities" if form.inequalities else "lines")
+    return values
 
 
 def _holds_inequalities(path: Path, listing: Listing, options: ReadOptions) -> bool:
@@ -95,8 +113,8 @@ def _check_generators(path: Path, listing: Listing) -> None:
 
 def cone_over(rows: Array, names: Names | None, form: Form) -> tuple[Array, Names | None, Form]:
     """A cone K as a polyhedron like any other: the product of t >= 0 and K."""
-    rows = np.pad(rows, ((0, 0), (1, 0)))
+    rows = np.hstack([np.zeros((len(rows), 1), rows.dtype), rows])
     at = len(rows) - form.equalities
-    rows = np.insert(rows, at, np.eye(1, rows.shape[1]), axis=0)
+    rows = np.insert(rows, at, np.eye(1, rows.shape[1], dtype=int), axis=0)
     factors = form.factors and (*form.factors, 1)
     return rows, names and (*names, "origin"), replace(form, space="lifted", factors=factors)

@@ -27,7 +27,14 @@ _COUNT = re.compile("[0-9]{1,18}")
 _TYPES = "integer", "rational", "real"
 #: What lrs prints among the rows for `printcobasis`, `incidence` and `printslack`.
 _COBASIS = re.compile(r"\s*([vf]#[0-9]|slack ineq)")
-_CUT_SHORT = re.compile(r"^\*(maximum number of|tree truncated).*", re.MULTILINE)
+#: How lrs reports the options that leave out a part of the list.
+_CUT_SHORT = re.compile(
+    r"^\*(maximum number of|tree truncated|(lower|upper) bound on objective|truncate$"
+    r"|(max(cobases|depth|output|incidence)|mindepth|bound)[ \t=]+(?!0$)[-0-9]).*",
+    re.MULTILINE,
+)
+#: Before the first block, this says that the list begins in the middle.
+_RESUMED = re.compile(r"^\*restart [vf]#.*", re.MULTILINE)
 
 
 class Line(NamedTuple):
@@ -67,6 +74,13 @@ def parse(path: Path, text: str) -> Listing:
     if begin is None:
         raise FileError(path, "has no line 'begin', so it is no file of cddlib or lrs")
     block, end, after = _cut(rest, "end")
+    # Where its integers overflow, lrs leaves the block open and begins again with wider ones.
+    while block and not block[0].words[0].strip("*"):
+        abandoned, again, anew = _cut(block, "begin")
+        if again is None:
+            break
+        before += [line for line in abandoned if line.words[0][0].isalpha()]
+        begin, block = again, anew
     if end is None:
         raise FileError(path, "this 'begin' has no 'end'; the file may be cut short", begin)
     if (second := _cut(after, "begin")[1]) is not None:
@@ -79,9 +93,9 @@ def parse(path: Path, text: str) -> Listing:
         if rows != stated[0][1]:
             raise FileError(path, f"this linearity differs from that of line {stated[0][0]}", line)
         listing.linearity = rows
-    if found := _CUT_SHORT.search(text):
-        cause = f"lrs stopped early ({found[0][1:].strip()}), so rows may be missing"
-        warnings.warn(f"{path}: {cause}", stacklevel=2)
+    if found := _CUT_SHORT.search(text) or _RESUMED.search(text.partition("\nbegin")[0]):
+        cause = f"lrs stopped early or left out a part ({found[0][1:].strip()})"
+        warnings.warn(f"{path}: {cause}, so rows may be missing", stacklevel=2)
     return listing
 
 
@@ -128,7 +142,7 @@ def _read_block(path: Path, block: list[Line], begin: int) -> Listing:
         for word in words:
             if word not in known:
                 if (value := rational(word)) is None:
-                    cause = "is not an integer, a fraction or a number with a decimal point"
+                    cause = "is not an integer, a fraction or a decimal of up to 4000 digits"
                     raise FileError(path, f"{word[:40]!r} {cause}", line)
                 known[word] = value
         numbers += map(known.__getitem__, words)

@@ -20,7 +20,7 @@ def cones_of(sets: Sets) -> Any:
     if not sets.forms:
         return sets.arrays
     return [
-        _cut_out(Rows(array), form) if form and form.inequalities else array
+        _cut_out(Rows(array).holding(array), form) if form and form.inequalities else array
         for array, form in zip(sets.arrays, sets.forms, strict=True)
     ]
 
@@ -34,21 +34,21 @@ def only_cone(sets: Sets, name: str) -> Cone:
 
 
 def _cut_out(rows: Rows, form: Form) -> InequalityCone:
-    parts = np.split(rows.values, [len(rows.values) - form.equalities])
-    normals, equalities = (rows._replace(values=part, generators=None) for part in parts)
+    parts = np.split(rows.given, [len(rows.values) - form.equalities])
+    normals, equalities = (rows.holding(part)._replace(generators=None) for part in parts)
     given: list[Any] = [normals, equalities if form.equalities else None]
     try:
         cone = InequalityCone(*given)
     except ValueError as error:
         empty = form.space == "polyhedron" and "origin" in str(error)
-        raise _empty(form) if empty else ValueError(f"{form.source}: {error}") from None
-    holds_origin = (parts[0][:, 0] >= 0).all() and not parts[1][:, 0].any()
+        raise empty_polyhedron(form) if empty else ValueError(f"{form.source}: {error}") from None
+    holds_origin = (parts[0][:, 0] >= 0).all() and (parts[1][:, 0] == 0).all()
     if form.space == "polyhedron" and not holds_origin:
         _require_a_point(cone, form)
     return cone
 
 
-def _empty(form: Form) -> ValueError:
+def empty_polyhedron(form: Form) -> ValueError:
     return ValueError(f"{form.source}: no point meets the inequalities: the polyhedron is empty")
 
 
@@ -56,10 +56,8 @@ def _require_a_point(cone: InequalityCone, form: Form) -> None:
     """The rows of an empty polyhedron may still leave directions (0, x), but none with t > 0."""
     if np.linalg.norm(project(cone, np.eye(1, cone.ambient_dim)[0])) >= _CLEARLY_FEASIBLE:
         return
-    try:
-        generators = cone.to_generators().generators
-    except ValueError:
+    if (rays := cone._description().converted()) is None:
         cause = "the polyhedron is empty, or too far from the origin to tell; move or scale it"
-        raise ValueError(f"{form.source}: {cause}") from None
-    if not (generators[:, 0] > 0).any():
-        raise _empty(form)
+        raise ValueError(f"{form.source}: {cause}")
+    if not any(ray[0] for ray in rays.one_sided):
+        raise empty_polyhedron(form)

@@ -73,12 +73,3 @@ def _held(whole: list[int]) -> list[float] | None:
         return None
     values = list(map(float, whole))
     return values if values == whole else None  # Python compares the two types exactly.
-
-
-def as_integers(row: Sequence[float]) -> tuple[int, ...]:
-    """The least positive multiple of a row of doubles that is whole."""
-    ratios = [entry.as_integer_ratio() for entry in row]
-    multiple = max(denominator for _, denominator in ratios)  # All are powers of two.
-    whole = [numerator * (multiple // denominator) for numerator, denominator in ratios]
-    divisor = math.gcd(*whole) or 1
-    return tuple(entry // divisor for entry in whole)

@@ -36,8 +36,8 @@ def _part(value: Any, name: str) -> Rows | None:
     """None where it says nothing, not even the dimension."""
     if value is None:
         return None
-    rows = read_array(value, name)
+    rows = read_array(value, name, any_size=True)
     shape = rows.values.shape
     if len(shape) == 2 and shape[0] == 0 and shape[1] > 0:
         return rows._replace(values=np.zeros(shape))
-    return None if shape[:1] == (0,) else rows_of(rows, name)
+    return None if shape[:1] == (0,) else rows_of(rows, name, any_size=True)

@@ -57,6 +57,15 @@ def with_certificate(
     ends = evidence_for(result, angle, p, q, settings)
     if ends is None:
         return result
+    try:
+        ends.require_directions()
+    except ValueError as error:
+        if "origin" in str(error):
+            cause = f"{error}, for the numbers exactly as given, so there is no certificate"
+            warn_at_caller(
+                f"{cause}. The solver takes nearly dependent rows as dependent", PrecisionWarning
+            )
+        return result
     if max(ends.lower - result.upper, result.angle - ends.upper) > _LAST_DIGITS:
         warn_at_caller(
             f"the angle is in [{ends.lower:.9g}, {ends.upper:.9g}] for the numbers exactly as"

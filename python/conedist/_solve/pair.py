@@ -4,10 +4,13 @@ These are called in loops. With two prepared cones, nothing here calls NumPy or 
 """
 
 import math
+from dataclasses import replace
 
 from conedist import _core
-from conedist._cones.base import ConeLike
+from conedist._cones.base import Cone, ConeLike
+from conedist._cones.containment import LAST_DIGITS
 from conedist._cones.kinds import as_pair
+from conedist._cones.membership import includes
 from conedist._input.alignment import Missing
 from conedist._input.scalars import exponent
 from conedist._solve.evidence import wants_certificate, with_certificate
@@ -62,19 +65,45 @@ def solve(
     except MemoryError as error:
         raise out_of_memory("comparing cones", SMALLER_CONES) from error
     result = result_from(found, settings.tol)
+    if not result.certified and _is_nested(p, q, result.angle):
+        result = replace(
+            result, angle=0.0, upper=0.0, certified=True, status="certified", v=result.u
+        )
     return with_certificate(result, "max-min", p, q, settings) if certificate else result
 
 
-def _value(p: _core.Cone, q: _core.Cone, r: float | None, given: PairSettings) -> float:
+def _is_nested(p: Cone, q: Cone, lower: float) -> bool:
+    """Whether exact numbers put P inside Q, where the core has left that open."""
+    if lower > LAST_DIGITS or p._exact is None or q._exact is None:
+        return False
+    inner, outer = p._description(), q._description()
+    return inner is not None and outer is not None and bool(includes(outer, inner, brief=True))
+
+
+def _value(p: Cone, q: Cone, r: float | None, given: PairSettings) -> float:
     """Dis_r, or Θ if `r` is None."""
     settings, call = given
     try:
-        lower, gap = _core.value(p, q, r, call)
+        lower, gap = _core.value(p._prepared, q._prepared, r, call)
     except MemoryError as error:
         raise out_of_memory("comparing cones", SMALLER_CONES) from error
+    if gap > settings.tol and r is None and _is_nested(p, q, lower):
+        return 0.0
+    if gap > settings.tol and r is not None and p._exact is not None and q._exact is not None:
+        lower, gap = _by_directions(p, q, r, given) or (lower, gap)
     if gap > settings.tol:
         Unproved(settings.tol, 1, 1, gap).warn(settings, "solve()")
     return lower
+
+
+def _by_directions(p: Cone, q: Cone, r: float, given: PairSettings) -> tuple[float, float] | None:
+    """Dis_r and its gap, if one cone lies in the other exactly."""
+    forward, backward = _is_nested(p, q, 0), _is_nested(q, p, 0)
+    if forward == backward:
+        return (0.0, 0.0) if forward else None
+    outer, inner = (q, p) if forward else (p, q)
+    lower, gap = _core.value(outer._prepared, inner._prepared, None, given.call)
+    return _core.combine(lower, 0, r), gap
 
 
 def theta(
@@ -91,7 +120,7 @@ def theta(
     """The max-min angle Θ(P, Q) in radians: 0 exactly when P lies in Q. See `solve`."""
     settings = pair_settings(method, tol, time_limit, kelley_tol, kelley_max_iter)
     p, q = as_pair(P, Q, missing)
-    return _value(p._prepared, q._prepared, None, settings)
+    return _value(p, q, None, settings)
 
 
 def theta_hat(
@@ -111,7 +140,7 @@ def theta_hat(
     """
     settings = pair_settings(method, tol, time_limit, kelley_tol, kelley_max_iter)
     p, q = as_pair(P, Q, missing)
-    return math.pi - _value(p._prepared, (-q)._prepared, None, settings)
+    return math.pi - _value(p, -q, None, settings)
 
 
 def dis_r(
@@ -132,4 +161,4 @@ def dis_r(
     """
     settings = pair_settings(method, tol, time_limit, kelley_tol, kelley_max_iter)
     p, q = as_pair(P, Q, missing)
-    return _value(p._prepared, q._prepared, exponent(r), settings)
+    return _value(p, q, exponent(r), settings)

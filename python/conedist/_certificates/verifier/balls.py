@@ -5,6 +5,7 @@ so every test is written in the form that has to hold, and a ball that is too wi
 """
 
 import math
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, TypeAlias
@@ -25,15 +26,27 @@ def require(holds: object, failure: str) -> None:
         raise ValueError(failure)
 
 
+class _SharedPrecision:
+    """python-flint has one precision for all threads. The last to leave puts it back."""
+
+    lock = threading.Lock()
+    users = before = 0
+
+
 @contextmanager
 def precision() -> Iterator[None]:
     """Only the width of the balls depends on it."""
-    before, ctx.prec = ctx.prec, BITS
+    shared = _SharedPrecision
+    with shared.lock:
+        shared.before = shared.before if shared.users else ctx.prec
+        shared.users, ctx.prec = shared.users + 1, BITS
     try:
         with np.errstate(all="ignore"):
             yield
     finally:
-        ctx.prec = before
+        with shared.lock:
+            shared.users -= 1
+            ctx.prec = BITS if shared.users else shared.before
 
 
 def require_room(entries: int) -> None:

@@ -96,9 +96,17 @@ def end(p: Cone, q: Cone, angle: str, upper: bool, node: object) -> float:
         return max(0.0, below(arb.pi() / 2 - tree_bound(p, q, True, node)))
 
 
-def bracket(p: Cone, q: Cone, node: object) -> tuple[float, float]:
-    """What a parsed certificate proves about two cones of one space."""
+def bracket(
+    p: Cone, q: Cone, node: object, members: tuple[object, object] = (None, None)
+) -> tuple[float, float]:
+    """What a parsed certificate proves about two cones of one space.
+
+    `members` may suggest a vector of each cone, which spares listing its rays.
+    """
     angle = fields.choice(node, "angle", "max-min", "max", "min")
+    with precision():
+        p.require_direction("P", members[0])
+        q.require_direction("Q", members[1])
     ends = []
     for name in ("lower", "upper"):
         try:

@@ -1,6 +1,7 @@
 """Cones as the exact numbers that were given: their members, their lines and their rays."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -109,6 +110,17 @@ class Cone:
         require(np.all(dot(self.split(lines)[1], v.T) >= 0), "a vector is not in its cone")
         return v
 
+    def require_direction(self, name: str, suggested: object) -> None:
+        """That the cone is more than the origin, which has no angles. A member may show that."""
+        if self.inequalities and len(self.rows) >= self.rows.shape[1]:
+            with suppress(ValueError):
+                unit(self.member(suggested))
+                return
+            if fmpz_mat(integers(self.rows)).rank() == self.rows.shape[1]:
+                require(
+                    len(self.generated.rows), f"only the origin meets the constraints of {name}"
+                )
+
     def outer_frame(self, node: object) -> Frame:
         """The cone of the rows plus the span of some of them, so it holds the cone."""
         lines = fields.indices(node, "lines", len(self.rows))
@@ -132,7 +144,7 @@ class Cone:
 
 def cone_of(values: NDArray[Any], inequalities: bool = False) -> Cone:
     """From finite rows of any real type, without rounding."""
-    rows = values[values.any(axis=1)]
+    rows = values[(values != 0).any(axis=1)]
     if rows.dtype.kind == "f" and rows.itemsize <= 8:
         return Cone(rows.astype(float), inequalities)
     return Cone(np.array(integers(rows), object).reshape(rows.shape), inequalities)
