@@ -20,6 +20,7 @@ THIRD = Fraction(1, 3)
     [
         ([[THIRD, 1], [0.5, 2]], [[THIRD, 1], [Fraction(1, 2), 2]]),
         ([[ODD, 0.5]], [[ODD, Fraction(1, 2)]]),
+        ([[np.int64(ODD), 0.5]], [[ODD, Fraction(1, 2)]]),
         ([[2**63 + 1, -1]], [[2**63 + 1, -1]]),
         ([[10**30 + 1, 1]], [[10**30 + 1, 1]]),
         ([[Decimal("0.1"), 1]], [[Fraction(1, 10), 1]]),
@@ -40,7 +41,7 @@ def test_exact_numbers_stay_beside_their_doubles(given, expected):
     assert rows.values.astype(float).tolist() == [list(map(float, row)) for row in expected]
 
 
-@pytest.mark.parametrize("given", [[[0.1, 1]], [[1e300, 0.5]], np.array([[0.1, 0.2]], object)])
+@pytest.mark.parametrize("given", [[[0.1, 1]], [[1e300, 1]], np.array([[0.1, 2]], object)])
 def test_floats_are_not_called_exact(given):
     assert not rows_of(given, "P").is_exact
 

@@ -77,6 +77,7 @@ def test_each_array_takes_its_own_mask_and_the_rest_is_named(read):
 
 
 def test_what_only_has_the_name_of_a_mask_is_none(read):
+    assert len(read({"data": TOKENS, "shape": [2, 2], "format": "RGB"}, key="data")) == 2
     assert read({"image": TOKENS[0], "mask": TOKENS[1]}).names == ["image", "mask"]
     sets = read({"sets": TOKENS, "mask": np.ones((2, 2)), "lengths": [0.5, 1.5]})
     assert lists(sets.arrays) == lists(TOKENS)
@@ -206,10 +207,28 @@ def test_each_matrix_of_a_parquet_column_is_a_set(parquet):
     assert lists(parquet(v=STACKED).arrays) == [STACKED.tolist()]
 
 
+def test_what_repeats_joins_no_matrices_and_tokens_are_no_numbers(parquet):
+    assert parquet(word=["a", "a"], v=lists(FIRST)).names == ["0", "1"]
+    sets = parquet(token=["1984", "7"], x=[5, 2], y=[1, 7])
+    assert (sets.generators, lists(sets.arrays)) == ([("1984", "7")], [[[5, 1], [2, 7]]])
+
+
+def test_tensors_of_varying_shape(tmp_path):
+    arrow, writer = pytest.importorskip("pyarrow", "26"), pytest.importorskip("pyarrow.parquet")
+    parts = {"data": arrow.list_(arrow.float32()), "shape": arrow.list_(arrow.int32(), 2)}
+    mark = {"ARROW:extension:name": "arrow.variable_shape_tensor", "ARROW:extension:metadata": "{}"}
+    schema = arrow.schema([arrow.field("v", arrow.struct(parts), metadata=mark)])
+    cells = [{"data": rows.ravel(), "shape": rows.shape} for rows in FIRST]
+    writer.write_table(arrow.table({"v": cells}, schema), tmp_path / "s.parquet")
+    assert lists(read_sets(tmp_path / "s.parquet").arrays) == lists(FIRST)
+
+
 def test_padding_in_parquet(parquet):
     for mask in LEFT, LEFT.tolist():
         assert lists(parquet(attention_mask=mask, v=TOKENS).arrays) == lists(LAST)
     assert lists(parquet(v=lists(TOKENS), length=[2, 1]).arrays) == lists(FIRST)
+    with pytest.raises(ValueError, match="delete the rows that are padding, and then pass"):
+        parquet(attention_mask=[1, 1, 0], v=TOKENS[0])
     columns = {"input_ids": RIGHT.tolist(), "attention_mask": RIGHT.tolist(), "v": TOKENS}
     with pytest.raises(ValueError, match=r"column 1 \('input_ids'\) has no place.*--drop-column 1"):
         parquet(**columns)

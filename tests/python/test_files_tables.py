@@ -55,7 +55,7 @@ SAME = {
     "german thousands": GERMAN.replace("1234", "1.234").replace("12000", "12.000"),
     "french thousands": GERMAN.replace("1234", "1\u202f234"),
     "gzipped": gzip.compress(CSV.encode("utf-16"), mtime=0),
-    "units": "name,x,y,z\n,%,mm,\n" + prefixed("a,", "b,", "c,"),
+    "units": "name,x,y,z\n,%,-,\n" + prefixed("a,", "b,", "c,"),
     "units in brackets": "x,y,z\n[mm],(kg),[1/s]\n" + CSV,
     "remarks": "x,y,z,remark\n" + CSV.replace("-3", '-3,"first, blurred"'),
     "two columns of remarks": "x,y,z,by,note\n"
@@ -121,8 +121,13 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(read, content, messa
         ("set,label,x\na,p,2\na,q,4\n", "line 3: set 'a' has the labels 'p' and 'q'"),
         ("gene,x,y\na,1,2\nMean,1,2\n", "line 3: 'Mean' looks like a summary"),
         (",a,a\n,x,y\np,1,2\n", "line 2: .*more headings, delete it"),
-        ("name,note,400,500\na,ok,1,2\nb,no,3,4\n", "line 1: column 2 holds text"),
+        ("name,note,400,500\na,ok,1,2\nb,no,3,4\n", "line 1: column 2 holds text; .*--header yes"),
+        ("gene,x,y\n,1,2\n,3,4\n", r"line 2: column 1 \('gene'\) is empty in every row"),
+        ("x,y,note\n5,2\n3,4\n", "line 2: .*nothing belongs under 'note', delete that heading"),
+        ("set,view,x\na,top,1\nTotal,,1\n", "line 3: 'Total' looks like a summary"),
         (gzip.compress(CSV.encode(), mtime=0)[:-5], "cannot be read as a gzipped file"),
+        ("amb_space 3\ncone 2\n5 0 0\n3 1 0\n", "line 1: 'amb_space' marks a file of .*Normaliz"),
+        ("FACETS\n5 0 0\n\nEQUATIONS\n0 1 1\n", "line 4: 'EQUATIONS' marks a file of polymake"),
         (CSV + "\0", "line 4: holds a zero byte"),
         (CSV.encode("utf-16")[:-1], "is not utf-16"),
         (b"PK\x03\x04", "workbook"),
@@ -140,6 +145,12 @@ def test_a_column_names_the_sets(read):
     for sets in read("Set,class,0,1\n" + table), read(table, set_column="1", label_column="2"):
         assert (sets.names, sets.labels) == (["007", "7"], ["p", "q"])
         assert [array.tolist() for array in sets.arrays] == [[[1, 2], [5, 6]], [[3, 4]]]
+
+
+@pytest.mark.parametrize("other", ["CUP", "cup.", "ｃｕｐ"])
+def test_sets_that_are_named_almost_alike_are_warned_of(read, other):
+    with pytest.warns(UserWarning, match=f"has 'cup' and '{other}', which are taken to differ"):
+        assert read(f"set,x,y\ncup,5,1\n{other},2,7\n").names == ["cup", other]
 
 
 def test_names_in_a_code_page_need_the_encoding(read):
@@ -253,6 +264,8 @@ def test_gzipped_tables_are_named_without_their_suffixes(tmp_path):
 
 def test_a_last_column_may_name_the_rows_and_a_gene_may_occur_twice(read):
     assert read("x,y,name\n5,1,a\n2,7,b\n").generators == [("a", "b")]
+    assert read("the 5 1\n1984 2 7\nmean 1 1\n", name_column="1").generators[0][2] == "mean"
+    assert read(",gene,p\n0,A,9\n1,B,1\n2,B,0\n", columns=True).coordinates == [("A", "B", "B")]
     sets = read("gene,p\nA,9\nB,1\nB,0\n", columns=True)
     assert (sets.coordinates, sets.arrays[0].tolist()) == ([("A", "B", "B")], [[9, 1, 0]])
 
@@ -262,3 +275,12 @@ def test_a_short_fuzz_run_finds_nothing():
     outcomes, findings = fuzzer["fuzz"](200)
     assert findings == []
     assert outcomes["clean read"] > 150
+
+
+def test_a_short_fuzz_run_of_the_typed_formats_finds_nothing():
+    for module in "openpyxl", "pyarrow", "h5py", "safetensors", "scipy":
+        pytest.importorskip(module)
+    fuzzer = runpy.run_path(str(Path(__file__).parents[1] / "fuzz" / "fuzz_tables.py"))
+    outcomes, findings = fuzzer["fuzz"](30, typed=True)
+    assert findings == []
+    assert outcomes["clean read"] > 20

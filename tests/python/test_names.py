@@ -289,6 +289,17 @@ def test_default_numbers_out_of_order_are_names(rng, kind, missing):
     assert cd.project(frame, mixed.iloc[0]) == pytest.approx(mixed.iloc[0].to_numpy())
 
 
+def test_estimators_that_were_fitted_on_default_numbers():
+    learn, sets = library("conedist.learn"), [pd.DataFrame(f.to_numpy()) for f in (A, B)]
+    mixed = [frame[[2, 0, 1]] for frame in sets]
+    model = learn.ConeClassifier().fit([*sets, sets[0]], list("aba"))
+    assert model.decision_function(mixed) == pytest.approx(model.decision_function(sets))
+    whitener = learn.SetWhitener().fit(sets)
+    with pytest.warns(cd.NameWarning, match="numbered out of order.*sort them"):
+        whitener.transform(mixed)
+    assert np.array_equal(*whitener.transform([mixed[0].sort_index(axis=1), A.to_numpy()]))
+
+
 def test_case_is_ignored_where_names_overlap_in_part_unless_it_tells_two_apart():
     mouse = A.rename(columns=str.upper).assign(Xist=0)
     assert cd.dis_r(A, mouse, missing="zero") == cd.dis_r(A, mouse, missing="drop") == 0

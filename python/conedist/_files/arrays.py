@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from conedist._files.padding import tells_sizes, unpadded, unstacked
+from conedist._files.padding import is_mask, tells_sizes, unpadded, unstacked
 from conedist._files.sets import FORMAT_VERSION, Array, ReadOptions, Sets
 from conedist._input.names import names_from
 from conedist._system.errors import FileError
@@ -110,7 +110,7 @@ def _one_array(
     def read(name: str) -> Any:
         found = _unless_pickled(variables, name)
         if single:  # A single set has a single mask.
-            return np.reshape(found, (1, -1)) if "mask" in name.lower() else np.ravel(found)
+            return np.reshape(found, (1, -1)) if is_mask(name) else np.ravel(found)
         return np.transpose(found) if axis == "last" else found
 
     beside = Variables(list(variables), read)

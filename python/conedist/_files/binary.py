@@ -12,6 +12,15 @@ from conedist._input.tensors import dense, to_numpy
 from conedist._system.errors import FileError, parsing
 from conedist._system.extras import needs_extra
 
+#: The array `format` of `scipy.sparse.save_npz`.
+_SPARSE = [[layout] for layout in ("csr", "csc", "coo", "bsr", "dia")]
+#: The attributes by which other programs mark HDF5 files whose arrays are not what they seem.
+_LAYOUTS = {
+    "MATLAB_class": "was written by MATLAB, which reverses the axes; give it the suffix .mat",
+    "pandas_type": "is a store of pandas, which splits a table by type; save it with to_parquet",
+    "encoding-type": "holds an AnnData object; save its to_df() with to_parquet",
+}
+
 
 def read_numpy(path: Path, options: ReadOptions) -> Sets:
     """Read an .npz file, or map an .npy file into memory."""
@@ -24,13 +33,18 @@ def read_numpy(path: Path, options: ReadOptions) -> Sets:
             if not magic.startswith(b"PK"):
                 raise FileError(path, "is not a NumPy file")
             with np.load(file, allow_pickle=False) as archive:
-                if {"format", "shape", "data"} <= set(archive):
+                variables = Variables(list(archive), archive.__getitem__)
+                if "shape" in variables and _layout(variables) in _SPARSE:
                     return split(path, path.stem, _sparse(path), options.set_axis)
-                return collect(path, Variables(list(archive), archive.__getitem__), options)
+                return collect(path, variables, options)
         except ValueError as error:
             if "allow_pickle" in str(error) or "Python objects in dtype" in str(error):
                 raise FileError(path, NO_PICKLES) from None
             raise
+
+
+def _layout(variables: Variables) -> Any:
+    return np.ravel(variables.get("format", "")).astype(str).tolist()
 
 
 def _sparse(path: Path) -> Any:
@@ -63,14 +77,6 @@ def read_hdf5(path: Path, options: ReadOptions) -> Sets:
         sets = collect(path, variables, replace(options, key=key[len(group) :] or None))
     outside = [f"array {name!r}" for name in names if not name.startswith(group)]
     return sets.leaving_out(outside)
-
-
-#: The attributes by which other programs mark HDF5 files whose arrays are not what they seem.
-_LAYOUTS = {
-    "MATLAB_class": "was written by MATLAB, which reverses the axes; give it the suffix .mat",
-    "pandas_type": "is a store of pandas, which splits a table by type; save it with to_parquet",
-    "encoding-type": "holds an AnnData object; save its to_df() with to_parquet",
-}
 
 
 def read_safetensors(path: Path, options: ReadOptions) -> Sets:

@@ -76,7 +76,7 @@ def _with_remarks_filled(rows: list[Row]) -> list[Row]:
     if not start or len(rows[start - 1].cells) < width or all(len(r.cells) < width for r in body):
         return rows
     least = min(len(row.cells) for row in body)
-    if any(is_value(cell) for row in body for cell in row.cells[least:]):
+    if least == width or any(is_value(cell) for row in body for cell in row.cells[least:]):
         return rows
     return rows[:start] + [Row(r.line, r.cells + [""] * (width - len(r.cells))) for r in body]
 
@@ -84,7 +84,7 @@ def _with_remarks_filled(rows: list[Row]) -> list[Row]:
 def _holds_units(header: Row, row: Row, below: Row) -> bool:
     """Whether a row without numbers has no name either, or has all its cells in brackets."""
     entries = (entry for cell in row.cells for entry in entries_of(cell) or [cell])
-    if any(is_number(entry) or MISSING.fullmatch(entry) for entry in entries):
+    if any(is_number(entry) or MISSING.fullmatch(entry) for entry in entries if entry != "-"):
         return False
     # Headings that repeat need the second row to tell them apart.
     distinct = len(set(header.cells)) == len(header.cells) >= len(row.cells)
@@ -203,7 +203,8 @@ def _fit_header(
             return ["", *header.cells]
     if len(header.cells) > width:
         cause = f"a cell is empty or missing: the header has {len(header.cells)} cells, this row"
-        hint = f"if line {header.line} is a title, pass --skip-rows {header.line}"
+        hint = f"if line {header.line} is a title, pass --skip-rows {header.line}, and if nothing"
+        hint += f" belongs under {header.cells[-1][:40]!r}, delete that heading"
         raise FileError(path, f"{cause} {len(body[0].cells)}; {hint}", body[0].line)
     short = len(header.cells) == width - 1
     raise FileError(

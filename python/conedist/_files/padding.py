@@ -27,6 +27,10 @@ class Unpadded(NamedTuple):
         return [f"{self.padding} row(s) of padding, by {self.by[0]!r}"] if self.padding else []
 
 
+def is_mask(name: str) -> bool:
+    return "mask" in name.lower()
+
+
 def tells_sizes(name: str, key: str) -> bool:
     return bool(_named(f"{_MASKS}|{_LENGTHS}|{_OFFSETS}", key, [name]))
 
@@ -80,7 +84,7 @@ def _warn_if_passed_over(
 ) -> None:
     """The name padding_mask does not say which rows are meant, nor doc_lens of which array."""
     for name in beside:
-        if "mask" in name.lower() and name != key and _fits(beside[name], heights):
+        if is_mask(name) and name != key and _fits(beside[name], heights):
             advice = "store an array 'mask' that is 1 for the rows to use"
         elif re.search(r"(lens?|lengths?|sizes?)$", name) and _counts(beside[name], heights):
             advice = "if it counts the rows of each set, call it 'sizes'"

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from conedist._files.arrays import Variables
-from conedist._files.numbers import Stored
+from conedist._files.numbers import Stored, is_number
 from conedist._files.padding import unpadded
 from conedist._files.sets import Array, ReadOptions, Sets
 from conedist._files.table import Table
 from conedist._files.table_sets import sets_in
+from conedist._input.columns import ITEM_HEADING
 from conedist._input.frames import pandas_index
 from conedist._input.names import UNNAMED_INDEX
 from conedist._input.tensors import dense
@@ -47,6 +48,9 @@ def _table(path: Path, stored: Any) -> Table:
         header, columns, index = ["", *header], [list(labels), *columns], [""]
     # A named index of text may name the sets, so it is treated like any other such column.
     marked = [j for j in range(len(index)) if not header[j] or isinstance(columns[j], np.ndarray)]
+    # Tokens that are stored as text are no numbers, even if all of them spell one.
+    items = (j for j, heading in enumerate(header) if ITEM_HEADING.fullmatch(heading))
+    marked += [j for j in items if all(type(c) is str and is_number(c) for c in columns[j])]
     return Table(path, header, columns, range(1, stored.num_rows + 1), "", marked)
 
 
@@ -88,7 +92,12 @@ def _column(path: Path, heading: str, column: Any) -> list[str] | Array:
             cause = f"column {heading!r} holds tensors of shape {tensors.shape[1:]}"
             raise FileError(path, f"{cause}; reshape each to a vector, or to the matrix of a set")
         return _boxed(list(tensors)) if tensors.ndim == 3 else tensors
-    column = column.cast(getattr(column.type, "storage_type", column.type))
+    kind, column = str(column.type), column.cast(getattr(column.type, "storage_type", column.type))
+    if "variable_shape_tensor" in kind:
+        if "ndim=2" not in kind or "permutation" in kind or column.null_count:
+            cause = f"column {heading!r} must hold a matrix in each row, with its axes in order"
+            raise FileError(path, f"{cause}; store each as a list of its rows")
+        return _boxed([np.reshape(c["data"].values, c["shape"].as_py()) for c in column])
     depth = _depth(column.type)
     if depth in (0, 1) and (values := _rectangle(column, depth)) is not None:
         return values

@@ -21,6 +21,7 @@ from conedist._files.names import (
     LABEL_HEADINGS,
     NAME_HEADING,
     SET_HEADINGS,
+    SUMMARIES,
     unprotect,
 )
 from conedist._files.numbers import is_number
@@ -68,6 +69,9 @@ def find_roles(table: Table, options: ReadOptions) -> Roles:
             chosen[flag] = found[0]
             free.remove(found[0])
     sets = chosen.get("--set-column")
+    # A sum of generators adds nothing to their cone, so one may well be called "mean".
+    named = None if options.columns else chosen.get("--name-column")
+    _check_last_row(table, {chosen.get("--label-column"), named})
 
     first = free[0] if free else None
     indexes = [] if options.no_index else [i for i in free if _is_index(table, i, i == first)]
@@ -97,17 +101,21 @@ def _sorted(
         return None if isinstance(column, np.ndarray) or lone else column
 
     groups = None if sets is None else table.cells(sets)
+    if sets is not None and groups and "" in groups:
+        raise table.error(f"{table.describe(sets)} is empty", groups.index(""))
     found = sort_columns({i: table.title(i) for i in free}, indexes, cells, are_text, groups)
+    for index in (i for i in found.data if not any(cells(i) or "0")):
+        advice = f"to leave it out, pass --drop-column {index + 1}"
+        raise table.error(f"{table.describe(index)} is empty in every row; {advice}", 0)
     if not found.data:
         raise FileError(table.path, "has no column of coordinates")
-    others = sorted(found.constant + found.remarks)
-    if table.header is None or len(table.lines) == 1:  # A first row may then be a header.
-        others += [i for i in found.names if i not in indexes][1:] * (not options.columns)
-        others = [i for i in others if not (options.columns and i < found.data[0])]
-    else:  # "5 metres" may be a number, and a date may be meant as one.
-        others = [i for i in others if i > found.data[0] and _starts_like_numbers(table.cells(i))]
-    for index in others:
-        raise _text_error(table, index, "holds text", options)
+    text = sorted({*found.names, *found.constant, *found.remarks}.difference(indexes))
+    leading = [i for i in text if i < found.data[0]]
+    # Without a header, the first row may be one. "5 metres" may be meant as a number.
+    headed = table.header is not None and len(table.lines) > 1
+    for index in text[len(leading if options.columns else leading[:1]) :]:
+        if not headed or _starts_like_numbers(table.cells(index)):
+            raise _text_error(table, index, "holds text", options)
     return found
 
 
@@ -116,11 +124,20 @@ def _starts_like_numbers(cells: Sequence[str]) -> bool:
     return 2 * sum(starts) >= len(starts)
 
 
+def _check_last_row(table: Table, exempt: set[int | None]) -> None:
+    for i, column in enumerate(table.columns):
+        if i in exempt or isinstance(column, np.ndarray) or _names_words(table, i):
+            continue
+        if (cell := column[-1]).lower() in SUMMARIES and column.count(cell) == 1:
+            cause = f'{cell!r} looks like a summary; delete the line, or write ="{cell}" for a name'
+            raise table.error(cause, -1)
+
+
 def _check_names(table: Table, found: Sorted, names: list[int], options: ReadOptions) -> None:
     """Refuse text that may name sets or coordinates, where it is not taken to."""
     for index in found.names:
         cells = table.cells(index)
-        if "" in cells and not (_is_marked(table, index) or names_words(table, index)):
+        if "" in cells and not (_is_marked(table, index) or _names_words(table, index)):
             advice = f"if it names nothing, pass --drop-column {index + 1}"
             raise table.error(f"{table.describe(index)} is empty; {advice}", cells.index(""))
     if found.repeating:
@@ -131,10 +148,12 @@ def _check_names(table: Table, found: Sorted, names: list[int], options: ReadOpt
 
 
 def _text_error(table: Table, index: int, fault: str, options: ReadOptions) -> FileError:
-    return table.error(f"{table.describe(index)} {fault}; {advice_on(table, index, options)}", 0)
+    header = "" if table.header else "if this line is a header, pass --header yes; otherwise "
+    advice = header + advice_on(table, index, options)
+    return table.error(f"{table.describe(index)} {fault}; {advice}", 0)
 
 
-def names_words(table: Table, index: int) -> bool:
+def _names_words(table: Table, index: int) -> bool:
     """Whether the heading says that any text at all may stand under it."""
     return bool((found := ITEM_HEADING.fullmatch(table.title(index))) and found["word"])
 
@@ -209,7 +228,7 @@ def _naming_columns(
         for i in dropped
         if _is_marked(table, i) or _is_doubtful(table, i) or _is_axis(table, i, free, i < free[0])
     ]
-    candidates += [[i] for i in reversed(indexes)]
+    candidates += [[i] for i in reversed(indexes) if not text]
     # Names that repeat cannot be matched, but still show whether two tables have one order.
     repeating = [i for i in worded if i in dropped and i < free[0] and len(set(table.cells(i))) > 1]
     repeating = text or repeating

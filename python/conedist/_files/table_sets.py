@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -11,9 +12,10 @@ import numpy as np
 
 from conedist._files.clues import counts_from
 from conedist._files.layout import find_table
-from conedist._files.names import SUMMARIES, unprotect
+from conedist._files.names import unprotect
 from conedist._files.numbers import CellError, is_number, parse_grid
-from conedist._files.roles import Roles, advice_on, find_roles, names_words
+from conedist._files.padding import is_mask
+from conedist._files.roles import Roles, advice_on, find_roles
 from conedist._files.sets import Array, ReadOptions, Sets
 from conedist._files.table import Table
 from conedist._files.text import UNDECODED, plain_name, read_lines
@@ -25,13 +27,21 @@ from conedist._system.errors import FileError, parsing
 _ASK_ENCODING = "is not UTF-8; pass the file's code page, such as --encoding cp1252"
 # No number is written as 05, so 0,05 in a comma-separated file suggests a decimal comma.
 _SPLIT_NUMBER = re.compile(r"(?:^|;)(-?\d+);(0\d+)(?:;|$)")
+_FOREIGN = re.compile(r"(amb_space|_application|inequalities|equations|INEQUALITIES|EQUATIONS)\b")
 
 
 def read_text(path: Path, options: ReadOptions) -> Sets:
     """CSV, TSV and plain text."""
     lines = read_lines(path, options)
-    table = find_table(path, lines, options)
-    sets = sets_in(table, plain_name(path).stem, options)
+    try:
+        table = find_table(path, lines, options)
+        sets = sets_in(table, plain_name(path).stem, options)
+    except FileError:
+        # The usual advice would merge its sections, or take its inequalities for generators.
+        for row in (r for r in lines.rows if len(r.cells) < 3 and _FOREIGN.match(r.cells[0])):
+            cause = f"{row.cells[0]!r} marks a file of polymake or Normaliz, which has no reader"
+            raise FileError(path, f"{cause}; write it as .ine or .ext", row.line) from None
+        raise
     if table.header is None and not options.columns and len(lines.comment) == sets.dimension:
         return replace(sets, commented={lines.comment: path})
     return sets
@@ -40,7 +50,6 @@ def read_text(path: Path, options: ReadOptions) -> Sets:
 def sets_in(table: Table, name: str, options: ReadOptions) -> Sets:
     """The sets with their rows and columns as they stand. `name` is that of a single set."""
     roles = find_roles(table, options)
-    _check_last_row(table, roles)
     if vectors := [j for j in roles.numbers if table.holds_vectors(j)]:
         chief = max(vectors, key=lambda j: (table.holds_matrices(j), j))
         values, headings = _vectors(table, chief, roles.numbers, options), None
@@ -79,7 +88,8 @@ def sets_in(table: Table, name: str, options: ReadOptions) -> Sets:
 
 def _of_matrices(table: Table, matrices: Array, roles: Roles, options: ReadOptions) -> Sets:
     """Each row holds a set, so what would name the rows names the sets."""
-    naming = roles.names[:1] if roles.sets is None else [roles.sets]
+    distinct = [j for j in roles.names if len(set(table.cells(j))) == len(matrices)]
+    naming = distinct[:1] if roles.sets is None else [roles.sets]
     owners = _texts(table, naming[0]) if naming else list(map(str, range(len(matrices))))
     members = _members(owners)
     join: Any = np.hstack if options.columns else np.vstack
@@ -137,18 +147,6 @@ def _row_names(
     return names_from(names)
 
 
-def _check_last_row(table: Table, roles: Roles) -> None:
-    for i in set(range(len(table.columns))).difference(roles.numbers, [roles.labels]):
-        (cell,) = table.cells(i, slice(-1, None))
-        if (
-            cell.lower() in SUMMARIES
-            and table.cells(i).count(cell) == 1
-            and not names_words(table, i)
-        ):
-            cause = f'{cell!r} looks like a summary; delete the line, or write ="{cell}" for a name'
-            raise table.error(cause, -1)
-
-
 def _numbers(table: Table, columns: list[int], options: ReadOptions) -> Array:
     typed = {j: c for j in columns if isinstance(c := table.columns[j], np.ndarray)}
     if not typed:
@@ -189,6 +187,8 @@ def _vectors(table: Table, column: int, free: list[int], options: ReadOptions) -
     if others := [j for j in free if j != column]:
         drop = " ".join(f"--drop-column {j + 1}" for j in others)
         advice = advice_on(table, others[0], options) if len(others) == 1 else f"pass {drop}"
+        if any(is_mask(table.title(j)) for j in others) and not table.holds_matrices(column):
+            advice = f"delete the rows that are padding, and then {advice}"
         cause = f"{place} holds whole vectors, so {table.describe(others[0])} has no place"
         raise table.error(f"{cause}; to use those vectors, {advice}", 0)
     cells = table.columns[column]
@@ -214,24 +214,25 @@ def _vectors(table: Table, column: int, free: list[int], options: ReadOptions) -
 def _explain(table: Table, row: int, column: int, options: ReadOptions) -> str:
     cells = table.cells(column)
     cell, place = cells[row], table.describe(column)
+    line = (table.cells(j, slice(row, row + 1))[0] for j in range(len(table.columns)))
     hint = ""
     if row == 0 and table.header is None:
         hint = "; if this line is a header, pass --header yes, and if it is a title, --skip-rows"
         hint += f" {table.lines[0]}"
-    elif not any(
-        is_value(table.cells(j, slice(row, row + 1))[0]) for j in range(len(table.columns))
-    ):
-        hint = "; the line holds no numbers, so if it gives units or more headings, delete it"
-    if not cell:
-        return f"{place} is empty{hint}"
     if UNDECODED.search(cell):
         return f"{place} {_ASK_ENCODING}"
     if is_number(cell):
         return f"{place}: {cell[:40]!r} is too large, or has another decimal mark than the rest"
-    if not hint.endswith("delete it") and 2 * sum(map(is_number, cells)) < len(cells):
+    if not hint and any(map(is_number, cells)) and not any(map(is_value, line)):
+        hint = "; the line holds no numbers, so if it gives units or more headings, delete it"
+    elif cell and 2 * sum(map(is_number, cells)) < len(cells):
         hint = f"; for a column of text, {advice_on(table, column, options)}"
         hint += "; for numbers, check --delimiter" if table.delimiter else ""
-    return f"{place}: {cell[:40]!r} is not a finite number{hint}"
+    return (
+        f"{place}: {cell[:40]!r} is not a finite number{hint}"
+        if cell
+        else f"{place} is empty{hint}"
+    )
 
 
 def _texts(table: Table, column: int) -> list[str]:
@@ -243,6 +244,13 @@ def _texts(table: Table, column: int) -> list[str]:
             raise table.error(f"{table.describe(column)} {cause}", row)
         text = unprotect(cell)  # An accent typed in two ways is still one name.
         texts.append(spellings.setdefault(unicodedata.normalize("NFC", text), text))
+    alike: dict[str, str] = {}
+    for text in spellings.values():
+        first = alike.setdefault(unicodedata.normalize("NFKC", text).casefold().rstrip("."), text)
+        if first != text:
+            cause = f"{table.describe(column)} has {first[:40]!r} and {text[:40]!r}"
+            warnings.warn(f"{table.path}: {cause}, which are taken to differ", stacklevel=2)
+            break
     return texts
 
 

@@ -54,9 +54,10 @@ def sort_columns(
                 text[j] = column
     data = [j for j in headings if j not in index and j not in text]
     leading = list(takewhile(lambda j: j not in data, headings))
-    # In a single row, only the place of a text shows whether it is a name.
+    # Where each set is one row, only the place of a text shows whether it is a name.
+    sets = len(set(groups)) if groups else 1
     same = [j for j, column in text.items() if len(set(column)) == 1]
-    constant = [j for j in same if j not in leading or (len(text[j]) > 1 and j not in items)]
+    constant = [j for j in same if j not in leading or (len(text[j]) > sets and j not in items)]
     names = [j for j in headings if j in index or (j in leading and j not in constant)]
     remarks = [j for j in text if j not in names and j not in constant]
     if not data:

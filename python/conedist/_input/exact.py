@@ -35,8 +35,11 @@ def rationals(array: NDArray[Any]) -> NDArray[np.object_]:
 
 
 def may_have_rounded(array: NDArray[Any]) -> bool:
-    """Whether NumPy may have lost digits of an integer when it gave all entries one type."""
-    return array.dtype == np.float64 and bool(np.abs(np.asarray(array)).max(initial=0) >= 2.0**53)
+    """Whether NumPy may have lost digits of an integer when it gave all entries one type.
+
+    Doubles hold every integer below 2^53. A sum of squares is the quickest bound on the entries.
+    """
+    return array.dtype == np.float64 and bool(np.vdot(array, array) >= 2.0**106)
 
 
 def joined(join: Callable[[Any], NDArray[Any]], parts: Sequence[NDArray[Any]]) -> NDArray[Any]:

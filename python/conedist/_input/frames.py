@@ -112,6 +112,12 @@ def _through_narwhals(native: Any) -> _Frame | None:
         tensors = dense(series.to_native(), headings[j])
         return tensors if isinstance(tensors, np.ndarray) else series.to_numpy()
 
+    def block(kept: list[int]) -> Any:
+        chosen = [headings[j] for j in kept]
+        if any(heading[:1] in ("*", "^") for heading in chosen):  # Polars' marks of a pattern
+            return np.column_stack([column(j) for j in kept])
+        return frame.select(chosen).to_numpy()
+
     return _Frame(
         headings,
         [
@@ -119,8 +125,7 @@ def _through_narwhals(native: Any) -> _Frame | None:
             for dtype in frame.schema.values()
         ],
         column,
-        # Polars would take a heading such as * or ^a$ in `select` for a pattern.
-        lambda kept: np.array([column(j) for j in kept]).T,
+        block,
         *(pandas_index(native) if arrow and isinstance(native, arrow.Table) else ()),
     )
 

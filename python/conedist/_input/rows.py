@@ -3,7 +3,6 @@
 import numbers
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -126,13 +125,18 @@ def _from_objects(array: NDArray[Any], name: str, row: int | None) -> NDArray[An
     kinds = set(map(type, array.flat))
     if any(issubclass(kind, (complex, np.complexfloating)) for kind in kinds):
         return array.astype(np.complex128)
-    if any(issubclass(kind, (numbers.Rational, Decimal)) for kind in kinds):
+    values = None
+    with suppress(OverflowError):
+        values = array.astype(np.float64)
+    floats = [issubclass(kind, (float, np.floating)) for kind in kinds]
+    if not all(floats):
         with suppress(ValueError, OverflowError):  # NaN and infinity are named later.
-            return rationals(array)
-    try:
-        return array.astype(np.float64)
-    except OverflowError:
-        raise ValueError(f"{name} holds a number that is too large for a float") from None
+            exact = rationals(array)
+            if values is None or not any(floats) or (exact != values).any():
+                return exact
+    if values is None:
+        raise ValueError(f"{name} holds a number that is too large for a float")
+    return values
 
 
 def _from_cells(cells: NDArray[Any], name: str, row: int | None) -> Rows:

@@ -11,10 +11,11 @@ from sklearn.base import TransformerMixin  # type: ignore[import-untyped]
 from conedist._cones.base import Cone
 from conedist._cones.collection import ConesLike
 from conedist._cones.polyhedral import InequalityCone, PolyhedralCone
-from conedist._input.alignment import Missing, NameMismatch, odd_names
+from conedist._input.alignment import Missing, NameMismatch, NameWarning, odd_names
 from conedist._input.arrays import Array, Rows, finite
-from conedist._input.names import Names, listing
+from conedist._input.names import Names, in_order, listing
 from conedist._input.scalars import real_number
+from conedist._system.errors import warn_at_caller
 from conedist.learn._base import SetEstimator
 
 #: Unit vectors whose total variance is below this differ by rounding only.
@@ -89,6 +90,13 @@ class SetWhitener(TransformerMixin, SetEstimator, auto_wrap_output_keys=None):  
             raise ValueError(
                 f"X lacks the coordinates {lacking}, which SetWhitener was fitted on and cannot"
                 " drop; fit on data without them"
+            )
+        names = () if self._feature_names or self.missing == "position" else sets.coordinates or ()
+        if in_order(names) not in (None, names):
+            warn_at_caller(
+                "the columns of X are numbered out of order, but SetWhitener was fitted without"
+                " names and takes them by position; sort them, or pass arrays",
+                NameWarning,
             )
         whitened = []
         for i, item in enumerate(sets):
