@@ -142,7 +142,9 @@ def test_each_way_with_odd_names(run, distance):
     value, err = distance("--missing zero")
     assert value == 2 * 2**0.5 * np.sin(np.pi / 8)
     assert "zeros fill it up to 3 coordinates" in err
-    assert distance("--missing position", "x,y\n3,4\n", "y,z\n3,4\n")[0] == 0
+    value, err = distance("--missing position", "x,y\n3,4\n", "y,z\n3,4\n")
+    assert value == 0
+    assert "the coordinates are matched by position" in err
     line = "distance a.csv b.csv --missing drop"
     assert "is zero in all the coordinates" in run(line, "x,y\n3,0\n", status=1).err
     assert "cannot be dropped" in run(f"{line} --inequalities", status=1).err

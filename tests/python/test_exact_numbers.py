@@ -8,6 +8,7 @@ import pandas as pd
 import polars as pl
 import pytest
 
+import conedist as cd
 from conedist._files import ReadOptions, read_sets
 from conedist._input.rows import rows_of
 
@@ -94,3 +95,12 @@ def test_integers_of_binary_files_stay_integers(tmp_path):
     pl.DataFrame({"x": [ODD], "y": [0.5]}).write_parquet(tmp_path / "a.parquet")
     found = read_sets(tmp_path / "a.parquet", ReadOptions(exact=True))
     assert found.rows(0).given.tolist() == [[ODD, 0.5]]
+
+
+def test_a_batch_warns_where_rounding_makes_a_line_of_a_wedge():
+    wedge = [[ODD, 2**60], [-ODD - 1, -ODD]]
+    for given in wedge, np.array(wedge, object):
+        with pytest.warns(cd.PrecisionWarning, match=r"X\[1\]: the numbers are exact") as caught:
+            cd.pairwise_angles([[[1, 0]], given, given])
+        assert len(caught) == 1
+    assert cd.pairwise_angles([[[10**400, 0]], [[0, 1]]])[0, 1] == pytest.approx(np.pi / 2)

@@ -10,9 +10,7 @@ from typing import Any, NamedTuple, get_args
 from conedist._cli.notes import names_in, note_on
 from conedist._cli.options import COUNT, Parser
 from conedist._cli.output import say
-from conedist._cones.base import Cone
 from conedist._files import ReadOptions, Sets
-from conedist._files.cones import only_cone
 from conedist._files.read import ARRAY_READERS, read_path
 from conedist._files.space import Input, in_one_space
 from conedist._files.text import TEXT_SUFFIXES, plain_name
@@ -159,12 +157,6 @@ def require_generators(sets: Sets, purpose: str) -> None:
         if form and form.inequalities:
             cause = f"{form.source} is given by inequalities, but {purpose} needs generators"
             raise ValueError(f"{cause}; list them with conedist convert IN -o OUT.ext")
-
-
-def read_pair(args: argparse.Namespace, *paths: Path) -> list[Cone]:
-    """The cone of each path's only set."""
-    found = read_single_sets(args, *paths)
-    return [only_cone(sets, str(path)) for path, sets in zip(paths, found, strict=True)]
 
 
 def read_single_sets(args: argparse.Namespace, *paths: Path, exact: bool = False) -> list[Sets]:

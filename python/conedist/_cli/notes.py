@@ -18,8 +18,9 @@ def note_on(path: Path, read: Sets, used: Sets, beside_names: bool) -> str:
     for role, names in names_in(read).items():
         shown = f"{_ends(names)} from" if names else "numbered by"
         parts.append(f"{role} {shown} {read.sources[role]}")
-    if not names_in(read).get("coordinates") and beside_names and not _lists(used.coordinates):
-        parts.append("the coordinates have no names, and are matched by position")
+    if beside_names and not _lists(used.coordinates):
+        whose = "" if _lists(read.coordinates) else " have no names, and"
+        parts.append(f"the coordinates{whose} are matched by position")
     parts += spaces_of(used)
     left_out = list(read.left_out)
     if used.coordinates and (common := used.coordinates[0]):

@@ -9,7 +9,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from conedist import _core
 from conedist._cones.base import Cone, ConeLike, moved, read_cone, side_of
-from conedist._cones.precision import nearly_holds_line, warn_of_near_lines
+from conedist._cones.description import exact_numbers
+from conedist._cones.precision import (
+    misjudges_lines,
+    nearly_holds_line,
+    warn_of_misjudged,
+    warn_of_near_lines,
+)
 from conedist._input.alignment import Missing, Move, Side, align
 from conedist._input.arrays import DOUBLE, Rows, epsilon_of, for_core, require_same_space
 from conedist._input.names import Names
@@ -51,6 +57,7 @@ class _Survey:
         outlines: The shape and the names of each set, and whether it is prepared. The first stands
             for all in a 3-D array.
         named: The first set with each order of names.
+        narrow, wide: Whether some array has fewer digits than a double, or may have more.
     """
 
     def __init__(self, cones: Any, name: str) -> None:
@@ -60,7 +67,7 @@ class _Survey:
         self.name, self.sets = name, sets_of(cones, name)
         self.outlines: list[tuple[tuple[int, ...], Names | None, bool]] = []
         self.named: dict[Names, Side] = {}
-        self.narrow = False
+        self.narrow = self.wide = False
         count = count_of(self.sets)
         for i in range(count if isinstance(self.sets, list) else min(count, 1)):
             item = self.sets[i]
@@ -72,6 +79,7 @@ class _Survey:
             ):
                 self.outlines.append((item.shape, None, False))
                 self.narrow = self.narrow or epsilon_of(item.dtype) > DOUBLE
+                self.wide = self.wide or _may_be_rounded(item)
             else:
                 self._add(self._read(item, f"{name}[{i}]"), f"{name}[{i}]")
 
@@ -85,12 +93,14 @@ class _Survey:
             if first.shape[-1] != side.shape[-1]:
                 require_same_space(first.name, first.shape, name, side.shape)
         self.outlines.append((side.shape, names, isinstance(item, Cone)))
-        self.narrow = self.narrow or (isinstance(item, Rows) and item.epsilon > DOUBLE)
+        if isinstance(item, Rows):
+            self.narrow = self.narrow or item.epsilon > DOUBLE
+            self.wide = self.wide or _may_be_rounded(item.given)
 
     def _read(self, item: Any, name: str) -> Cone | Rows:
         if isinstance(item, Cone):
             return item
-        rows = read_array(item, name)
+        rows = read_array(item, name, any_size=True)
         if rows.values.ndim == 1 and rows.values.size:
             raise ValueError(
                 f"{name} must be 2-D, with one vector a row, but its shape is {rows.values.shape};"
@@ -110,7 +120,7 @@ class Collection:
 
     def __init__(self, survey: _Survey, moves: dict[Names | None, Move]) -> None:
         self.name, self._sets, self._narrow = survey.name, survey.sets, survey.narrow
-        self._moves = moves
+        self._wide, self._moves = survey.wide, moves
         names = next(filter(None, survey.named), () if survey.named else None)
         self.coordinates = moves[names].names if names in moves else names
         self.blocks: list[slice] = []
@@ -182,7 +192,13 @@ class Collection:
                 self.prepare(slice(i, i + 1), threads)
 
     def check_precision(self) -> None:
-        """Warn once of the arrays that are within their rounding of holding a line."""
+        """Warn once of the arrays whose lines depend on their own rounding, or on the solver's."""
+        for i, item in enumerate(self if self._wide else ()):
+            if isinstance(item, Rows) and _may_be_rounded(item.given):
+                exact = exact_numbers(item)
+                if exact is not None and misjudges_lines(exact, item.values):
+                    warn_of_misjudged(f"{self.name}[{i}]")
+                    break
         if self._narrow:
             arrays = ((i, item) for i, item in enumerate(self) if isinstance(item, Rows))
             warn_of_near_lines([f"{self.name}[{i}]" for i, a in arrays if nearly_holds_line(a)])
@@ -209,6 +225,11 @@ def _bytes_to_prepare(shape: tuple[int, ...]) -> tuple[int, int]:
     precision, which it keeps too unless single precision holds the numbers exactly.
     """
     return 4 * math.prod(shape[:-1]) * 16 * math.ceil(shape[-1] / 16), 8 * math.prod(shape)
+
+
+def _may_be_rounded(rows: NDArray[Any]) -> bool:
+    """Whether the type holds exact numbers that doubles do not."""
+    return rows.dtype in (np.int64, np.uint64, object)
 
 
 def _may_be_refused(rows: NDArray[Any]) -> bool:
