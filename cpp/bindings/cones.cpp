@@ -108,6 +108,7 @@ void bind_cones(py::module_& module) {
                                 equalities.rows());
     });
   });
+  module.def("require_searchable", &detail::require_searchable);
   module.def("subspace", [](const Array& array, double rank_tol) {
     const auto rows = to_matrix(array);
     return released(

@@ -122,12 +122,17 @@ def test_other_comments_of_lrs_draw_none(run):
     assert "warning" not in run("convert all.ine -o all.ext")[1]
 
 
+def test_an_option_that_asks_for_another_computation_is_shown(run):
+    Path("lp.ine").write_text(QUADRANT + "maximize\n0 1 1\n")
+    assert "line 7 (maximize)" in run("convert lp.ine -o lp.ext")[1]
+
+
 def test_where_lrs_began_again_its_last_block_counts(run):
     abandoned = (
         "H-representation\nbegin\n***** 3 rational\n 0 1 0\n 0 1\n*lrs:lrslib v.7.1(128bit)\n"
     )
     Path("again.ine").write_text(2 * abandoned + QUADRANT.replace("begin", "linearity 1 1\nbegin"))
-    run("convert again.ine -o again.ext")
+    assert "line 8, which lrs began again" in run("convert again.ine -o again.ext")[1]
     assert canonical(Path("again.ext")) == canonical(write(Path("ray.ext"), [[0, 0, 1]]))
 
 

@@ -105,15 +105,18 @@ class SpanningRows {
 
 }  // namespace
 
-// Across the lines the weights sum to at most 1 / depth of what is left of the generators there.
-// The generators within the lines then supply the vector's own part along them, and undo the
-// others'.
 double condition_number(const Matrix& rows, const Vector& scale) {
   const double depth = quick_depth(rows, scale);
   if (depth * kWellConditioned >= 1) return 1 / depth;
   Matrix generators = rows;
   for (Index i = 0; i < rows.rows(); ++i) generators.row(i) *= scale[i];
-  const Frame frame = frame_of(generators);
+  return condition_number(generators, frame_of(generators));
+}
+
+// Across the lines the weights sum to at most 1 / depth of what is left of the generators there.
+// The generators within the lines then supply the vector's own part along them, and undo the
+// others'.
+double condition_number(const Matrix& generators, const Frame& frame) {
   if (frame.lines.rows() == 0) return std::min(1 / frame.depth, kWorstCondition);
   const Matrix across = without_span(generators, frame.lines);
   Indices inside;

@@ -4,7 +4,7 @@
 // the cone nearly holds a line, whether or not the weights of a given projection show it.
 #pragma once
 
-#include "base/linalg.hpp"
+#include "cones/frame.hpp"
 
 namespace conedist::detail {
 
@@ -15,5 +15,7 @@ constexpr double kWorstCondition = 1e13;
 
 /// For the generators scale[i] * rows[i].
 double condition_number(const Matrix& rows, const Vector& scale);
+/// For unit generators whose frame is known.
+double condition_number(const Matrix& generators, const Frame& frame);
 
 }  // namespace conedist::detail

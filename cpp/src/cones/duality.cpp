@@ -1,9 +1,11 @@
 // The dual of each kind of cone, and the two descriptions of a polyhedral one.
 #include <stdexcept>
 #include <string>
+#include <utility>
 
 #include "base/complement.hpp"
 #include "conedist/conedist.hpp"
+#include "cones/conditioning.hpp"
 #include "cones/inequalities.hpp"
 #include "cones/revolution.hpp"
 #include "cones/subspace.hpp"
@@ -11,11 +13,25 @@
 namespace conedist {
 namespace detail {
 
+namespace {
+
+/// Polyhedral::condition() gives up on a large cone with many lines. A conversion has their frame.
+double condition_at_length(const Polyhedral& cone) {
+  const double quick = cone.condition();
+  return quick < kWorstCondition ? quick
+                                 : condition_number(cone.generators(), cone.lines_and_rays());
+}
+
+}  // namespace
+
 ListedDual list_dual(const Polyhedral& cone, ConversionLimits limits) {
   const auto found = dual_generators(cone.wide(), cone.lines_and_rays(), limits);
   if (!found || found->rows.rows() == 0) return {nullptr, !found};
   ListedDual listed{polyhedral_of(found->rows), false,
-                    found->moved * cone.condition() + found->pruned, found->error};
+                    found->moved * condition_at_length(cone) + found->pruned, found->error};
+  if (listed.cone->condition() >= kWorstCondition) {
+    listed.moved += std::exchange(listed.error, 0) * condition_at_length(*listed.cone);
+  }
   // Rays that cancel but for their last digits would be taken for a line, and nothing bounds that.
   if (listed.cone->lines_and_rays().lines.rows() != found->lines) listed.moved = kPi;
   return listed;

@@ -36,13 +36,40 @@ class Inequalities final : public Shape {
   /// A unit vector along a line of the cone, or an empty one.
   [[nodiscard]] const Vector& line() const;
 
+  /// Whether it is so large that a projection takes a good part of a second, and a proof is rare.
+  [[nodiscard]] bool is_large() const { return reduced() != nullptr; }
+  /// The opposites of a few unit normals that `wider` lacks. Where this cone is that one with more
+  /// constraints, as a knockout is, their projections onto `wider` are far from it.
+  [[nodiscard]] Matrix ways_out_into(const Inequalities& wider) const;
+
  private:
+  /// The normals that are no equalities, in coordinates of their span across the equalities.
+  struct Reduced {
+    Matrix space, normals;
+  };
+  /// Moreau's decomposition of a vector u, into its projection and a part in the polar cone.
+  struct Decomposition {
+    Vector inside;
+    double outside;  // the length of that part
+    double weight;   // the sum of its weights
+    double unresolved;
+  };
+
+  /// Null unless the cone is large and has equalities.
+  [[nodiscard]] const Reduced* reduced() const;
+  [[nodiscard]] static Decomposition decompose(Nnls solver, const Vector& u);
+  [[nodiscard]] Decomposition decompose(const Vector& u) const;
   [[nodiscard]] std::optional<Nearest> nearest_if_acute(const Vector& u) const;
   [[nodiscard]] Vector climb_toward(const Vector& u) const;
 
   std::shared_ptr<const Polyhedral> normals_;
+  bool centred_;  // whether the mean of the normals lies inside, so that there is no equality
   Vector probe_;
   Lazy<Vector> line_;
+  Lazy<Reduced> reduced_;
 };
+
+/// Throws std::length_error if to find the lines among so many normals would take too long.
+void require_searchable(Index count, Index dim);
 
 }  // namespace conedist::detail

@@ -9,7 +9,7 @@ from conedist._cones.precision import PrecisionWarning
 from conedist._system.errors import warn_at_caller
 
 #: The angle by which the conversion of measured floats may differ from their cone.
-MEASURED_ERROR = 1e-7
+MEASURED_ERROR = 1e-6
 #: In more dimensions, or with no more rows than that, doubles may reach where integers do not.
 _MANY_DIMENSIONS = 128
 
@@ -40,7 +40,7 @@ def in_doubles(cone: Cone, inequalities: bool) -> Description | _core.Cone:
     """The core's list. Where that may be too far off, the exact one of the floats' own values."""
     prepared = cone._prepared
     found = prepared.to_inequalities() if inequalities else prepared.to_generators()
-    error = prepared.conversion_error()
+    error = 0.0 if getattr(cone, "_by_rays", False) else prepared.conversion_error()
     if cone._exact is None:
         if error <= MEASURED_ERROR:
             return found

@@ -33,7 +33,7 @@ class Convertible(Cone):
         """The same cone by its extreme rays and its lines, each line in both directions.
 
         A PolyhedralCone is returned as it is. Integers, fractions and arrays of whole doubles give
-        the exact list. Other floats give a cone within 1e-7 rad, or a PrecisionWarning. Raises
+        the exact list. Other floats give a cone within 1e-6 rad, or a PrecisionWarning. Raises
         ValueError for a round cone, and past 20,000 rays or a few seconds' work.
         """
         if isinstance(self, PolyhedralCone):
@@ -212,7 +212,8 @@ class InequalityCone(Convertible):
     """The vectors v with ``normals @ v >= 0`` and ``equalities @ v == 0``.
 
     Either array may be sparse, or have no rows; `normals` may be None if there are equalities.
-    Zero rows are ignored. Raises ValueError if only the origin is left.
+    Zero rows are ignored. Raises ValueError if only the origin is left, and past a size of about
+    6,000 coordinates with as many constraints.
     """
 
     __module__ = "conedist"
@@ -224,7 +225,10 @@ class InequalityCone(Convertible):
 
     def __init__(self, normals: ArrayLike | None, equalities: ArrayLike | None = None) -> None:
         one_sided, two_sided = constraints_of(normals, equalities)
-        self._equality_count = len(two_sided.values)
+        self._equality_count, dim = two_sided.values.shape
+        if self._equality_count:  # The core would refuse only after several copies were made.
+            with naming("InequalityCone"):
+                _core.require_searchable(len(one_sided.values) + 2 * self._equality_count, dim)
         self._build(_stacked(one_sided, two_sided))
         if self._misjudged:
             precision.warn_of_misjudged("InequalityCone", "equalities")

@@ -22,10 +22,9 @@ RANK_TOL = 1e-10
 _EXACT = 1e-12
 #: The multiplications, about, up to which a cone is searched for a line. More would take seconds.
 _MOST_WORK = 200_000_000
-#: Whole numbers up to this are no cause for doubt by themselves, however many they are.
-_SMALL = 2**16
-#: The entries up to which even those are looked at.
-_FEW_ENTRIES = 2500
+#: Whole numbers up to these come within 1e-12 of dependent only by design, and are not looked at:
+#: the first in an array of up to so many entries, and the second in a larger one.
+_TINY, _SMALL, _FEW_ENTRIES = 100, 2**16, 2500
 
 
 class PrecisionWarning(UserWarning):
@@ -125,7 +124,7 @@ def _may_hide_digits(exact: NDArray[Any]) -> bool:
     largest = max(-int(exact.min(initial=0)), int(exact.max(initial=1)))
     if min(exact.shape) * math.log(largest * math.sqrt(exact.shape[1])) < math.log(1e10):
         return False
-    return largest > _SMALL or exact.size <= _FEW_ENTRIES
+    return largest > (_TINY if exact.size <= _FEW_ENTRIES else _SMALL)
 
 
 def misjudges_rank(exact: NDArray[Any], rank: int) -> bool:

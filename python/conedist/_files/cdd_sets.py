@@ -65,7 +65,8 @@ def read_polyhedron(path: Path, options: ReadOptions) -> Sets:
     if not (whole or options.exact):
         rounded = [line for line, row in zip(listing.lines, scaled, strict=True) if not row.exact]
         values = _rounded(values, form, [] if listing.decimals else rounded)
-    return Sets([values], [path.stem], generators=[names], forms=[form])
+    sets = Sets([values], [path.stem], generators=[names], forms=[form])
+    return sets.leaving_out(listing.left_out)
 
 
 def _rounded(exact: Array, form: Form, lines: list[int]) -> Array:

@@ -24,6 +24,8 @@ _COMMENT = re.compile(r"(^|\s)(%|#|\*(?!\*+\s+[0-9]+\s+(integer|rational|real)\b
 _REPRESENTATION = re.compile(r"\b([hv])[-‐‑–_ ]?representation\b")
 _LINEARITY = re.compile(r"(linearit(y|ies)|equalit(y|ies)|partial_enum\w*):?")
 _COUNT = re.compile("[0-9]{1,18}")
+#: Options with which those programs compute something else than the other description.
+_TASKS = "maximize", "minimize", "project", "eliminate", "extract", "voronoi", "bound", "truncate"
 _TYPES = "integer", "rational", "real"
 #: What lrs prints among the rows for `printcobasis`, `incidence` and `printslack`.
 _COBASIS = re.compile(r"\s*([vf]#[0-9]|slack ineq)")
@@ -52,6 +54,7 @@ class Listing:
         representation: "H" for inequalities, "V" for generators, or None if it is not stated.
         linearity: The rows, from 0, that are equalities or lines.
         nonnegative: The line of lrs's option that adds x >= 0, if there is one.
+        left_out: What the file has besides, and that a reader might expect to count.
     """
 
     width: int
@@ -61,6 +64,7 @@ class Listing:
     representation: str | None = None
     linearity: set[int] = field(default_factory=set)
     nonnegative: int | None = None
+    left_out: list[str] = field(default_factory=list)
 
 
 def parse(path: Path, text: str) -> Listing:
@@ -74,18 +78,22 @@ def parse(path: Path, text: str) -> Listing:
     if begin is None:
         raise FileError(path, "has no line 'begin', so it is no file of cddlib or lrs")
     block, end, after = _cut(rest, "end")
+    left_out = []
     # Where its integers overflow, lrs leaves the block open and begins again with wider ones.
     while block and not block[0].words[0].strip("*"):
         abandoned, again, anew = _cut(block, "begin")
         if again is None:
             break
         before += [line for line in abandoned if line.words[0][0].isalpha()]
+        left_out.append(f"the block from line {begin}, which lrs began again")
         begin, block = again, anew
     if end is None:
         raise FileError(path, "this 'begin' has no 'end'; the file may be cut short", begin)
     if (second := _cut(after, "begin")[1]) is not None:
         raise FileError(path, "a second block begins; keep one polyhedron in a file", second)
     listing = _read_block(path, block, begin)
+    asked = ((number, words[0]) for number, words in before + after if words[0] in _TASKS)
+    listing.left_out = left_out + [f"line {number} ({word})" for number, word in asked]
     _read_representation(path, listing, before, after)
     _read_nonnegative(path, listing, before, after)
     stated = [*_linearities(path, before, listing), *_linearities(path, after, listing)]
