@@ -8,6 +8,7 @@ Usage: python tests/fuzz/search_exact_pairs.py [SEED [PAIRS]]
 """
 
 import contextlib
+import functools
 import io
 import json
 import sys
@@ -24,7 +25,8 @@ from second_opinion import ROUNDING, evidence
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "python"))
 
 import conedist as cd
-from conedist._cli import main as command
+from conedist._cli import options
+from conedist._cli import verify as command
 from exact import ExactCone, exact_theta
 from polyhedra import generators_within, null_space, write
 
@@ -115,13 +117,13 @@ def files(pair, kind, folder):
     """The arguments of the command, for each format."""
     spelt = np.frompyfunc((lambda x: f"{as_decimal(x):f}") if kind == "decimals" else str, 1, 1)
     for suffix, between, mark in TABLES:
-        words, options = [], ["--decimal", mark]
+        words, more = [], ["--decimal", mark, "--header", "no"]
         for number, (rows, by_normals) in enumerate(pair, 1):
             text = "\n".join(between.join(row) for row in spelt(rows)).replace(".", mark)
             words.append(folder / f"{number}{suffix}")
             words[-1].write_text(text + "\n")
-            options += ["--for", number, "--inequalities"] * int(by_normals)
-        yield suffix, words, options
+            more += ["--for", number, "--inequalities"] * int(by_normals)
+        yield suffix, words, more
     paths = (folder / f"{i}{'.ine' if by else '.ext'}" for i, (_, by) in enumerate(pair))
     padded = ([[0, *row] for row in spelt(rows)] for rows, _ in pair)
     yield "cddlib's files", list(map(write, paths, padded)), []
@@ -133,13 +135,22 @@ def by_python(make, certificate):
     return None
 
 
+@functools.cache
+def parser():
+    """That of the command alone. Building all of them takes longer than a verification."""
+    made = options.Parser()
+    command.register(made.add_subparsers())
+    return made
+
+
 def by_command(words):
-    with (
-        contextlib.redirect_stdout(io.StringIO()) as out,
-        contextlib.redirect_stderr(io.StringIO()),
-    ):
-        status = command(["verify", *map(str, words), "--json"])
-    return None if status else json.loads(out.getvalue())["theta_pq"]
+    args, out = parser().parse_args(["verify", *map(str, words), "--json"]), io.StringIO()
+    with contextlib.redirect_stdout(out), contextlib.redirect_stderr(io.StringIO()):
+        try:
+            args.run(args)
+        except ValueError:
+            return None
+    return json.loads(out.getvalue())["theta_pq"]
 
 
 def examine(pair, kind, folder, counts):

@@ -50,7 +50,8 @@ def test_a_cyclic_polytope_has_all_its_facets(count, degree, facets, dtype):
 @pytest.mark.parametrize("offset", [10**7, 10**12, 10**18, 10**400])
 def test_a_far_polygon_converts_there_and_back(offset):
     points = over(HEXAGON, offset)
-    facets = cd.PolyhedralCone(points).to_inequalities()
+    by_rays = cd.PolyhedralCone(points)
+    facets = by_rays.to_inequalities()
     assert (len(facets.normals), len(facets.equalities)) == (6, 0)
     again = cd.InequalityCone(facets._exact)
     assert directions(again.to_generators()) == set(map(tuple, points))
@@ -58,6 +59,7 @@ def test_a_far_polygon_converts_there_and_back(offset):
         result = cd.solve(first, second)
         assert result.certified
         assert result.upper < 1e-9
+    assert cd.check(by_rays, again, cd.solve(by_rays, again))
 
 
 def test_many_facets_give_back_their_few_rays():
@@ -65,6 +67,19 @@ def test_many_facets_give_back_their_few_rays():
     facets = cd.PolyhedralCone(cuts).to_inequalities()
     assert len(facets.normals) == 210
     assert directions(facets.to_generators()) == set(map(primitive, cuts.tolist()))
+
+
+def test_better_coordinates_give_the_same_list():
+    points = moments(14, 6)
+    facets = Description.of(points, 0, False).converted()
+    assert set(facets._converted_in_better_coordinates().one_sided) == set(
+        map(tuple, points.tolist())
+    )
+
+
+def test_rows_beyond_the_range_of_doubles_keep_their_lengths():
+    weights = cd.explain([[10**400, 10**400]], [[10**399, 0], [0, 10**402]]).weights
+    assert weights[0] == pytest.approx([10, 0.01])
 
 
 def test_fractions_and_decimals_convert_as_they_are():
@@ -149,6 +164,7 @@ def test_containment_near_a_line_is_decided_for_every_kind():
         assert (result.angle, result.certified) == (0, True)
     wedge, half_plane = [[1, 2e12], [1, -3e12]], cd.InequalityCone([[1, 0]])
     assert cd.theta(wedge, half_plane) == 0
+    assert cd.dis_r(wedge, cd.InequalityCone([[2e12, -1], [3e12, 1]])) == 0
 
 
 def test_with_no_tolerance_the_last_digit_counts():

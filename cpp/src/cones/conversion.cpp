@@ -67,14 +67,16 @@ std::optional<DoubleDescription> cut_by(const std::vector<IntegerVector>& normal
   return description;
 }
 
-/// Many normals often have few rays, and then the direct method passes through far more.
+/// Many normals often have few rays, and then the direct method passes through far more. The
+/// other one gets `share` of the work.
 template <class Direct, class FromRays>
-auto by_either_method(Index count, Index dim, const Direct& direct, const FromRays& from_rays) {
+auto by_either_method(Index count, Index dim, Cost share, const Direct& direct,
+                      const FromRays& from_rays) {
   decltype(direct()) found;
   if (count > 4 * dim) {
     within_budget(kQuickConversion, [&] { found = direct(); });
     if (found) return found;
-    within_budget(Budget::left() / 4, [&] { found = from_rays(); });
+    within_budget(share, [&] { found = from_rays(); });
   }
   return found ? found : direct();
 }
@@ -105,7 +107,7 @@ std::optional<DualGenerators> exactly(const std::vector<IntegerVector>& normals,
     found.rows = with_lines(rays, lines);
     return found;
   };
-  return by_either_method(static_cast<Index>(normals.size()), dim, direct,
+  return by_either_method(static_cast<Index>(normals.size()), dim, Budget::left() / 4, direct,
                           [&] { return primal_dual(normals, dim); });
 }
 
@@ -177,7 +179,8 @@ std::optional<ExactDual> exact_dual(const std::vector<IntegerVector>& rows, Inde
                                     Index dim, ConversionLimits limits) {
   if (dim > kLargestIntegerDimension) return {};
   std::optional<ExactDual> found;
-  within_budget(limits.work, [&] {
+  // Here no rounding can stand in for a list, so the primal-dual method gets another quarter.
+  within_budget(limits.work / 4 * 5, [&] {
     std::vector<IntegerVector> normals;
     for (Index i = 0; i < two_sided; ++i) {
       normals.push_back(rows[i]);
@@ -196,7 +199,7 @@ std::optional<ExactDual> exact_dual(const std::vector<IntegerVector>& rows, Inde
       if (!description) return {};
       return ExactDual{description->lines(), description->rays()};
     };
-    found = by_either_method(static_cast<Index>(normals.size()), dim, direct,
+    found = by_either_method(static_cast<Index>(normals.size()), dim, limits.work / 2, direct,
                              [&] { return exact_primal_dual(normals, dim); });
   });
   return found;

@@ -91,6 +91,7 @@ def check(
     An InequalityCone's rays are listed with Qhull if they are few; else a few of its vectors stand
     in for them. Then an `angle` beyond π/2 to it cannot be confirmed, and fails. An open bracket
     from π/2 to such a cone needs only that `u` lies in its polar cone, and any unit `v` of Q.
+    For exact normals that nearly cancel, the rays of the exact conversion are taken on trust.
 
     A result of `max_angle` or `min_angle` brackets another quantity. Where it fails for that
     reason, the first of the failures says so.

@@ -275,6 +275,8 @@ def geometry_of(cone: Cone | Rows, name: str) -> Geometry:
         return _Subspace(cone.basis)
     if isinstance(cone, RevolutionCone):
         return _Revolution(cone.axis, cone.half_angle)
+    if isinstance(cone, InequalityCone) and cone._by_rays:  # Its normals cancel in doubles.
+        return _Polyhedral(cone._prepared.definition())
     if isinstance(cone, InequalityCone):
         space = orthogonal_to(cone.equalities)
         normals = normals_within(space, cone.normals)

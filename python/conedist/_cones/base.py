@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -27,6 +28,9 @@ from conedist._system.memory import SMALLER_CONES, explaining_memory, require_me
 #: from version 2 the names, the precision, and the powers of two that scaled the generators, and
 #: from version 3 exact numbers as they were given.
 PICKLE_FORMAT = 3
+
+#: The entries of a cone up to which containment is tried in exact arithmetic.
+_MOST_EXACT = 1_000_000
 
 _Kind = TypeVar("_Kind", bound="Cone")
 
@@ -75,6 +79,8 @@ class Cone:
             misjudged = precision.warn_if_near_line(rows, "other")
 
         def decide() -> bool | None:
+            if max(math.prod(side_of(side, "").shape) for side in (outer, inner)) > _MOST_EXACT:
+                return None
             first, second = outer._description(), describe()
             return None if first is None or second is None else includes(first, second, False)
 

@@ -18,6 +18,8 @@ Row: TypeAlias = tuple[int, ...]
 
 #: Doubles hold every whole number up to this.
 LARGEST_WHOLE = 2**53
+#: The changes of coordinates that are tried, and the products of integers that each may take.
+_MOST_WHITENINGS, _MOST_PRODUCTS = 12, 3_000_000
 
 
 def exact_numbers(rows: Rows) -> NDArray[Any] | None:
@@ -106,12 +108,48 @@ class Description(NamedTuple):
 
         If `brief`, those are a tenth of the rays and a fraction of a second's work.
         """
+        if not brief and (better := self._converted_in_better_coordinates()) is not None:
+            return better
         rows = list(map(list, self.two_sided + self.one_sided))
         found = _core.exact_dual(rows, len(self.two_sided), self.dim, brief)
         if found is None:
             return None
         lines, rays = (list(map(tuple, part)) for part in found)
         return Description(rays, lines, self.dim, not self.inequalities)
+
+    def _converted_in_better_coordinates(self) -> Description | None:
+        """For many rows with a short list, floating point guides the core. It needs to see them.
+
+        With v = Tw, the rows A become AT. If the result has no line, T is invertible, and takes
+        its rays to those that are sought.
+        """
+        count = len(self.one_sided)
+        if self.two_sided or count <= 4 * self.dim or count * self.dim**2 > _MOST_PRODUCTS:
+            return None
+        given = as_array(self.one_sided, self.dim)
+        if (change := _whitening(given)) is None:
+            return None
+        rows = [list(primitive(row)) for row in (given @ change).tolist()]
+        found = _core.exact_dual(rows, 0, self.dim, False)
+        if found is None or found[0]:
+            return None
+        rays = as_array(map(tuple, found[1]), self.dim) @ change.T
+        return Description(list(map(primitive, rays.tolist())), [], self.dim, not self.inequalities)
+
+
+def _whitening(rows: NDArray[np.object_]) -> NDArray[np.object_] | None:
+    """A square matrix of integers that spreads the rows over all directions, unless they are."""
+    change = None
+    for _ in range(_MOST_WHITENINGS):
+        unit = (rows / np.abs(rows).max(axis=1, keepdims=True)).astype(float)
+        _, spread, axes = np.linalg.svd(unit, full_matrices=False)
+        if spread[-1] > spread[0] / 30:
+            break
+        step = rationals(np.rint(axes.T * 2.0**20 * spread[0] / spread.clip(1e-4 * spread[0])))
+        rows, change = rows @ step, step if change is None else change @ step
+        if not (rows != 0).any(axis=1).all():
+            return None
+    return change
 
 
 def rank_exceeds(rows: NDArray[Any], rank: int) -> bool | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from itertools import compress
 from typing import Any
 
@@ -84,6 +85,16 @@ class Convertible(Cone):
         return cone
 
 
+def _powers_between(exact: NDArray[Any], values: NDArray[Any]) -> NDArray[np.intc]:
+    """The powers of two that take rows of doubles to the exact ones that they are multiples of."""
+    peaks = zip(np.abs(exact).max(axis=1), np.abs(values).max(axis=1), strict=True)
+    logs = (
+        math.log2(peak.numerator) - math.log2(peak.denominator) - math.log2(near) if peak else 0
+        for peak, near in peaks
+    )
+    return np.array(list(map(round, logs)), np.intc)
+
+
 class PolyhedralCone(Convertible):
     """The non-negative combinations of some generators, one a row.
 
@@ -120,6 +131,8 @@ class PolyhedralCone(Convertible):
         fractions, exponents = np.frexp(_core.row_peaks(values))
         if rows.values.itemsize > values.itemsize == 8:  # Long doubles were scaled on their way.
             exponents += row_exponents(rows.values)
+        if rows.rescaled:
+            exponents += _powers_between(rows.given, values)
         self._nonzero, self._exponents = fractions.astype(bool), exponents
 
     def _rows(self) -> Rows:

@@ -21,9 +21,13 @@ from conedist._solve.settings import (
     TOL,
     Method,
     PairSettings,
+    Settings,
     pair_settings,
 )
 from conedist._system.memory import SMALLER_CONES, out_of_memory
+
+#: The entries of two cones up to which exact arithmetic is tried, with a time limit and without.
+_FEW, _MANY = 2000, 200_000
 
 
 def solve(
@@ -65,19 +69,22 @@ def solve(
     except MemoryError as error:
         raise out_of_memory("comparing cones", SMALLER_CONES) from error
     result = result_from(found, settings.tol)
-    if not result.certified and _is_nested(p, q, result.angle):
+    if not result.certified and _is_nested(p, q, result.angle, settings):
         result = replace(
             result, angle=0.0, upper=0.0, certified=True, status="certified", v=result.u
         )
     return with_certificate(result, "max-min", p, q, settings) if certificate else result
 
 
-def _is_nested(p: Cone, q: Cone, lower: float) -> bool:
+def _is_nested(p: Cone, q: Cone, lower: float, settings: Settings) -> bool:
     """Whether exact numbers put P inside Q, where the core has left that open."""
     if lower > LAST_DIGITS or p._exact is None or q._exact is None:
         return False
+    brief = settings.time_limit < math.inf
+    if p._exact.size + q._exact.size > (_FEW if brief else _MANY):
+        return False
     inner, outer = p._description(), q._description()
-    return inner is not None and outer is not None and bool(includes(outer, inner, brief=True))
+    return inner is not None and outer is not None and bool(includes(outer, inner, brief))
 
 
 def _value(p: Cone, q: Cone, r: float | None, given: PairSettings) -> float:
@@ -87,9 +94,9 @@ def _value(p: Cone, q: Cone, r: float | None, given: PairSettings) -> float:
         lower, gap = _core.value(p._prepared, q._prepared, r, call)
     except MemoryError as error:
         raise out_of_memory("comparing cones", SMALLER_CONES) from error
-    if gap > settings.tol and r is None and _is_nested(p, q, lower):
+    if gap > settings.tol and r is None and _is_nested(p, q, lower, settings):
         return 0.0
-    if gap > settings.tol and r is not None and p._exact is not None and q._exact is not None:
+    if gap > settings.tol and r is not None:
         lower, gap = _by_directions(p, q, r, given) or (lower, gap)
     if gap > settings.tol:
         Unproved(settings.tol, 1, 1, gap).warn(settings, "solve()")
@@ -98,7 +105,7 @@ def _value(p: Cone, q: Cone, r: float | None, given: PairSettings) -> float:
 
 def _by_directions(p: Cone, q: Cone, r: float, given: PairSettings) -> tuple[float, float] | None:
     """Dis_r and its gap, if one cone lies in the other exactly."""
-    forward, backward = _is_nested(p, q, 0), _is_nested(q, p, 0)
+    forward, backward = _is_nested(p, q, 0, given.settings), _is_nested(q, p, 0, given.settings)
     if forward == backward:
         return (0.0, 0.0) if forward else None
     outer, inner = (q, p) if forward else (p, q)
