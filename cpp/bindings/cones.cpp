@@ -48,7 +48,7 @@ std::vector<Cone> prepare(const std::vector<py::array>& arrays,
 
 /// The angle by which the other description may differ from the cone.
 double conversion_error(const Cone& cone) {
-  const detail::Polyhedral* rows = cone.shape().as<detail::Polyhedral>();
+  const auto* rows = cone.shape().as<detail::Polyhedral>();
   if (const auto* bounded = cone.shape().as<detail::Inequalities>())
     rows = bounded->normals().get();
   return rows != nullptr ? rows->listed_dual().slack() : 0;

@@ -108,7 +108,7 @@ Matrix Inequalities::ways_out_into(const Inequalities& wider) const {
   std::sort(known.begin(), known.end(), before);
   Indices added;
   for (Index i = 0; i < normals_->count() && added.size() < kMostWays; ++i) {
-    const double* row = normals_->row<double>(i);
+    const auto* row = normals_->row<double>(i);
     if (!std::binary_search(known.begin(), known.end(), row, before)) added.push_back(i);
   }
   return opposite_rows(unit_rows(rows_at(normals_->wide(), added)));
