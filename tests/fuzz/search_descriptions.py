@@ -1,6 +1,6 @@
 """Seeded small pairs: do the four mixes of descriptions agree, and are the extreme angles right?
 
-Each result's certificate is verified too.
+Each result of `solve` is audited, and each certificate is verified.
 
 Usage: python tests/fuzz/search_descriptions.py [SEED [PAIRS]]
 """
@@ -56,6 +56,8 @@ def examine(P, Q, tally):
         for fault in faults_of(result, P, Q, *truths[function], apart):
             yield f"{name}: {fault}"
         pair = kinds[0][a], kinds[1][b]
+        if function is cd.solve:
+            yield from (f"{name}: check says {said}" for said in cd.check(*pair, result).failures)
         if not any(map(holds_a_line_by_rounding, pair)):
             bracket = verified(*pair, result, ANGLES[function])
             if by := contradiction(bracket, result.angle, result.upper):
