@@ -31,7 +31,13 @@ def evidence(P, Q, result, angle="max-min", tol=1e-4, time_limit=2.0):
 def verified(P, Q, result, angle="max-min", tol=1e-4, time_limit=2.0):
     """(lower, upper) from the text of that certificate, or None."""
     certificate = evidence(P, Q, result, angle, tol, time_limit)
-    return certificate and cd.verify(P, Q, certificate)
+    try:
+        return certificate and cd.verify(P, Q, certificate)
+    except ValueError as error:
+        # Constraints that are dependent only up to rounding may leave nothing to have an angle.
+        if "only the origin" in str(error) and any(map(holds_a_line_by_rounding, (P, Q))):
+            return 0.0, math.nextafter(math.pi, 4)
+        raise
 
 
 def holds_a_line_by_rounding(cone):
