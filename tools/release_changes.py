@@ -23,7 +23,7 @@ MOVED = {
     "pace.patience": "pace.timeout",
     "order.recipe": "order.spec",
     'setattr(_memory, "_ROOT': 'setattr("conedist._system.cgroups.ROOT',
-    'setattr(cd, "vector_kernel': 'setattr("conedist._cli.pairwise.vector_kernel',
+    'setattr(cd, "vector_kernel': 'setattr("conedist._cli.jobs.vector_kernel',
     "conedist._files.sets import FileError": "conedist._system.errors import FileError",
 }
 #: The tests that fail even so, by the start of `file::name`, and why.

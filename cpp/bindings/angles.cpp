@@ -163,19 +163,28 @@ Array pairwise(const Cones& x, const std::optional<Cones>& y, std::optional<doub
                    [&](Index at) { return found[at]; });
 }
 
-py::tuple nearest(const Cones& x, const Cones& y, Index k, double r, const py::handle& settings,
-                  const py::object& progress) {
+/// One row for each neighbour: its query, its position, and the lower end and gap of its value.
+Array neighbours(const Cones& x, const std::optional<Cones>& y, bool both_ways, double r,
+                 const py::object& reduce, const Array& known, double radius,
+                 const py::handle& settings, const py::object& progress) {
   Call call(settings, progress);
+  detail::Neighbourhood wanted{r,         std::nullopt,
+                               both_ways, to_matrix(known).cols(),
+                               radius,    {known.data(), known.data() + known.size()}};
+  if (!reduce.is_none()) wanted.reduction = named<Reduction>(reduce, {"mean", "min", "max"});
   std::vector<detail::Neighbour> found;
   {
     const py::gil_scoped_release release;
-    found = detail::nearest_cones(x, y, k, r, call.request());
+    found = detail::neighbours(x, y ? *y : x, wanted, call.request());
   }
-  const auto rows = static_cast<Index>(x.size());
-  py::array_t<Index> positions({rows, k});
-  for (Index at = 0; at < rows * k; ++at) positions.mutable_data()[at] = found[at].position;
-  return py::make_tuple(to_planes(rows, k, [&](Index at) { return found[at].distance; }),
-                        positions);
+  Array table({static_cast<Index>(found.size()), Index{4}});
+  double* to = table.mutable_data();
+  for (const auto& [query, position, value] : found) {
+    for (const double entry :
+         {static_cast<double>(query), static_cast<double>(position), value.lower, value.gap})
+      *to++ = entry;
+  }
+  return table;
 }
 
 }  // namespace
@@ -187,7 +196,7 @@ void bind_angles(py::module_& module) {
   module.def("extreme_angle", &extreme_angle);
   module.def("value", &value);
   module.def("pairwise", &pairwise);
-  module.def("nearest", &nearest);
+  module.def("neighbours", &neighbours);
   module.def("combine", &detail::combine);
 }
 

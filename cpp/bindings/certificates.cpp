@@ -1,6 +1,7 @@
 // The floating-point steps from which conedist._certificates makes a certificate.
 #include <optional>
 #include <utility>
+#include <variant>
 
 #include "base/interrupt.hpp"
 #include "bindings.hpp"
@@ -8,7 +9,7 @@
 #include "cones/frame.hpp"
 #include "cones/nnls.hpp"
 #include "proof/copositive.hpp"
-#include "proof/transcript.hpp"
+#include "solve/transcript.hpp"
 
 namespace conedist::bindings {
 namespace {
@@ -66,11 +67,12 @@ auto on_rows(Step step) {
   };
 }
 
-py::tuple to_tuple(const detail::Entry& entry) {
-  if (!entry.cut) {
-    return py::make_tuple("proof", entry.gamma, entry.epsilon, to_array(entry.multipliers));
+py::tuple to_tuple(const std::variant<detail::Cut, detail::Evidence>& entry) {
+  if (const auto* proof = std::get_if<detail::Evidence>(&entry)) {
+    return py::make_tuple("proof", proof->gamma, proof->kept, to_array(proof->weights),
+                          to_array(proof->multipliers));
   }
-  const detail::Cut& cut = *entry.cut;
+  const auto& cut = std::get<detail::Cut>(entry);
   if (!cut.normal.empty()) return py::make_tuple("hyperplane", cut.normal);
   return py::make_tuple("bisection", cut.replaced, cut.kept, cut.share);
 }
@@ -98,7 +100,7 @@ py::object transcribe(const Rows& p, const Rows& q, const Array& u, double angle
   const auto found = without_gil([&] { return detail::transcribe(own, other, claim, options); });
   if (!found) return py::none();
   py::list entries;
-  for (const detail::Entry& entry : found->entries) entries.append(to_tuple(entry));
+  for (const auto& entry : found->tree.entries) entries.append(to_tuple(entry));
   return py::make_tuple(entries, Array(u.size(), found->u.data()), found->angle);
 }
 

@@ -17,7 +17,7 @@ from conedist._cones.revolution import RevolutionCone
 from conedist._cones.subspace import Subspace
 from conedist._core import __version__
 from conedist._input.alignment import NameWarning
-from conedist._matrix.nearest import nearest_cones
+from conedist._matrix.nearest import cones_within, nearest_cones
 from conedist._matrix.pairwise import (
     pairwise_angles,
     pairwise_distances,
@@ -45,6 +45,7 @@ __all__ = [
     "UncertifiedWarning",
     "__version__",
     "check",
+    "cones_within",
     "dis_r",
     "explain",
     "max_angle",
@@ -79,7 +80,7 @@ else:
 
 
 # A pickle names a function, such as the metric of an estimator, by its module. New pickles get the
-# public name, and those of release 0.1.0 find the modules that it had.
+# public name, and those of the first release find the modules that it had.
 for _name in __all__:
     if _inspect.isfunction(globals()[_name]):
         globals()[_name].__module__ = __name__

@@ -67,15 +67,18 @@ def pairwise(
     progress: _Progress,
     /,
 ) -> _Array: ...
-def nearest(
+def neighbours(
     x: Sequence[Cone],
-    y: Sequence[Cone],
-    k: int,
+    y: Sequence[Cone] | None,
+    both_ways: bool,
     r: float,
+    reduce: str | None,
+    known: _Array,
+    radius: float,
     settings: _Settings,
     progress: _Progress,
     /,
-) -> tuple[_Array, NDArray[np.intp]]: ...
+) -> _Array: ...
 def nnls(unit_rows: _Array, targets: _Array, /) -> tuple[_Array, _Array]: ...
 def hull_point(unit_rows: _Array, /) -> tuple[_Array, _Array]: ...
 def lines_of(unit_rows: _Array, /) -> _Array: ...

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <stdexcept>
 #include <thread>
+#include <tuple>
 
 #include "base/interrupt.hpp"
 #include "base/parallel.hpp"
@@ -42,6 +43,23 @@ Options on_threads(int threads, Method method = Method::local) {
   Options options = options_for(method);
   options.threads = threads;
   return options;
+}
+
+/// For each cone of x in turn, its k nearest.
+std::vector<detail::Neighbour> nearest_cones(const std::vector<Cone>& x, const std::vector<Cone>& y,
+                                             detail::Index k, double r,
+                                             const detail::Request& request) {
+  const std::vector<double> unknown(x.size() * k, detail::kInfinity);
+  auto found = detail::neighbours(x, y, {r, {}, false, k, detail::kInfinity, unknown}, request);
+  std::sort(found.begin(), found.end(), [](const auto& a, const auto& b) {
+    return std::tie(a.query, a.value.lower, a.position) <
+           std::tie(b.query, b.value.lower, b.position);
+  });
+  std::vector<detail::Neighbour> nearest;
+  for (const detail::Neighbour& one : found) {
+    if (static_cast<detail::Index>(nearest.size()) < (one.query + 1) * k) nearest.push_back(one);
+  }
+  return nearest;
 }
 
 }  // namespace
@@ -109,12 +127,12 @@ TEST(batches, the_search_finds_the_least_entry_of_each_row) {
                                polyhedral(Random(4).rows(9, 37, 2))};
   const Options options = on_threads(3);
   const auto all = pairwise_distances(x, y, 2, options);
-  const auto nearest = detail::nearest_cones(x, y, 1, 2, {options});
+  const auto nearest = nearest_cones(x, y, 1, 2, {options});
   for (std::size_t k = 0; k < all.size(); ++k) {
     const auto& best = nearest[k / y.size()];
-    CHECK(best.distance.lower <= all[k].lower + 1e-9);
+    CHECK(best.value.lower <= all[k].lower + 1e-9);
     if (k % y.size() == static_cast<std::size_t>(best.position)) {
-      CHECK_NEAR(best.distance.lower, all[k].lower, 1e-9);
+      CHECK_NEAR(best.value.lower, all[k].lower, 1e-9);
     }
   }
 }
@@ -152,7 +170,7 @@ TEST(batches, a_poll_or_a_time_limit_stops_one_angle) {
   options.poll = [](std::size_t) { throw std::range_error("enough"); };
   CHECK_THROWS(std::range_error, "enough", solve(p, q, options));
   options.poll = nullptr;
-  options.time_limit = 1e-3;
+  options.time_limit = 1e-9;
   const AngleResult found = solve(p, q, options);
   CHECK(found.status == Status::time_limit);
   CHECK(found.angle > 0 && found.angle < found.upper);

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <memory>
 
+#include "base/blocked.hpp"
 #include "cones/polyhedral.hpp"
 #include "harness.hpp"
 #include "proof/piece.hpp"
@@ -14,7 +15,6 @@ namespace conedist::testing {
 namespace {
 
 using detail::Grid;
-using Outcome = detail::RowSweeps::Outcome;
 
 /// The first `fixed` variables are the block I.
 bool sweeps_prove(const Rows& entries, int fixed) {
@@ -23,13 +23,26 @@ bool sweeps_prove(const Rows& entries, int fixed) {
   const auto at = [&](int i) { return i < fixed ? i : blocks.begin() + i - fixed; };
   Grid<double> m;
   m.zeros(blocks.order(), blocks.order());
+  detail::Indices place(blocks.order(), -1);
   for (int i = 0; i < n; ++i) {
-    for (int j = 0; j < n; ++j) m[at(i)][at(j)] = entries[i][j];
+    place[at(i)] = i;
+    for (int j = 0; j < n; ++j) m[at(i)][at(j)] = -entries[i][j];
   }
+  Grid<double> s;
+  if (!detail::exchange(m, blocks.order(), {place.begin(), place.begin() + fixed}, -1, s))
+    return false;
   detail::RowSweeps sweeps;
-  Outcome outcome = sweeps.start(m, blocks);
-  for (int count = 0; count < 300 && outcome == Outcome::open; ++count) outcome = sweeps.sweep();
-  return outcome == Outcome::proved;
+  if (sweeps.start(m, blocks) != detail::RowSweeps::Start::ready) return false;
+  for (int count = 0; !sweeps.definite(); ++count) {
+    if (count > 1) sweeps.extrapolate();
+    if (count == 300 || !sweeps.sweep()) return false;
+  }
+  s.zeros(n, n);
+  sweeps.list_multipliers(place, s);
+  for (int i = 0; i < n; ++i) {
+    for (int j = i; j < n; ++j) s[i][j] = entries[i][j] - s[i][j];
+  }
+  return detail::factorise(s, n, n) == n;
 }
 
 /// A semidefinite matrix that is singular along (1, ..., 1, 0, ..., 0) in the first `fixed` and
@@ -90,7 +103,7 @@ TEST(proof, a_vector_lies_in_one_half_of_a_bisection_with_the_same_inner_product
   const Cone p = polyhedral(random.rows(4, 6, 1));
   const Cone q = polyhedral(random.rows(3, 6, 1));
   const auto frame = [](const Cone& cone) {
-    return cone.shape().as<detail::Polyhedral>()->frame();
+    return cone.shape().as<detail::Polyhedral>()->gram_frame();
   };
   detail::CrossGram products;
   const detail::GramPair root = products.multiply(*frame(p), *frame(q));
@@ -139,8 +152,8 @@ TEST(proof, a_budget_that_ends_at_any_moment_leaves_a_valid_bracket) {
       const detail::Budget budget(limit);
       detail::Bracket bracket;
       detail::within_limits(bracket, [&] { solver->solve(false, {options}, bracket); });
-      CHECK(bracket.lower <= known.upper && bracket.upper >= known.angle - 1e-12);
-      CHECK(bracket.closed({options}) || bracket.status == Status::budget);
+      CHECK(bracket.lower() <= known.upper && bracket.upper() >= known.angle - 1e-12);
+      CHECK(bracket.closed({options}) || bracket.reason() == Status::budget);
     }
   }
 }

@@ -47,7 +47,7 @@ JUNK = [
     math.inf,
 ]
 RULES = "polar obtuse direct dual hull members split cut drop shrink swap pairs"
-RULES += " containment residual copositive"
+RULES += " containment residual copositive tangent"
 
 
 def crowded_pair(rng):

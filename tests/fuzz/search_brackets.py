@@ -8,6 +8,8 @@ and the witnesses must be what they claim to be. An `angle` that allows for more
 reference does is not false, but fails the search too. Each method's certificate is verified, and no
 bracket may contradict what any of them proves. Pair i depends on SEED and i alone, so `--first i`
 with a count of 1 repeats it.
+
+As many near copies, subsets and cones of small integers follow. There an open bracket fails too.
 """
 
 import argparse
@@ -189,6 +191,33 @@ def search(seed, numbers, time_limit, show_open):
     return counts
 
 
+def draw_crowded(rng):
+    """A near copy, a subset or small integers, in up to 12 dimensions."""
+    n, count = rng.integers(3, 13), rng.integers(4, 50)
+    P = rng.random((count, n)) ** 3 if rng.random() < 0.5 else 1.5 + rng.normal(size=(count, n))
+    return [
+        lambda: (P, P * np.exp(10 ** rng.uniform(-4, -1) * rng.normal(size=P.shape))),
+        lambda: (P, P[: max(1, count * 4 // 5)]),
+        lambda: (rng.integers(-2, 5, (rng.integers(2, 9), min(n, 6))) + 0.0 for _ in range(2)),
+    ][rng.integers(3)]()
+
+
+def search_crowded(seed, numbers):
+    """These must close, pass the audit, and agree with their certificates."""
+    counts = Counter()
+    for number in numbers:
+        P, Q = draw_crowded(np.random.default_rng([seed, number, 1]))
+        if not (P.any() and Q.any()):
+            continue
+        result = cd.solve(P, Q, tol=TOL)
+        wrong = not result.certified or not cd.check(P, Q, result)
+        if wrong or contradiction(verified(P, Q, result, tol=TOL), result.angle, result.upper):
+            counts["FALSE brackets"] += 1
+            print(f"crowded pair {number}: [{result.angle}, {result.upper}] {result.status}")
+        counts["crowded pairs"] += 1
+    return counts
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("seed", type=int)
@@ -199,6 +228,7 @@ def main():
     args = parser.parse_args()
     numbers = range(args.first, args.first + args.count)
     counts = search(args.seed, numbers, args.time_limit, args.open)
+    counts.update(search_crowded(args.seed, numbers))
     for name in sorted({*counts, "FALSE brackets"}):
         print(f"{name}: {counts[name]}")
     return 1 if counts["FALSE brackets"] or counts[LOWERED] else 0

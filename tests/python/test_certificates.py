@@ -49,8 +49,8 @@ THIN = np.array([[1, 0, 0], [-1, 1e-5, 0], [0, 1, 1]])
 @pytest.mark.parametrize(
     ("P", "Q", "expected", "rules"),
     [
-        (SCHUR, ORTHANT, np.arcsin(np.sqrt(5 / 6)), {"copositive"}),
-        (SCHUR, DUAL, np.pi / 2 - np.pi / 6, {"copositive"}),
+        (SCHUR, ORTHANT, np.arcsin(np.sqrt(5 / 6)), {"tangent"}),
+        (SCHUR, DUAL, np.pi / 2 - np.pi / 6, {"tangent"}),
         (ORTHANT, np.ones((1, 6)), np.arccos(6**-0.5), {"residual"}),
         (-ORTHANT, ORTHANT, np.arccos(-(6**-0.5)), {"obtuse", "hull"}),
         ([[1, 2]], [[-2, -4]], np.pi, {"obtuse"}),
@@ -129,7 +129,7 @@ def test_small_pairs_against_an_enumeration_of_faces(rng):
 
 def test_proofs_that_branch(rng):
     seen = set()
-    for n, shift in [(6, 1), (24, 0)] * 40:
+    for n, shift in [(6, 1), (24, 0), (24, 0)] * 40:
         P, Q = rng.normal(size=(2, 16, n)) + shift * np.eye(n)[0]
         if (result := cd.solve(P, Q)).nodes > 1:
             seen |= assert_certifies(P, Q, result.angle + 1e-12)
@@ -269,7 +269,7 @@ def test_files_and_pickles_keep_it(tmp_path):
     content = json.loads(file.read_text())
     assert (content["kind"], content["format"], content["angle"]) == (
         "conedist certificate",
-        1,
+        2,
         "max",
     )
     copies = [cd.Certificate.load(str(file)), pickle.loads(pickle.dumps(result)).certificate]
@@ -291,7 +291,7 @@ HEAD = b'{"kind": "conedist certificate", '
         (b"[" * 100_000, "nested too deeply"),
         (b"[1]", "not a certificate"),
         (HEAD + b'"format": "1"}', "whole number"),
-        (HEAD + b'"format": 2}', "format 2, by a newer conedist"),
+        (HEAD + b'"format": 3}', "format 3, by a newer conedist"),
         (HEAD + b'"format": 1, "angle": []}', '"angle"'),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -322,7 +322,14 @@ def test_stored_certificates_of_format_1_verify():
         P, Q = (getattr(cd, kind)(rows) for kind, rows in sample["cones"])
         assert cd.verify(P, Q, certificate) == pytest.approx(sample["bracket"], abs=1e-14)
         seen |= rules_in(certificate)
-    assert len(seen) == 15  # all that there are
+    assert len(seen) == 15  # all that there are in that format
+
+
+def test_a_stored_certificate_of_format_2_verifies():
+    certificate = cd.Certificate.load(STORED / "certificate-v2.json")
+    assert "tangent" in rules_in(certificate)
+    lower, upper = cd.verify(SCHUR, DUAL, certificate)
+    assert upper - 1e-4 < lower <= np.pi / 3 + 1e-15 < upper
 
 
 def test_stored_results_of_both_formats_open():

@@ -226,6 +226,6 @@ def test_a_checkpoint_of_generators_is_not_resumed_for_inequalities(run, monkeyp
     with monkeypatch.context() as patch:
         patch.setattr(checkpoint, "SAVE_SECONDS", 0)
         patch.setattr(checkpoint, "WORK_A_SAVE", 0)
-        patch.setattr(checkpoint.Checkpoint, "rename_to_output", interrupt)
+        patch.setattr(checkpoint.MatrixCheckpoint, "rename_to_output", interrupt)
         run("pairwise sets.npy -o d.npy", 130)
     assert "another job" in run("pairwise sets.npy -o d.npy --resume --inequalities", 1).err

@@ -146,14 +146,14 @@ def test_another_job_is_refused_and_the_checkpoint_kept(run, interrupted, line, 
 def test_another_kernel_is_refused(run, interrupted, monkeypatch):
     interrupted("s.npy -o d.npy")
     kernel = cd.vector_kernel()
-    monkeypatch.setattr("conedist._cli.pairwise.vector_kernel", lambda: "other")
+    monkeypatch.setattr("conedist._cli.jobs.vector_kernel", lambda: "other")
     assert f"CONEDIST_KERNEL was {kernel}" in run("s.npy -o d.npy --resume", 1).err
 
 
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"version": 2}, "has format version 2"),
+        ({"version": 3}, "has format version 3"),
         ({"format": "other"}, "cannot be read as a checkpoint"),
         ({"tiles": []}, "do not add up"),
         ({"tiles": [[0, 13, 0, 13]]}, "is not a tile"),
@@ -174,7 +174,7 @@ def test_values_that_were_cut_short_are_refused(run, interrupted):
 def test_a_checkpoint_of_format_1_resumes(run, monkeypatch):
     """Six rays in the plane. A later release may warn, but carries on."""
     shutil.copytree(STORED / "checkpoint-v1", ".", dirs_exist_ok=True)
-    monkeypatch.setattr("conedist._cli.pairwise.vector_kernel", lambda: "baseline")
+    monkeypatch.setattr("conedist._cli.jobs.vector_kernel", lambda: "baseline")
     monkeypatch.setattr(_core, "__version__", "99.0")
     captured = run("rays.npy -o d.npy --resume")
     assert "% of the matrix is done" in captured.err

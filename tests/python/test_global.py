@@ -29,8 +29,9 @@ def test_no_bracket_contradicts_the_shared_cases(shared, method):
         assert result.upper >= lower - 1e-7
         assert result.angle >= lower - 1e-6 or method == "local"
         assert_witnesses(P, Q, result)
-        proved.append(result.certified)
-    assert np.mean(proved) >= {"auto": 0.97, "global": 0.99, "local": 0.5}[method]
+        if method != "local" or lower >= np.pi / 2:  # which is all that it sets out to prove
+            proved.append(result.certified)
+    assert np.mean(proved) >= {"auto": 0.97, "global": 0.99, "local": 1}[method]
 
 
 KNOWN = {

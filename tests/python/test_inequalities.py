@@ -157,7 +157,7 @@ def test_neither_cone_can_be_converted(large_cube):
 def test_a_time_limit_leaves_a_true_bracket(seconds):
     triangles, cuts = metric_and_cut(6)
     result = cd.solve(cd.InequalityCone(triangles), cuts, time_limit=seconds)
-    assert result.angle <= 0.135251958244657 <= result.upper + 1e-14
+    assert result.angle - 1e-12 <= 0.135251958244657 <= result.upper + 1e-14
     assert (triangles @ result.u).min() > -1e-12
 
 

@@ -184,3 +184,13 @@ def test_a_killed_worker_changes_no_bit(client, sets, monkeypatch):
     np.testing.assert_array_equal(found, expected)
     assert len(written) > 20
     assert victim not in client.run(os.getpid).values()
+
+
+def test_a_search_has_the_same_answer(client, sets):
+    for keywords in ({}, {"Y": sets[:20]}, {"reduce": "mean"}):
+        found = cd.nearest_cones(sets, k=3, client=client, **keywords)
+        assert np.array_equal(found, cd.nearest_cones(sets, k=3, **keywords))
+    radius = np.median(cd.nearest_cones(sets, k=3)[0])
+    np.testing.assert_equal(
+        cd.cones_within(sets, radius=radius, client=client), cd.cones_within(sets, radius=radius)
+    )

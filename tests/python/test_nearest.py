@@ -29,10 +29,34 @@ def nearly_equal(rng):
     return [base + 10 ** rng.uniform(-9, -2) * rng.random((4, 9)) for _ in range(24)]
 
 
-FAMILIES = [clustered, with_ties, axes, nearly_equal, lambda rng: mixed_cones(rng, 24, 3)]
+def tokens(rng):
+    """Signed sets on which only the descent rules pairs out. Some rows are dependent."""
+    topics = rng.normal(size=(3, 12, 40))
+    sets = [topics[i % 3][: rng.integers(6, 13)] + 0.3 for i in range(24)]
+    sets = [rows + 0.4 * rng.normal(size=rows.shape) for rows in sets]
+    sets[3], sets[8] = sets[20][::-1], np.vstack([sets[8], sets[8][0] - sets[8][1] + sets[8][2]])
+    sets[9] = np.vstack([sets[9], sets[9][:3] + 1e-4 * rng.normal(size=(3, 40))])
+    return sets
 
 
-@pytest.fixture(params=FAMILIES, ids=["clustered", "ties", "axes", "nearly equal", "mixed"])
+def crowded(rng):
+    return [rng.random(3) + 0.3 * rng.random((rng.integers(3, 80), 3)) for _ in range(24)]
+
+
+FAMILIES = [
+    tokens,
+    crowded,
+    clustered,
+    with_ties,
+    axes,
+    nearly_equal,
+    lambda rng: mixed_cones(rng, 24, 3),
+]
+
+
+@pytest.fixture(
+    params=FAMILIES, ids=["tokens", "crowded", "clustered", "ties", "axes", "nearly equal", "mixed"]
+)
 def cones(request, rng):
     found = request.param(rng)
     return found[:7], found[5:]
@@ -61,6 +85,54 @@ def test_with_methods_that_prove_little(cones, method):
 def test_across_blocks_smaller_and_larger_than_k(cones, k, monkeypatch):
     monkeypatch.setattr("conedist._cones.collection.BLOCK_CONES", 3)
     assert_sorted_matrix(*cones, k, 2)
+
+
+def matrix_of(X, Y, reduce):
+    if reduce:
+        return cd.pairwise_generator_angles(X, Y, reduce)
+    return cd.pairwise_distances(X, Y)
+
+
+@pytest.mark.parametrize("block", [5, 1024])
+@pytest.mark.parametrize("reduce", [None, "mean", "min", "max"])
+@pytest.mark.parametrize("family", FAMILIES[:6])
+def test_among_the_others_and_within_a_radius(family, reduce, block, rng, monkeypatch):
+    monkeypatch.setattr("conedist._cones.collection.BLOCK_CONES", block)
+    X = family(rng)[:16]
+    matrix = matrix_of(X, None, reduce) + np.diag([np.inf] * 16)
+    order = np.argsort(matrix, axis=1, kind="stable")
+    values = np.take_along_axis(matrix, order, axis=1)
+    for k, n_jobs in ((1, 1), (3, 4), (15, 1)):
+        found = cd.nearest_cones(X, k=k, reduce=reduce, n_jobs=n_jobs)
+        assert np.array_equal(found, (values[:, :k], order[:, :k]))
+    for radius in (0, values[2, 3]):  # It is inclusive.
+        distances, indices = cd.cones_within(X, radius=radius, reduce=reduce)
+        assert len(distances) == len(indices) == 16
+        for i, count in enumerate((matrix <= radius).sum(axis=1)):
+            assert np.array_equal([distances[i], indices[i]], [values[i, :count], order[i, :count]])
+
+
+def test_a_gallery_that_is_the_queries_holds_each_of_them(rng):
+    X = tokens(rng)[:3]
+    assert np.array_equal(cd.nearest_cones(X, X)[1][:, 0], range(3))
+    assert [list(found) for found in cd.cones_within(X, X, radius=0)[1]] == [[0], [1], [2]]
+    assert cd.cones_within([], X, radius=1) == ([], [])
+
+
+def test_an_open_bracket_within_the_radius_warns(rng):
+    with pytest.warns(cd.UncertifiedWarning, match="^6 of 6 "):
+        cd.cones_within(rng.normal(size=(3, 12, 12)), radius=3, time_limit=1e-9)
+
+
+def test_bad_searches():
+    X = [np.eye(2)] * 2
+    with pytest.raises(ValueError, match="k is 2, but each cone of X has only 1 others"):
+        cd.nearest_cones(X, k=2)
+    for radius in (-1, np.nan):
+        with pytest.raises(ValueError, match="radius must be at least 0"):
+            cd.cones_within(X, radius=radius)
+    with pytest.raises(ValueError, match="reduce"):
+        cd.nearest_cones(X, reduce="median")
 
 
 def test_out_is_filled_and_returned(rng):

@@ -73,8 +73,8 @@ def test_brackets_agree_with_the_other_methods():
         P, Q = rng.integers(-2, 3, size=(2, 4, 3))
         result = cd.solve(P, Q, method="kelley-global", time_limit=0.5)
         other = cd.solve(P, Q)
-        assert other.angle <= result.upper
-        assert result.angle <= other.upper
+        assert other.angle - 1e-12 <= result.upper
+        assert result.angle - 1e-12 <= other.upper
 
 
 @pytest.mark.parametrize("seconds", [0.005, 0.02, 0.2])
@@ -82,7 +82,9 @@ def test_a_time_limit_leaves_a_valid_bracket(seconds):
     schur = np.eye(30)[:-1] - np.eye(30)[1:]
     result = cd.solve(schur, np.eye(30), method="kelley-global", time_limit=seconds)
     assert result.status == "time_limit"
-    assert result.angle <= math.asin(math.sqrt(1 - 1 / 30)) <= result.upper
+    # How far the work gets depends on the clock. If it reaches the maximum, `angle` is the closed
+    # form to within its own rounding, which may fall on either side.
+    assert result.angle - 1e-12 <= math.asin(math.sqrt(1 - 1 / 30)) <= result.upper
 
 
 def test_more_calling_threads_than_scip_can_count():

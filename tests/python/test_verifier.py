@@ -39,6 +39,11 @@ def residual(weights, sine):
     return {"rule": "residual", "weights": weights, "sine": sine}
 
 
+def tangent(gamma, weights, multipliers, kept=()):
+    node = {"rule": "tangent", "gamma": gamma, "kept": [*kept]}
+    return node | {"weights": weights, "multipliers": multipliers}
+
+
 def copositive(gamma, multipliers, epsilon=(0,)):
     return {"rule": "copositive", "gamma": gamma, "multipliers": multipliers, "epsilon": [*epsilon]}
 
@@ -137,6 +142,9 @@ def test_a_forged_lower_end_is_refused(P, Q, lower, cause):
         (PLANE, DIAGONAL, QUADRANT | {"gamma": 0.5 + 1e-16}, "not positive definite"),
         (PLANE, RAY, copositive(0.1, [-1, 0, 0]), "'multipliers' must not be negative"),
         (PLANE, DIAGONAL, copositive(0.9, [1, 1.4, 1.4], [-0.5]), "'epsilon' must not be negative"),
+        (PLANE, DIAGONAL, tangent(0.5 + 1e-15, HALF, [0.5]), "not positive definite"),
+        (-PLANE, DIAGONAL, tangent(0.49, [[-(0.5**0.5)]] * 2, [0.5]), "outside 'kept' must not"),
+        (-PLANE, DIAGONAL, tangent(0.49, [[-0.7], [-0.7], [1]], [0.49, 0, 0], [0]), "definite"),
         (-PLANE, DIAGONAL, copositive(0, [0, 0, 0]), "'gamma' must lie"),
         (PLANE, RAY, {"rule": "split", "weights": [1, 1], "parts": [ON_RAY]}, "must have 2 items"),
         (PLANE, RAY, {"rule": "split", "weights": [0, 0], "parts": []}, "may be zero"),
@@ -290,3 +298,11 @@ def test_a_conversion_stops_at_its_limit(monkeypatch):
     )
     with pytest.raises(ValueError, match="too many rays"):
         double_description(cube.tolist(), 13)
+
+
+def test_the_tangent_rule_gives_a_line_no_weight_of_one_sign():
+    proof = tree(tangent(0.49, HALF, [0.5]))
+    assert ends(PLANE, DIAGONAL, upper=proof)[1] == pytest.approx(np.arccos(0.7))
+    forged = tree(tangent(0.9, [[1]], []), P={"lines": [0]})
+    with pytest.raises(ValueError, match="must be 0 for a line"):
+        ends([[1, 0], [-1, 0]], [[1, 0]], upper=forged)

@@ -18,16 +18,34 @@ Index factorise(Grid<double>& a, Index n, Index width) {
   return n;
 }
 
-void gram_of_columns(const Grid<double>& rows, Index k, Index column, Index width,
-                     Grid<double>& out) {
+void add_gram_of_columns(const Grid<double>& rows, Index k, Index column, Index width, double sign,
+                         Grid<double>& out) {
   width = round_up(width, kBlock);
-  out.reshape(width, width);
   for (Index first = 0; first < width; first += kBandRows) {
     const Index last = std::min(width, first + kBandRows);
-    checkpoint((last - first) * k * width / kMatrixSpeedup);
-    kernels().gram_of_columns(rows.data() + column, rows.stride(), k, first, last, width,
-                              out.data(), out.stride());
+    checkpoint((last - first) * k * (width - first) / kMatrixSpeedup);
+    kernels().add_gram(rows.data() + column, rows.stride(), k, first, last, width, sign, out.data(),
+                       out.stride());
   }
+  const Index stride = out.stride();
+  for (Index i = 0; i < width; i += kBlock) {
+    for (Index j = 0; j < i; j += kBlock) {
+      const double* from = out[j] + i;
+      double* to = out[i] + j;
+      for (Index a = 0; a < kBlock; ++a) {
+        for (Index b = 0; b < kBlock; ++b) to[a * stride + b] = from[b * stride + a];
+      }
+    }
+    for (Index a = i; a < i + kBlock; ++a) {
+      for (Index b = i; b < a; ++b) out[a][b] = out[b][a];
+    }
+  }
+}
+
+void gram_of_columns(const Grid<double>& rows, Index k, Index column, Index width,
+                     Grid<double>& out) {
+  out.zeros(round_up(width, kBlock), width);
+  add_gram_of_columns(rows, k, column, width, 1, out);
 }
 
 }  // namespace conedist::detail

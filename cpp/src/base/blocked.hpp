@@ -48,6 +48,10 @@ Index factorise(Grid<double>& a, Index n, Index width);
 void gram_of_columns(const Grid<double>& rows, Index k, Index column, Index width,
                      Grid<double>& out);
 
+/// Adds `sign` times that to a symmetric matrix, which stays exactly so.
+void add_gram_of_columns(const Grid<double>& rows, Index k, Index column, Index width, double sign,
+                         Grid<double>& out);
+
 /// out = the sum of weights[k] * rows[chosen[k]], on `width` columns.
 inline void combine_rows(const Grid<double>& rows, const std::vector<Index>& chosen,
                          const std::vector<double>& weights, Index width, double* out) {

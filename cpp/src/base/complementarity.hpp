@@ -20,10 +20,10 @@ class Complementarity {
     const Index order = round_up(size, kBlock);
     free_.assign(words_for(order), 0);
     basis_.resize(2 * (order + kLanes));
-    vectors_.reshape(2, order);
+    vectors_.reshape(4, order);
     factor_.reshape(order, order + kBlock);
-    lcp_ = {matrix.data(), matrix.stride(), order,       positives,     free_.data(),
-            basis_.data(), vectors_[0],     vectors_[1], factor_.data()};
+    lcp_ = {matrix.data(), matrix.stride(), order,       positives,   free_.data(),  basis_.data(),
+            vectors_[0],   vectors_[1],     vectors_[2], vectors_[3], factor_.data()};
     unreported_ = 0;
   }
 
@@ -45,6 +45,7 @@ class Complementarity {
   [[nodiscard]] const Index* basis() const { return lcp_.basis; }
   [[nodiscard]] const double* values() const { return lcp_.values; }
   [[nodiscard]] const double* slack() const { return lcp_.slack; }
+  [[nodiscard]] const double* partial_slack() const { return lcp_.partial; }
 
  private:
   Lcp lcp_{};

@@ -16,6 +16,9 @@ using Cones = std::vector<Cone>;
 /// Throws unless the options are valid and all cones lie in one space.
 void require_batch(const Cones& x, const Cones& y, const Options& options);
 
+/// Each polyhedral cone as its essential one, which lives as long as it does.
+Cones essential_cones(const Cones& cones, const Options& options);
+
 /// Consecutive cones that the screen can take, with their rows in single precision end to end.
 struct Group {
   struct Member {
@@ -52,13 +55,32 @@ std::vector<Bounds> pairwise(const Cones& x, const Cones& y, std::optional<doubl
 std::vector<double> generator_matrix(const Cones& x, const Cones& y, Reduction reduction,
                                      bool both_ways, const Options& options);
 
-struct Neighbour {
-  Bounds distance;
-  Index position = 0;
+/// Entry (i, j) is at most the angle from the probe of from[i] to to[j], or zero. Unless `all` are
+/// wanted, a cone has no probe if it is wide and a descent can take its place.
+Matrix probe_angles(const Cones& from, const Cones& to, bool all, const Options& options);
+
+/// What a search is for: Dis_r, or reduced generator angles if there is a reduction. The queries
+/// are the cones of x, and with `both_ways` then those of y. If x and y are one object, each cone
+/// is a query among the others.
+struct Neighbourhood {
+  double r = 2;
+  std::optional<Reduction> reduction;
+  bool both_ways = false;
+  /// The k least values, or if k is 0, those up to the radius.
+  Index k = 0;
+  double radius = kInfinity;
+  /// For each query, the k least values that other searches have found, ascending; or infinity.
+  std::vector<double> known;
 };
-/// For each cone of x in turn, the k nearest of y by Dis_r; of equals, the earlier comes first.
-std::vector<Neighbour> nearest_cones(const Cones& x, const Cones& y, Index k, double r,
-                                     const Request& request);
+struct Neighbour {
+  Index query = 0;
+  Index position = 0;
+  Bounds value;
+};
+/// All that belong to the neighbourhoods or tie with their last, in no order. Each value has the
+/// bits of the matrix.
+std::vector<Neighbour> neighbours(const Cones& x, const Cones& y, const Neighbourhood& wanted,
+                                  const Request& request);
 
 /// max over the rows c of min over the rows d of |c - d|.
 double directed_set_distance(const MatrixView& c, const MatrixView& d);

@@ -59,22 +59,14 @@ class MatrixJob {
     finished_.fetch_add(mirrored ? 2 : 1, std::memory_order_relaxed);
   }
 
-  std::optional<Bracket> screen(PolyhedralSolver& solver, bool backward) const {
-    try {
-      const Deadline deadline(request_.options.time_limit);
-      return solver.screen(backward, request_);
-    } catch (const TimeUp&) {
-      return {};
-    }
-  }
-
   void screen_pair(Index i, Index j, PolyhedralSolver& solver) {
-    const auto forward = screen(solver, false);
-    const auto backward = symmetric() || (r_ && forward) ? screen(solver, true) : std::nullopt;
+    const auto forward = screened_angle(solver, false, request_);
+    const auto backward =
+        symmetric() || (r_ && forward) ? screened_angle(solver, true, request_) : std::nullopt;
     if (!forward) at(i, j).lower = kScreened;
     if (!backward && symmetric()) at(j, i).lower = kScreened;
-    if (forward && !r_) record(i, j, angle_bounds(*forward));
-    if (backward && !r_) record(j, i, angle_bounds(*backward));
+    if (forward && !r_) record(i, j, *forward);
+    if (backward && !r_) record(j, i, *backward);
     if (forward && backward && r_) record(i, j, distance_bounds(*forward, *backward, *r_));
   }
 
@@ -99,9 +91,12 @@ class MatrixJob {
       return std::any_of(group.members.begin(), group.members.end(),
                          [](const auto& member) { return member.cone->acute(); });
     };
-    const Tiling tiling(x_, y_, kTileRows, threads, [&](const Group& a, const Group& b) {
-      return promising(a) || (symmetric() && promising(b));
-    });
+    const Cones down = essential_cones(x_, request_.options);
+    const Cones across = symmetric() ? Cones() : essential_cones(y_, request_.options);
+    const Tiling tiling(down, symmetric() ? down : across, kTileRows, threads,
+                        [&](const Group& a, const Group& b) {
+                          return promising(a) || (symmetric() && promising(b));
+                        });
     const auto& tiles = tiling.tiles;
     std::vector<Grid<float>> products(std::min<std::size_t>(threads, tiles.size()));
     in_parallel(tiles.size(), [&](Index task, int worker) {

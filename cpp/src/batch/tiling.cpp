@@ -1,7 +1,25 @@
 // Cutting a matrix into tiles, each of which takes one product.
+#include "base/parallel.hpp"
 #include "batch/batch.hpp"
+#include "solve/dispatch.hpp"
 
 namespace conedist::detail {
+
+Cones essential_cones(const Cones& cones, const Options& options) {
+  Cones found = cones;
+  Indices crowded;
+  for (std::size_t i = 0; i < cones.size(); ++i) {
+    const auto* cone = cones[i].shape().as<Polyhedral>();
+    if (cone != nullptr && cone->crowded()) crowded.push_back(static_cast<Index>(i));
+  }
+  parallel_for(
+      static_cast<Index>(crowded.size()), options.threads, poll_of(options),
+      [&](Index task, int /*worker*/) {
+        Cone& cone = found[crowded[task]];
+        cone = Cone({std::shared_ptr<const Shape>(), &cone.shape().as<Polyhedral>()->essential()});
+      });
+  return found;
+}
 
 std::vector<Group> groups_of(const Cones& cones, Index rows) {
   constexpr std::size_t kMostMembers = 64;

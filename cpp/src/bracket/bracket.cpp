@@ -1,39 +1,106 @@
 #include "bracket/bracket.hpp"
 
-#include <utility>
-
 #include "cones/conditioning.hpp"
 #include "cones/inequalities.hpp"
 
 namespace conedist::detail {
 namespace {
 
-/// Gives a witness to a bracket whose work was stopped before it had one. If not even one
-/// projection can be had, any two unit vectors stand beside the lower end 0.
-void supply_witness(const Shape& p, const Shape& q, Bracket& bracket) {
-  finish_briefly([&] { bracket.raise(p.probe(), q.nearest_or_bound(p.probe())); });
-  if (bracket.u.size() == 0) bracket.raise(p.probe(), {0, q.probe()});
-}
-
 /// A bound that a witness contradicts by more than this is not down to the last digits.
 constexpr double kContradiction = 1e-9;
 
+/// Every step is exact for generators that rounding has moved, and for no others. This is by how
+/// much that can move a cone. The steps may miss that much of P, which lowers the upper end, and of
+/// Q, which raises the lower end. What they do find, they find with weights that show its error.
+double conditioning_allowance(const Shape& cone, double backward_error) {
+  constexpr double kGeneratorError = 8 * kEpsilon;
+  double condition = kWorstCondition;
+  finish_briefly([&] { condition = cone.condition(); });
+  return condition > kWellConditioned ? (kGeneratorError + backward_error) * condition : 0;
+}
+
 }  // namespace
 
-void Bracket::merge(Bracket later) {
-  if (later.u.size() > 0 && (u.size() == 0 || later.lower >= lower)) {
-    lower = later.lower;
-    u = std::move(later.u);
-    v = std::move(later.v);
+Work& operator+=(Work& total, const Work& more) {
+  total.projections += more.projections;
+  total.iterations += more.iterations;
+  total.sdp_iterations += more.sdp_iterations;
+  total.nodes += more.nodes;
+  return total;
+}
+
+bool Bracket::raise(const Vector& from, const Nearest& to) {
+  allow_for(to);
+  const double sure = std::max(0.0, to.angle - to.rounding);
+  if (has_witness() ? !(sure > lower_) : sure < lower_) return false;
+  lower_ = sure;
+  u_ = from;
+  v_ = to.v;
+  return true;
+}
+
+void Bracket::cap_by_definition(const Shape& p) {
+  raise(p.probe(), {0, p.probe()});
+  cap(0);
+  by_definition_ = true;
+}
+
+void Bracket::raise(const Bracket& other, double slack) {
+  allow_for(other.rounding_, other.backward_error_);
+  if (other.has_witness()) raise(other.u_, {other.lower_ - slack, other.v_});
+}
+
+void Bracket::cap(const Bracket& other, double slack) {
+  allow_for(other.rounding_, other.backward_error_);
+  cap(other.upper_ + slack);
+  by_definition_ |= other.by_definition_ && slack == 0;
+  reason_ = other.reason_;
+  work += other.work;
+}
+
+void Bracket::cap(const AngleResult& other, double slack) {
+  cap(other.upper + slack);
+  stop(other.status);
+  work += other.work;
+}
+
+double Bracket::widening(const Shape& p, const Shape& q) const {
+  return conditioning_allowance(p, backward_error_) + conditioning_allowance(q, backward_error_) +
+         2 * rounding_;
+}
+
+AngleResult Bracket::result(const Shape& p, const Shape& q, double tol) const {
+  if (!has_witness() && lower_ == 0 &&
+      (reason_ == Status::time_limit || reason_ == Status::budget)) {
+    // If not even one projection can be had, any two unit vectors stand beside the lower end 0.
+    Bracket supplied = *this;
+    finish_briefly([&] { supplied.raise(p.probe(), q.nearest_or_bound(p.probe())); });
+    supplied.raise(p.probe(), {0, q.probe()});
+    return supplied.result(p, q, tol);
   }
-  cap(later.upper);
-  rounding = std::max(rounding, later.rounding);
-  backward_error = std::max(backward_error, later.backward_error);
-  status = later.status;
-  work.projections += later.work.projections;
-  work.iterations += later.work.iterations;
-  work.sdp_iterations += later.work.sdp_iterations;
-  work.nodes += later.work.nodes;
+  // With inequalities, the witness and the proof both rest on moved normals, so both ends give way.
+  const auto allowance = [&](const Shape& missed, const Shape& other) {
+    const bool both = other.as<Inequalities>() != nullptr;
+    return conditioning_allowance(missed, backward_error_) +
+           (both ? conditioning_allowance(other, backward_error_) : 0);
+  };
+  AngleResult found{lower_,
+                    upper_,
+                    reason_.value_or(Status::numerical),
+                    {u_.begin(), u_.end()},
+                    {v_.begin(), v_.end()},
+                    work};
+  if (lower_ > 0) found.angle = std::max(0.0, lower_ - allowance(q, p));
+  if (upper_ < kPi && !by_definition_) found.upper += allowance(p, q);
+  found.upper = std::min(kPi, found.upper + 2 * rounding_);
+  if (found.angle > found.upper + kContradiction) {
+    // On cones within rounding of a change in rank, two steps can settle that rank differently.
+    found.upper = kPi;
+    found.status = Status::numerical;
+  }
+  found.upper = std::max(found.upper, found.angle);
+  if (found.upper - found.angle <= tol) found.status = Status::certified;
+  return found;
 }
 
 // All steps after a deadline share one period of grace, since it counts from that deadline.
@@ -46,34 +113,6 @@ void finish_briefly(const std::function<void()>& step) {
   const Budget budget(std::max(Budget::left(), kGraceWork));
   Bracket unused;
   within_limits(unused, step);
-}
-
-double conditioning_allowance(const Shape& cone, double backward_error) {
-  constexpr double kGeneratorError = 8 * kEpsilon;
-  double condition = kWorstCondition;
-  finish_briefly([&] { condition = cone.condition(); });
-  return condition > kWellConditioned ? (kGeneratorError + backward_error) * condition : 0;
-}
-
-// With inequalities, the witness and the proof both rest on moved normals, so both ends give way.
-void finish(const Shape& p, const Shape& q, const Request& request, Bracket& bracket) {
-  const bool stopped = bracket.status == Status::time_limit || bracket.status == Status::budget;
-  if (stopped && bracket.u.size() == 0) supply_witness(p, q, bracket);
-  const auto allowance = [&](const Shape& missed, const Shape& other) {
-    const bool both = other.as<Inequalities>() != nullptr;
-    return conditioning_allowance(missed, bracket.backward_error) +
-           (both ? conditioning_allowance(other, bracket.backward_error) : 0);
-  };
-  if (bracket.lower > 0) bracket.lower = std::max(0.0, bracket.lower - allowance(q, p));
-  if (bracket.upper < kPi && !bracket.exact) bracket.upper += allowance(p, q);
-  bracket.upper = std::min(kPi, bracket.upper + 2 * bracket.rounding);
-  if (bracket.lower > bracket.upper + kContradiction) {
-    // On cones within rounding of a change in rank, two steps can settle that rank differently.
-    bracket.upper = kPi;
-    bracket.status = Status::numerical;
-  }
-  bracket.upper = std::max(bracket.upper, bracket.lower);
-  if (bracket.upper - bracket.lower <= request.options.tol) bracket.status = Status::certified;
 }
 
 }  // namespace conedist::detail

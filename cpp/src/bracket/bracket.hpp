@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <optional>
 
 #include "base/interrupt.hpp"
 #include "base/linalg.hpp"
@@ -46,70 +47,92 @@ class Limits {
 /// What a closed form may be off by.
 inline double formula_error(Index dim) { return 8 * dot_error(dim); }
 
-struct Bracket {
-  double lower = 0;
-  double upper = kPi;
-  /// The largest rounding of a projection so far; it is added to `upper` at the end.
-  double rounding = 0;
-  /// The largest backward error of a projection so far; it widens both ends at the end.
-  double backward_error = 0;
-  /// The witnesses of `lower`; empty before the first, or if nobody wants them.
-  Vector u, v;
-  /// Whether the two cones are known to be nested from their definitions alone.
-  bool exact = false;
-  /// Why the work ended, should the bracket stay open.
-  Status status = Status::numerical;
-  Work work;
+Work& operator+=(Work& total, const Work& more);
 
-  /// Takes the errors of a projection that either end may rest on.
-  void allow_for(const Nearest& projection) {
-    rounding = std::max(rounding, projection.rounding);
-    backward_error = std::max(backward_error, projection.backward_error);
-  }
+/// The lower end only rises, by `raise`, and the upper end only falls, by `cap`.
+class Bracket {
+ public:
+  [[nodiscard]] double lower() const { return lower_; }
+  [[nodiscard]] double upper() const { return upper_; }
+  /// The witnesses of the lower end; empty before the first, or if nobody wants them.
+  [[nodiscard]] const Vector& u() const { return u_; }
+  [[nodiscard]] const Vector& v() const { return v_; }
+  [[nodiscard]] bool has_witness() const { return u_.size() > 0; }
 
   /// Takes a unit vector of P and its angle to Q, if that is the largest so far.
-  bool raise(const Vector& from, const Nearest& to) {
-    allow_for(to);
-    const double sure = std::max(0.0, to.angle - to.rounding);
-    if (u.size() > 0 && !(sure > lower)) return false;
-    lower = sure;
-    u = from;
-    v = to.v;
-    return true;
-  }
-
-  /// Takes what a later path has found for the same angle, and its status.
-  void merge(Bracket later);
-
+  bool raise(const Vector& from, const Nearest& to);
   /// Takes a proved upper bound. NaN is ignored.
   void cap(double angle) {
-    if (angle < upper) upper = angle;
+    if (angle < upper_) upper_ = angle;
   }
-
-  /// Takes a proved bound on dist(u, Q) over the unit vectors of P; below 1, it bounds sin Θ.
-  void cap_sine(double sine) {
-    if (sine < 1 - kEpsilon) cap(std::asin(sine * (1 + kEpsilon)) * (1 + kEpsilon));
+  /// Takes a proved bound on dist(u, Q) over the unit vectors of a cone within `slack` of P.
+  void cap_sine(double sine, double slack = 0) {
+    if (sine < 1 - kEpsilon) cap(std::asin(sine * (1 + kEpsilon)) * (1 + kEpsilon) + slack);
   }
+  /// Takes P to lie in Q by their definitions alone, so that no rounding widens the bracket.
+  void cap_by_definition(const Shape& p);
 
-  /// The upper bound that would end the work.
-  [[nodiscard]] double goal(const Request& request) const {
-    return std::max(lower, request.floor) + request.options.tol;
+  /// Raises and caps by a bracket on an angle that is within `slack` of this one. Its errors count
+  /// for both; the cap also takes its work, and why that ended.
+  void raise(const Bracket& other, double slack = 0);
+  void cap(const Bracket& other, double slack = 0);
+  /// The same for a result, whose ends allow for its errors already.
+  void cap(const AngleResult& other, double slack = 0);
+
+  /// Takes the errors of a projection that either end may rest on. The result allows for the
+  /// largest of each kind.
+  void allow_for(double rounding, double backward_error = 0) {
+    rounding_ = std::max(rounding_, rounding);
+    backward_error_ = std::max(backward_error_, backward_error);
   }
+  [[nodiscard]] double rounding() const { return rounding_; }
+  void allow_for(const Nearest& found) { allow_for(found.rounding, found.backward_error); }
 
+  /// Tells why the work ended, should the bracket stay open. With no reason, it is rounding.
+  void stop(Status reason) {
+    const bool told = reason != Status::certified && reason != Status::numerical;
+    reason_ = told ? std::optional(reason) : std::nullopt;
+  }
+  [[nodiscard]] std::optional<Status> reason() const { return reason_; }
+
+  /// The angle that the upper end has to come within `tol` of.
+  [[nodiscard]] double level(const Request& request) const {
+    return std::max(lower_, request.floor);
+  }
   [[nodiscard]] bool closed(const Request& request) const {
-    return upper - std::max(lower, request.floor) <= request.options.tol;
+    return upper_ - level(request) <= request.options.tol;
   }
+
+  /// At least how much wider than the bracket its result would be now.
+  [[nodiscard]] double widening(const Shape& p, const Shape& q) const;
+  /// Widens both ends by what rounding and conditioning may hide, and settles the status.
+  [[nodiscard]] AngleResult result(const Shape& p, const Shape& q, double tol) const;
+
+  Work work;
+
+ private:
+  double lower_ = 0;
+  double upper_ = kPi;
+  double rounding_ = 0;
+  double backward_error_ = 0;
+  Vector u_, v_;
+  bool by_definition_ = false;
+  std::optional<Status> reason_;
 };
 
-/// Runs a step. If the time or the budget runs out, that becomes the status of the bracket.
+inline Vector vector_of(const std::vector<double>& entries) {
+  return vector_of(entries.data(), static_cast<Index>(entries.size()));
+}
+
+/// Runs a step. If the time or the budget runs out, that becomes the bracket's reason to stop.
 template <class Step>
 void within_limits(Bracket& bracket, const Step& step) {
   try {
     step();
   } catch (const TimeUp&) {
-    bracket.status = Status::time_limit;
+    bracket.stop(Status::time_limit);
   } catch (const BudgetSpent&) {
-    bracket.status = Status::budget;
+    bracket.stop(Status::budget);
   }
 }
 
@@ -117,29 +140,10 @@ void within_limits(Bracket& bracket, const Step& step) {
 /// still be dropped.
 void finish_briefly(const std::function<void()>& step);
 
-/// Every step is exact for generators that rounding has moved, and for no others. This is by how
-/// much that can move a cone. The steps may miss that much of P, which lowers the upper end, and of
-/// Q, which raises the lower end. What they do find, they find with weights that show its error.
-double conditioning_allowance(const Shape& cone, double backward_error);
-
-/// Widens both ends by what rounding and conditioning may hide, and settles the status.
-void finish(const Shape& p, const Shape& q, const Request& request, Bracket& bracket);
-
-/// The bracket of a cone that is known to lie in the other.
-inline Bracket contained(const Shape& p) {
-  Bracket bracket;
-  bracket.upper = 0;
-  bracket.exact = true;
-  bracket.u = bracket.v = p.probe();
-  return bracket;
-}
-
-/// The bracket of a pair whose farthest unit vector u is known.
-inline Bracket attained_at(const Vector& u, const Shape& q) {
-  Bracket bracket;
+/// Closes the bracket of a pair whose farthest unit vector u is known.
+inline void attain(const Vector& u, const Shape& q, Bracket& bracket) {
   bracket.raise(u, q.nearest(u));
-  bracket.cap(bracket.lower + formula_error(q.dim()));
-  return bracket;
+  bracket.cap(bracket.lower() + formula_error(q.dim()));
 }
 
 }  // namespace conedist::detail

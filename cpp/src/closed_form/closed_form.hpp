@@ -1,4 +1,5 @@
-// The pairs that need no search over P: two subspaces, and those with a revolution cone.
+// The pairs that need no search over P: two subspaces, and those with a revolution cone. Each
+// function narrows a bracket, which stays valid if the time runs out.
 #pragma once
 
 #include "bracket/bracket.hpp"
@@ -9,14 +10,13 @@
 namespace conedist::detail {
 
 /// The largest principal angle, or π/2 if P has the greater dimension.
-Bracket between_subspaces(const Subspace& p, const Subspace& q, bool witness);
+void between_subspaces(const Subspace& p, const Subspace& q, bool witness, Bracket& bracket);
 
 /// Any P against a revolution cone: the farthest unit vector of P is the one nearest to -b.
-Bracket to_revolution(const Shape& p, const Revolution& q);
+void to_revolution(const Shape& p, const Revolution& q, Bracket& bracket);
 
-Bracket revolution_to_subspace(const Revolution& p, const Subspace& q);
+void revolution_to_subspace(const Revolution& p, const Subspace& q, Bracket& bracket);
 
-/// Narrows the bracket, which stays valid if the time runs out.
 void revolution_to_polyhedral(const Revolution& p, const Polyhedral& q, const Request& request,
                               Bracket& bracket);
 void revolution_to_inequalities(const Revolution& p, const Inequalities& q, const Request& request,

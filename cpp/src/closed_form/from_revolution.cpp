@@ -18,7 +18,7 @@ void solve_obtuse(const Revolution& p, const Polyhedral& q, Bracket& bracket) {
   const Matrix h = q.generators();
   double low = 0;
   double high = kRightAngle;
-  for (int step = 0; step < 56 && bracket.upper - bracket.lower > 1e-11; ++step) {
+  for (int step = 0; step < 56 && bracket.upper() - bracket.lower() > 1e-11; ++step) {
     const double middle = step == 0 ? 0 : (low + high) / 2;
     const HullPoint hull = nearest_in_hull(rows_less(h, std::tan(middle) * p.axis()));
     ++bracket.work.projections;
@@ -38,15 +38,15 @@ void solve_obtuse(const Revolution& p, const Polyhedral& q, Bracket& bracket) {
 
 }  // namespace
 
-Bracket revolution_to_subspace(const Revolution& p, const Subspace& q) {
-  if (q.basis().rows() == q.dim()) return attained_at(p.axis(), q);
+void revolution_to_subspace(const Revolution& p, const Subspace& q, Bracket& bracket) {
+  if (q.basis().rows() == q.dim()) return attain(p.axis(), q, bracket);
   const Nearest foot = q.nearest(p.axis());
   Vector away = p.axis();
   orthogonalise(q.basis(), away);
   if (foot.angle == 0) away = normal_to(q.basis());
   away.normalize();
   const bool reaches_normal = foot.angle + p.half_angle() >= kRightAngle;
-  return attained_at(reaches_normal ? away : p.turned(away - foot.v, p.half_angle()), q);
+  attain(reaches_normal ? away : p.turned(away - foot.v, p.half_angle()), q, bracket);
 }
 
 void revolution_to_polyhedral(const Revolution& p, const Polyhedral& q, const Request& request,
@@ -58,7 +58,7 @@ void revolution_to_polyhedral(const Revolution& p, const Polyhedral& q, const Re
   bracket.cap(foot.angle + p.half_angle() + formula_error(p.dim()));
   if (p.half_angle() == 0) return;
   if (foot.angle <= kRankTolerance) {
-    bracket.rounding = std::max(bracket.rounding, foot.angle);
+    bracket.allow_for(foot.angle);
     solve_by_inradius(p, q, request, bracket);
     return;
   }
@@ -72,10 +72,7 @@ void revolution_to_polyhedral(const Revolution& p, const Polyhedral& q, const Re
 
 void revolution_to_inequalities(const Revolution& p, const Inequalities& q, const Request& request,
                                 Bracket& bracket) {
-  if (!q.normals()) {
-    bracket = contained(p);
-    return;
-  }
+  if (!q.normals()) return bracket.cap_by_definition(p);
   const auto offer = [&](const Vector& u) {
     ++bracket.work.projections;
     const Nearest found = q.nearest_without_rays(u);
@@ -102,14 +99,13 @@ void revolution_to_inequalities(const Revolution& p, const Inequalities& q, cons
   }
   const ListedDual& rays = q.normals()->listed_dual();
   if (!rays.cone) {
-    bracket.status = Status::size_limit;
+    bracket.stop(Status::size_limit);
     return;
   }
   Bracket listed;
   within_limits(listed, [&] { revolution_to_polyhedral(p, *rays.cone, request, listed); });
-  listed.lower -= rays.slack();
-  listed.upper += rays.slack();
-  bracket.merge(std::move(listed));
+  bracket.raise(listed, rays.slack());
+  bracket.cap(listed, rays.slack());
 }
 
 }  // namespace conedist::detail

@@ -120,7 +120,7 @@ void solve_by_inradius(const Revolution& p, const Polyhedral& q, const Request& 
   const Method method = request.options.method;
   if (method == Method::automatic && take(q.listed_dual())) return;
   if (method == Method::global && take(list_dual(q, kGlobalConversion))) return;
-  bracket.status = method == Method::global ? Status::size_limit : Status::budget;
+  bracket.stop(method == Method::global ? Status::size_limit : Status::budget);
 }
 
 }  // namespace conedist::detail

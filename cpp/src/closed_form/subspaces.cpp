@@ -6,62 +6,60 @@
 namespace conedist::detail {
 namespace {
 
+struct PrincipalAngle {
+  Vector u;
+  Nearest nearest;
+  double upper = 0;
+};
+
 // The cosines of the principal angles are the singular values of UV', and the sines those of
 // U - UV'V. Each is used where it is the smaller, and so the more accurate.
-Bracket largest_angle(const Subspace& p, const Subspace& q, bool witness) {
+PrincipalAngle largest_angle(const Subspace& p, const Subspace& q, bool witness) {
   constexpr double kResolved = 1e-4;  // the least cos² and sin² that eigenvalues give to 1e-13
   const Index rank = p.basis().rows();
-  Bracket bracket;
   if (rank > q.basis().rows()) {
-    bracket.lower = kRightAngle;
-    bracket.upper = kRightAngle + kEpsilon;
-    if (witness) {
-      const Matrix seen = orthonormal_basis(cross(q.basis(), p.basis()), 0);
-      bracket.u = combination(p.basis(), normal_to(seen));
-      bracket.v = q.probe();
-    }
-    return bracket;
+    if (!witness) return {{}, {kRightAngle, {}}, kPi};
+    const Matrix seen = orthonormal_basis(cross(q.basis(), p.basis()), 0);
+    return {combination(p.basis(), normal_to(seen)), {kRightAngle, q.probe()}, kPi};
   }
   const Matrix cosines = cross(p.basis(), q.basis());
   const double least = eigenvalues(cross(cosines, cosines))[0];
-  const double error = static_cast<double>(rank) * formula_error(p.dim());
-  const auto farthest = [&] {
+  const bool resolved = least > kResolved && least < 1 - kResolved;
+  double error = static_cast<double>(rank) * formula_error(p.dim());
+  PrincipalAngle found;
+  if (witness || !resolved) {
     const Vector weights = least < 0.5 ? weakest_combination(cosines)
                                        : strongest_combination(without_span(p.basis(), q.basis()));
-    return attained_at(combination(p.basis(), weights).normalized(), q);
-  };
-  if (least > kResolved && least < 1 - kResolved) {
-    if (witness) bracket = farthest();
-    bracket.lower = std::acos(std::sqrt(least));
-    bracket.upper = bracket.lower + error / std::sqrt(least * (1 - least));
-  } else if (least > 0.5 && p.basis().rows() == q.basis().rows() && p.basis() == q.basis()) {
-    bracket = contained(p);
-  } else {
-    bracket = farthest();
-    bracket.upper = bracket.lower + error;
+    found.u = combination(p.basis(), weights).normalized();
+    found.nearest = q.nearest(found.u);
   }
-  bracket.cap(kRightAngle + kEpsilon);
-  return bracket;
+  if (resolved) {
+    found.nearest.angle = std::acos(std::sqrt(least));
+    error /= std::sqrt(least * (1 - least));
+  }
+  found.upper = found.nearest.angle + error;
+  return found;
 }
 
 }  // namespace
 
 // For equal dimensions the angle is symmetric. It is computed in one order for both directions, so
 // that they have the same bits and a distance needs only one.
-Bracket between_subspaces(const Subspace& p, const Subspace& q, bool witness) {
+void between_subspaces(const Subspace& p, const Subspace& q, bool witness, Bracket& bracket) {
   const Matrix& a = p.basis();
   const Matrix& b = q.basis();
-  if (a.rows() != b.rows() ||
-      !std::lexicographical_compare(b.data(), b.data() + b.size(), a.data(), a.data() + a.size())) {
-    return largest_angle(p, q, witness);
+  if (a.rows() == b.rows() && a == b) return bracket.cap_by_definition(p);
+  const bool turned =
+      a.rows() == b.rows() &&
+      std::lexicographical_compare(b.data(), b.data() + b.size(), a.data(), a.data() + a.size());
+  PrincipalAngle found = turned ? largest_angle(q, p, false) : largest_angle(p, q, witness);
+  if (turned && witness) {
+    const PrincipalAngle own = largest_angle(p, q, true);
+    found.u = own.u;
+    found.nearest.v = own.nearest.v;
   }
-  Bracket bracket = largest_angle(q, p, false);
-  if (witness) {
-    Bracket own = largest_angle(p, q, true);
-    bracket.u = std::move(own.u);
-    bracket.v = std::move(own.v);
-  }
-  return bracket;
+  bracket.raise(found.u, found.nearest);
+  bracket.cap(std::min(found.upper, kRightAngle + kEpsilon));
 }
 
 }  // namespace conedist::detail

@@ -1,23 +1,20 @@
-#include <algorithm>
-
 #include "closed_form/closed_form.hpp"
 
 namespace conedist::detail {
 
-Bracket to_revolution(const Shape& p, const Revolution& q) {
+void to_revolution(const Shape& p, const Revolution& q, Bracket& bracket) {
   const auto* same = p.as<Revolution>();
   if (same != nullptr && same->half_angle() <= q.half_angle() && same->axis() == q.axis()) {
-    return contained(p);
+    return bracket.cap_by_definition(p);
   }
   const Nearest opposite = p.nearest_or_bound(-q.axis());
-  Bracket bracket = attained_at(opposite.v, q);
+  Nearest found = q.nearest(opposite.v);
+  found.rounding += opposite.rounding;
   bracket.allow_for(opposite);
-  bracket.lower = std::max(0.0, bracket.lower - opposite.rounding);
-  if (!opposite.attained) {
-    bracket.upper = kPi - opposite.angle - q.half_angle() + formula_error(p.dim());
-    bracket.status = Status::size_limit;
-  }
-  return bracket;
+  bracket.raise(opposite.v, found);
+  const double upper = opposite.attained ? found.angle : kPi - opposite.angle - q.half_angle();
+  bracket.cap(upper + formula_error(p.dim()));
+  if (!opposite.attained) bracket.stop(Status::size_limit);
 }
 
 }  // namespace conedist::detail

@@ -9,6 +9,7 @@
 #include "base/blocked.hpp"
 #include "conedist/conedist.hpp"
 #include "cones/conditioning.hpp"
+#include "cones/extreme_rays.hpp"
 
 namespace conedist {
 namespace detail {
@@ -19,7 +20,11 @@ constexpr double kQuickGram = 4e9;
 constexpr double kSlowGram = 3e11;
 constexpr Index kLargestGram = 8192;
 constexpr Index kLargestFrame = 1000;
-constexpr Cost kConditionBudget = 10'000'000'000;
+/// For a condition number, and for the extreme rays.
+constexpr Cost kPreparationBudget = 10'000'000'000;
+/// With more rows than both of these allow, the extreme rays are sought before anything else.
+constexpr Index kFewRows = 32;
+constexpr Index kRowsPerDimension = 4;
 
 double gram_work(Index count, Index dim) {
   return static_cast<double>(count) * static_cast<double>(count * dim);
@@ -56,7 +61,8 @@ Nearest nearest_in(Nnls& cone, const Vector& u) {
 }
 
 template <class T>
-Polyhedral::Polyhedral(const T* rows, Index count, Index dim) : Shape(dim), scale_(count) {
+Polyhedral::Polyhedral(const T* rows, Index count, Index dim, std::optional<double> slack)
+    : Shape(dim), scale_(count), slack_(slack) {
   narrow_.reshape(count, dim);
   Matrix wide(count, dim);
   Index kept = 0;
@@ -84,15 +90,16 @@ Polyhedral::Polyhedral(const T* rows, Index count, Index dim) : Shape(dim), scal
   if (has_gram_at_once()) probe_ = grams(&wide).outermost;
   if (!lossless_) wide_.get([&] { return std::make_unique<Matrix>(std::move(wide)); });
 }
-template Polyhedral::Polyhedral(const float*, Index, Index);
-template Polyhedral::Polyhedral(const double*, Index, Index);
+template Polyhedral::Polyhedral(const float*, Index, Index, std::optional<double>);
+template Polyhedral::Polyhedral(const double*, Index, Index, std::optional<double>);
 
 std::shared_ptr<const Polyhedral> polyhedral_of(const Matrix& rows) {
   return std::make_shared<Polyhedral>(rows.data(), rows.rows(), rows.cols());
 }
 
 bool Polyhedral::has_gram() const {
-  return (count() <= 256 || count() <= std::min(kLargestGram, 4 * dim())) &&
+  return (count() <= 256 || slack_ ||
+          count() <= std::min(kLargestGram, kRowsPerDimension * dim())) &&
          gram_work(count(), dim()) <= kSlowGram;
 }
 
@@ -137,18 +144,37 @@ bool Polyhedral::acute() const {
   return grams(nullptr).acute;
 }
 
-const GramFrame* Polyhedral::frame() const {
+const GramFrame* Polyhedral::gram_frame() const {
   if (!has_gram() || count() > kLargestFrame) return nullptr;
-  const GramFrame& found = frame_.get([this] {
+  const GramFrame& found = gram_frame_.get([this] {
     auto made = std::make_unique<GramFrame>();
     list_rows(made->rows);
     made->scale.assign(scale_.begin(), scale_.end());
     made->dim = dim();
     made->gram.assign(gram<double>());
-    reduce_to_extreme_rays(*made);
+    prepare_rays(*made, !slack_);
     return made;
   });
   return found.count() > 0 ? &found : nullptr;
+}
+
+bool Polyhedral::crowded() const {
+  return !slack_ && count() > std::max(kFewRows, kRowsPerDimension * dim());
+}
+
+const Polyhedral& Polyhedral::essential() const {
+  if (!crowded()) return *this;
+  const auto& found = essential_.get([this] {
+    auto made = std::make_unique<std::unique_ptr<const Polyhedral>>();
+    within_budget(kPreparationBudget, [&] {
+      const std::optional<EnoughRows> enough = enough_rows(generators(), kLargestFrame);
+      if (!enough) return;
+      const Matrix rows = rows_at(wide(), enough->rows);
+      *made = std::make_unique<Polyhedral>(rows.data(), rows.rows(), dim(), enough->slack);
+    });
+    return made;
+  });
+  return found ? *found : *this;
 }
 
 const Frame& Polyhedral::lines_and_rays() const {
@@ -174,7 +200,7 @@ double Polyhedral::condition() const {
   if (has_gram_at_once() && acute()) return std::sqrt(count());
   return condition_.get([this] {
     auto found = std::make_unique<double>(kWorstCondition);
-    within_budget(kConditionBudget, [&] { *found = condition_number(wide(), scale_); });
+    within_budget(kPreparationBudget, [&] { *found = condition_number(wide(), scale_); });
     return found;
   });
 }
@@ -194,18 +220,22 @@ Matrix Polyhedral::generators() const {
   Matrix rows(count(), dim());
   for (Index i = 0; i < count(); ++i) {
     if (i % 64 == 63) checkpoint(64 * dim());
-    set_row(rows, i, generator(i));
+    write_generator(i, &rows(i, 0));
   }
   return rows;
 }
 
-Vector Polyhedral::generator(Index i) const {
-  const auto scaled = [&](const auto* row) {
-    Vector unit(dim());
-    for (Index k = 0; k < unit.size(); ++k) unit[k] = double{row[k]} * scale_[i];
-    return unit;
+void Polyhedral::write_generator(Index i, double* unit) const {
+  const auto scale = [&](const auto* row) {
+    for (Index k = 0; k < dim(); ++k) unit[k] = double{row[k]} * scale_[i];
   };
-  return lossless_ ? scaled(narrow_[i]) : scaled(&wide()(i, 0));
+  lossless_ ? scale(narrow_[i]) : scale(&wide()(i, 0));
+}
+
+Vector Polyhedral::generator(Index i) const {
+  Vector unit(dim());
+  write_generator(i, unit.data());
+  return unit;
 }
 
 double Polyhedral::inner(Index i, const Polyhedral& other, Index j) const {

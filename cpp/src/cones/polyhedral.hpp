@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <type_traits>
 #include <vector>
 
@@ -40,7 +41,7 @@ ListedDual list_dual(const Polyhedral& cone, ConversionLimits limits);
 class Polyhedral final : public Shape {
  public:
   template <class T>
-  Polyhedral(const T* rows, Index count, Index dim);
+  Polyhedral(const T* rows, Index count, Index dim, std::optional<double> slack = {});
 
   [[nodiscard]] Nearest nearest(const Vector& u) const override;
   /// The same, starting from a guess at the generators that the projection uses.
@@ -88,7 +89,14 @@ class Polyhedral final : public Shape {
   /// Whether the Gram matrix is kept and all its entries are positive.
   [[nodiscard]] bool acute() const;
   /// The extreme rays, or null if the cone is too large or too shallow for Gram arithmetic.
-  [[nodiscard]] const GramFrame* frame() const;
+  [[nodiscard]] const GramFrame* gram_frame() const;
+  /// Whether it has far more rows than dimensions, and may have far fewer extreme rays.
+  [[nodiscard]] bool crowded() const;
+  /// The cone that angles are measured on: that of the extreme rays of a crowded one, found on
+  /// first use; otherwise this one.
+  [[nodiscard]] const Polyhedral& essential() const;
+  /// For such a cone of extreme rays: the angle within which it holds the cone of all the rows.
+  [[nodiscard]] double slack() const { return slack_.value_or(0); }
   /// These three are built on first use.
   [[nodiscard]] const Frame& lines_and_rays() const;
   [[nodiscard]] const ListedDual& listed_dual() const;
@@ -103,6 +111,7 @@ class Polyhedral final : public Shape {
     Index outermost = 0;
     bool acute = true;
   };
+  void write_generator(Index i, double* unit) const;
   /// Builds them on first use, from the given rows or from wide().
   const Grams& grams(const Matrix* rows) const;
 
@@ -110,7 +119,9 @@ class Polyhedral final : public Shape {
   Lazy<Matrix> wide_;
   Vector scale_;
   Lazy<Grams> grams_;
-  Lazy<GramFrame> frame_;
+  Lazy<GramFrame> gram_frame_;
+  Lazy<std::unique_ptr<const Polyhedral>> essential_;
+  std::optional<double> slack_;
   Lazy<Frame> lines_and_rays_;
   Lazy<ListedDual> listed_dual_, briefly_listed_dual_;
   Lazy<double> condition_;

@@ -32,7 +32,7 @@ Cone Cone::revolution(const double* axis, std::size_t dim, double half_angle) {
                                 detail::text(half_angle));
   }
   const detail::Vector given = detail::vector_of(axis, static_cast<detail::Index>(dim));
-  detail::Polar form = detail::polar(axis, given.size());
+  detail::SplitVector form = detail::split_vector(axis, given.size());
   if (form.length == 0) throw std::invalid_argument("the axis is the zero vector");
   // A unit axis is kept as it is, so that a stored cone comes back with the same bits.
   if (std::abs(std::ldexp(form.length, form.exponent) - 1) <= 8 * detail::kEpsilon)

@@ -39,8 +39,8 @@ double largest_entry(const T* row, Index dim, Index number) {
 template double largest_entry(const float*, Index, Index);
 template double largest_entry(const double*, Index, Index);
 
-Polar polar(const double* row, Index dim, Index number) {
-  Polar form;
+SplitVector split_vector(const double* row, Index dim, Index number) {
+  SplitVector form;
   std::frexp(largest_entry(row, dim, number), &form.exponent);
   // In two factors, since 2^-exponent itself can overflow.
   const int half = form.exponent / 2;
@@ -68,7 +68,7 @@ std::vector<double> Cone::rows() const {
 }
 
 void Cone::project(const double* u, double* projection) const {
-  const detail::Polar form = detail::polar(u, shape_->dim());
+  const detail::SplitVector form = detail::split_vector(u, shape_->dim());
   const detail::Vector found = form.length > 0 ? shape_->project(form.unit) : form.unit;
   const bool inside = found == form.unit;
   for (detail::Index i = 0; i < found.size(); ++i) {
@@ -77,7 +77,7 @@ void Cone::project(const double* u, double* projection) const {
 }
 
 double Cone::support(const double* u, double* v) const {
-  const detail::Polar form = detail::polar(u, shape_->dim());
+  const detail::SplitVector form = detail::split_vector(u, shape_->dim());
   const detail::Vector found = form.length > 0 ? shape_->nearest(form.unit).v : shape_->probe();
   std::copy(found.begin(), found.end(), v);
   return std::ldexp(form.length * form.unit.dot(found), form.exponent);

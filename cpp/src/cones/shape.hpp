@@ -68,12 +68,12 @@ void require_shape(const void* rows, std::size_t count, std::size_t dim);
 template <class T>
 double largest_entry(const T* row, Index dim, Index number);
 /// A vector as 2^exponent * length * unit, free of overflow. The zero vector has length 0.
-struct Polar {
+struct SplitVector {
   Vector unit;
   double length = 0;
   int exponent = 0;
 };
-Polar polar(const double* row, Index dim, Index number = 0);
+SplitVector split_vector(const double* row, Index dim, Index number = 0);
 /// A number as it should read in a message.
 std::string text(double value);
 

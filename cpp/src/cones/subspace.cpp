@@ -40,7 +40,7 @@ Cone Cone::subspace(const double* rows, std::size_t count, std::size_t dim, doub
   const Eigen::Map<const Matrix> given(rows, static_cast<Index>(count), static_cast<Index>(dim));
   Matrix unit(count, dim);
   for (Index i = 0; i < given.rows(); ++i) {
-    detail::set_row(unit, i, detail::polar(rows + i * given.cols(), given.cols(), i).unit);
+    detail::set_row(unit, i, detail::split_vector(rows + i * given.cols(), given.cols(), i).unit);
   }
   // Orthonormal rows are kept as they are, so that a stored subspace comes back with the same bits.
   const auto orthonormal = [&] {

@@ -16,8 +16,8 @@ void run_kelley(Pair& pair, const Scan& scan) {
   NloptMaster local;
   Master& master = pair.request.master != nullptr ? *pair.request.master : local;
   Matrix cuts = scan.nearest;
-  Vector u = pair.into_p(bracket.u);
-  bracket.status = Status::iteration_limit;
+  Vector u = pair.into_p(bracket.u());
+  bracket.stop(Status::iteration_limit);
   for (int iteration = 0; iteration < options.kelley_max_iter; ++iteration) {
     const MasterPoint point = master.solve(pair.g, cuts, pair.onto_p.all_weights());
     ++bracket.work.iterations;
@@ -32,11 +32,11 @@ void run_kelley(Pair& pair, const Scan& scan) {
     }
     checkpoint();
     if (v.size() == 0) {
-      bracket.status = Status::numerical;
+      bracket.stop(Status::numerical);
       return;
     }
     if (u.dot(v) - dots(cuts, u).maxCoeff() <= options.kelley_tol || pair.closed()) {
-      bracket.status = Status::converged;
+      bracket.stop(Status::converged);
       return;
     }
     cuts = stacked(cuts, as_row(v));

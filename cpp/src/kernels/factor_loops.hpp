@@ -125,15 +125,22 @@ inline void back_substitute(const double* u, Index stride, Index n, double* x) {
   if (j == 1) x[0] /= u[0];
 }
 
-inline void gram_of_columns(const double* e, Index stride, Index k, Index first, Index last,
-                            Index width, double* out, Index out_stride) {
-  for_strips<double>(width, [&](auto vectors, Index j) {
-    for (Index i = first; i < last; i += kTileRows) {
+inline void add_gram(const double* e, Index stride, Index k, Index first, Index last, Index width,
+                     double sign, double* out, Index out_stride) {
+  for_strips<double>(width - first, [&](auto vectors, Index offset) {
+    constexpr int kVectors = decltype(vectors)::value;
+    const Index j = first + offset;
+    for (Index i = first; i < smaller(last, j + kVectors * kWidth<double>); i += kTileRows) {
       const double* from[kTileRows];
       for (int t = 0; t < kTileRows; ++t) from[t] = e + i + t;
-      Pack<double> sum[kTileRows][decltype(vectors)::value] = {};
+      Pack<double> sum[kTileRows][kVectors] = {};
       accumulate(from, stride, e + j, stride, k, sum);
-      store_tile<double>(sum, kTileRows, false, out + i * out_stride + j, out_stride);
+#pragma GCC unroll 8
+      for (auto& row : sum) {
+#pragma GCC unroll 4
+        for (auto& part : row) part *= sign;
+      }
+      store_tile<double>(sum, kTileRows, true, out + i * out_stride + j, out_stride);
     }
   });
 }

@@ -32,15 +32,37 @@ struct Lcp {
   Index order;      // a multiple of kBlock
   Index positives;  // a multiple of kBlock
   const Word* free;
-  Index* basis;    // out: where z is not zero, ascending; room for 2 (order + kLanes)
-  double* values;  // out: z there
-  double* slack;   // out
-  double* factor;  // room for order (order + kBlock)
+  Index* basis;      // out: where z is not zero, ascending; room for 2 (order + kLanes)
+  double* values;    // out: z there
+  double* slack;     // out
+  double* partial;   // out: the slack without the terms of z from `positives` on
+  double* feasible;  // room for order
+  double* factor;    // room for order (order + kBlock)
 };
 
 struct LcpResult {
   Index count;  // of the basis; -1 if the pivoting gave up
   std::int64_t cost;
+};
+
+/// To lower z'Kz / x'Ax over z = (x, t) >= floor. The blocks of K are xx, xt, tx and tt. Each has
+/// zero rows up to p or q, and padded rows of one of the two strides.
+struct Quotient {
+  const float *xx, *xt, *tx, *tt, *gram;
+  const float *diagonal, *floor;  // of x and then of t, each with its stride
+  Index p, q;                     // multiples of kBlock
+  Index x_stride, t_stride;
+  float* steps;  // room for twice both strides
+  int* chosen;   // room for both strides
+};
+
+struct QuotientPoint {
+  /// x, t, the two parts of Kz, and Ax, each with its stride; and then the same before the last
+  /// sweep. At the start all but z is zero.
+  float* now;
+  float value;
+  int sweeps;   // so far; while this is negative, only t moves
+  int falling;  // of those, how many in a row have lowered the value; -1 at the start
 };
 
 template <class T>
@@ -94,13 +116,16 @@ struct Kernels {
   Index (*cholesky)(double* a, Index stride, Index first, Index last, Index width, Index positives);
   /// x = U⁻¹x, for an upper triangular U of order n.
   void (*back_substitute)(const double* u, Index stride, Index n, double* x);
-  /// Rows `first` to `last` of E'E, for k rows of `width` columns. It is exactly symmetric.
-  void (*gram_of_columns)(const double* e, Index stride, Index k, Index first, Index last,
-                          Index width, double* out, Index out_stride);
+  /// Adds `sign` times E'E to rows `first` to `last` of a symmetric matrix, for k rows of `width`
+  /// columns. Entries below the diagonal may be left out.
+  void (*add_gram)(const double* e, Index stride, Index k, Index first, Index last, Index width,
+                   double sign, double* out, Index out_stride);
   /// Solves the problem for the vector b, starting from the basis in the set `basic`, and updates
   /// it. It stops early where the next pivots would gain less than `negligible`; the set then holds
   /// them.
   LcpResult (*complementarity)(const Lcp& lcp, const double* b, double negligible, Word* basic);
+  /// Takes so many sweeps of coordinate descent.
+  void (*lower_quotient)(const Quotient& problem, QuotientPoint& point, int sweeps);
 };
 
 const Kernels& kernels();

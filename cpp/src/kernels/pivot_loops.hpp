@@ -58,12 +58,25 @@ inline Index solve_on_basis(const Lcp& lcp, const double* b, Index count) {
   return -1;
 }
 
-/// Lists the free indices outside the basis whose entries of T z + b have the wrong sign.
-inline Index list_violated(const Lcp& lcp, const Word* basic, double tolerance, Index* violated) {
+/// Fills in the slack, from column `first` on.
+inline void compute_slack(const Lcp& lcp, const double* b, Index count, Index first) {
+  Index before = 0;
+  while (before < count && lcp.basis[before] < lcp.positives) ++before;
+  const double* rows = lcp.matrix + first;
+  const Index width = lcp.order - first;
+  combine_rows(rows, lcp.stride, lcp.basis, lcp.values, before, width, b + first, 1,
+               lcp.partial + first);
+  combine_rows(rows, lcp.stride, lcp.basis + before, lcp.values + before, count - before, width,
+               lcp.partial + first, 1, lcp.slack + first);
+}
+
+/// Lists the free indices outside the basis, from `begin` to `end`, whose slack has the wrong sign.
+inline Index list_violated(const Lcp& lcp, const Word* basic, double tolerance, Index begin,
+                           Index end, Index* violated) {
   Index count = 0;
-  for (Index first = 0; first < lcp.order; first += kWordBits) {
+  for (Index first = begin / kWordBits * kWordBits; first < end; first += kWordBits) {
     Word wrong = 0;
-    for (Index i = first; i < smaller(first + kWordBits, lcp.order); i += kStep) {
+    for (Index i = larger(first, begin); i < smaller(first + kWordBits, end); i += kStep) {
       const Pack<double> part = load(lcp.slack + i);
       wrong |= Word{lanes_at_least(i < lcp.positives ? -part : part, tolerance)} << (i - first);
     }
@@ -99,44 +112,122 @@ inline double gain_of(const Lcp& lcp, const Index* listed, Index entering, Index
   return gain;
 }
 
-// All negative values leave and the steepest violations enter, at most about a third as many as the
-// basis holds, since they tend to have one cause. That can cycle, so after some rounds only the
-// last wrong index changes sides: Murty's rule, which is finite in exact arithmetic.
-inline LcpResult complementarity(const Lcp& lcp, const double* b, double negligible, Word* basic) {
-  constexpr Index kBlockRounds = 20;
-  constexpr Index kMostRounds = 100;
-  const Index words = (lcp.order + kWordBits - 1) / kWordBits;
-  const double tolerance = 1e-14 * largest(b, lcp.order) + 1e-300;
-  Index* wrong = lcp.basis + lcp.order + kLanes;
-  LcpResult result = {-1, 0};
-  for (Index round = 0; round < kMostRounds && result.count < 0; ++round) {
-    const Index count = list_members(basic, words, lcp.basis);
-    result.cost += 600 + count * (count * (count / 24 + 2) + lcp.order / 2);
-    const Index singular = solve_on_basis(lcp, b, count);
-    if (singular >= 0) {
-      toggle(basic, lcp.basis[singular]);
-      continue;
+/// One problem, from one basis to the next.
+class Pivoting {
+ public:
+  Pivoting(const Lcp& lcp, const double* b, double negligible, Word* basic)
+      : lcp_(lcp),
+        b_(b),
+        negligible_(negligible),
+        tolerance_(1e-14 * largest(b, lcp.order) + 1e-300),
+        basic_(basic),
+        wrong_(lcp.basis + lcp.order + kLanes) {}
+
+  // Changing all wrong indices at once usually ends in a round or two. But it can cycle, and does
+  // so where generators depend on each other. Lawson and Hanson's method then takes over.
+  LcpResult run() {
+    constexpr Index kBlockRounds = 4;
+    constexpr Index kMostBadPivots = 8;
+    for (Index round = 0; round < kBlockRounds; ++round) {
+      if (!solve()) continue;
+      compute_slack(lcp_, b_, count_, 0);
+      if (change_sides(lcp_.order)) return {count_, cost_};
     }
-    combine_rows(lcp.matrix, lcp.stride, lcp.basis, lcp.values, count, lcp.order, b, 1, lcp.slack);
-    Index entering = list_violated(lcp, basic, tolerance, wrong);
-    if (const Index most = 1 + count / 3; round < kBlockRounds && entering > most) {
-      select_steepest(lcp, wrong, entering, most);
-      entering = most;
+    for (Index i = 0; i < lcp_.order; ++i) lcp_.feasible[i] = 0;
+    for (Index round = 0; round < 100 + lcp_.order && bad_pivots_ < kMostBadPivots; ++round) {
+      if (!solve() || !step_toward_solution()) continue;
+      compute_slack(lcp_, b_, count_, 0);
+      if (change_sides(lcp_.positives)) return {count_, cost_};
     }
-    Index listed = entering;
-    for (Index k = 0; k < count; ++k) {
-      wrong[listed] = lcp.basis[k];
-      listed += lcp.values[k] < 0 && has(lcp.free, lcp.basis[k]) ? 1 : 0;
-    }
-    if (listed == 0 || (negligible > 0 && gain_of(lcp, wrong, entering, count) < negligible)) {
-      result.count = count;
-    }
-    for (; round >= kBlockRounds && listed > 1; --listed) {
-      wrong[0] = larger(wrong[0], wrong[listed - 1]);
-    }
-    for (Index k = 0; k < listed; ++k) toggle(basic, wrong[k]);
+    return {-1, cost_};
   }
-  return result;
+
+ private:
+  /// If a pivot has the wrong sign, its index leaves the basis instead.
+  bool solve() {
+    count_ = list_members(basic_, (lcp_.order + kWordBits - 1) / kWordBits, lcp_.basis);
+    cost_ += 600 + count_ * (count_ * (count_ / 24 + 2) + lcp_.order / 2);
+    const Index singular = solve_on_basis(lcp_, b_, count_);
+    bad_pivots_ += singular >= 0 ? 1 : 0;
+    if (singular >= 0) toggle(basic_, lcp_.basis[singular]);
+    return singular < 0;
+  }
+
+  /// Keeps about a third as many violations as the basis holds, since they tend to have one cause.
+  Index steepest_of(Index violations) {
+    const Index most = 1 + count_ / 3;
+    if (violations > most) select_steepest(lcp_, wrong_, violations, most);
+    return smaller(violations, most);
+  }
+
+  /// Negative values leave, and the steepest violations before `end` enter. Returns whether that
+  /// gains next to nothing.
+  bool change_sides(Index end) {
+    const Index entering = steepest_of(list_violated(lcp_, basic_, tolerance_, 0, end, wrong_));
+    Index listed = entering;
+    for (Index k = 0; k < count_; ++k) {
+      wrong_[listed] = lcp_.basis[k];
+      listed += lcp_.values[k] < 0 && has(lcp_.free, lcp_.basis[k]) ? 1 : 0;
+    }
+    for (Index k = 0; k < listed; ++k) toggle(basic_, wrong_[k]);
+    return listed == 0 || gain_of(lcp_, wrong_, entering, count_) < negligible_;
+  }
+
+  // The problem is one of least squares in n >= 0, where n is z before `positives`, and minus the
+  // slack from there on. This moves a feasible n toward the solution on the basis, until an entry
+  // reaches zero; that index changes sides. Returns whether it got all the way.
+  bool step_toward_solution() {
+    double* trial = lcp_.slack;
+    double* n = lcp_.feasible;
+    compute_slack(lcp_, b_, count_, lcp_.positives);
+    Index listed = list_violated(lcp_, basic_, tolerance_, lcp_.positives, lcp_.order, wrong_);
+    for (Index i = 0; i < lcp_.positives; ++i) trial[i] = 0;
+    for (Index i = lcp_.positives; i < lcp_.order; ++i) trial[i] = -trial[i];
+    for (Index k = 0; k < count_; ++k) {
+      const Index i = lcp_.basis[k];
+      trial[i] = i < lcp_.positives ? lcp_.values[k] : 0;
+      if (trial[i] < 0 && has(lcp_.free, i)) wrong_[listed++] = i;
+    }
+    double step = 1;
+    Index blocking = -1;
+    Index at_zero = 0;
+    for (Index k = 0; k < listed; ++k) {
+      const Index i = wrong_[k];
+      if (!(n[i] > 0)) wrong_[at_zero++] = i;
+      if (n[i] > 0 && n[i] < step * (n[i] - trial[i])) {
+        step = n[i] / (n[i] - trial[i]);
+        blocking = i;
+      }
+    }
+    if (at_zero > 0) {
+      Index violations = 0;
+      for (Index k = 0; k < at_zero; ++k) {
+        if (wrong_[k] < lcp_.positives) toggle(basic_, wrong_[k]);
+        violations += wrong_[k] < lcp_.positives ? 0 : 1;
+      }
+      violations = steepest_of(violations);
+      for (Index k = 0; k < violations; ++k) toggle(basic_, wrong_[k]);
+      return false;
+    }
+    for (Index i = 0; i < lcp_.order; ++i) n[i] += step * (trial[i] - n[i]);
+    if (blocking < 0) return true;
+    n[blocking] = 0;
+    toggle(basic_, blocking);
+    return false;
+  }
+
+  const Lcp& lcp_;
+  const double* b_;
+  double negligible_, tolerance_;
+  Word* basic_;
+  Index* wrong_;
+  Index count_ = 0;
+  Index bad_pivots_ = 0;
+  std::int64_t cost_ = 0;
+};
+
+inline LcpResult complementarity(const Lcp& lcp, const double* b, double negligible, Word* basic) {
+  return Pivoting(lcp, b, negligible, basic).run();
 }
 
 }  // namespace

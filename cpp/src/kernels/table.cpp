@@ -1,5 +1,6 @@
 // One table of kernels. The build compiles this file once for each instruction set, with that
 // set's flags and with CONEDIST_ISA as its name.
+#include "kernels/descent_loops.hpp"
 #include "kernels/pivot_loops.hpp"
 
 #define CONEDIST_QUOTE(name) #name
@@ -23,7 +24,8 @@ const Kernels kTable = {CONEDIST_NAME(CONEDIST_ISA),
                         first_largest,
                         cholesky,
                         back_substitute,
-                        gram_of_columns,
-                        complementarity};
+                        add_gram,
+                        complementarity,
+                        lower_quotient};
 
 }  // namespace conedist::detail::CONEDIST_ISA

@@ -2,147 +2,205 @@
 
 #include <algorithm>
 #include <cmath>
-#include <functional>
 #include <utility>
 
 namespace conedist::detail {
 namespace {
 
+// The residual form goes first at angles below the first of these; and below the second, if Q has
+// dependent generators and the two cones have so many rays.
+constexpr double kResidualAngle = 0.3;
+constexpr double kCrowdedResidualAngle = 1.2;
+constexpr Index kCrowdedRays = 64;
+/// The other form's tree starts with so much work against it, times the cube of the rays.
+constexpr Cost kHandicap = 20;
+
 // Cutting early is usually quickest. But where the relaxation is exact and the sweeps only slow, as
 // on wide and degenerate cones, cuts do not help, and the tree just grows deeper. It is then begun
-// again with more patience.
-constexpr Patience kHasty{100, 0.8};
-constexpr Patience kPatient{1000, 0.99};
+// again with more patience. The residual form loses nothing by a cut, since its sweeps go on.
+constexpr Patience kHasty{100, 0.9, 12};
+constexpr Patience kPatient{1000, 0.99, 12};
+constexpr Patience kResidualPatience{100, 0.6, 60};
 constexpr Index kDeepestHasty = 24;
 constexpr Index kDeepest = 100;
-constexpr std::int64_t kFirstRound = 32;  // nodes
-constexpr std::int64_t kAutomaticNodes = 4000;
+/// Trees for wider gaps begin after so many pieces, and get one of every so many.
+constexpr std::int64_t kPiecesBeforeCoarse = 32;
+constexpr std::int64_t kCoarseEvery = 5;
+constexpr std::int64_t kAutomaticNodes = 8000;
 /// A proof with more sweeps than this may have been slowed by a near tie.
 constexpr std::int64_t kSlowProof = 8;
+/// Method::automatic looks for one only after more, and only among few rays.
+constexpr std::int64_t kVerySlowProof = 48;
+constexpr Index kFewRays = 100;
 constexpr double kTieGap = 1e-7;
 /// No gap is asked for that is less than this.
 constexpr double kFinestGap = 1e-10;
 
 }  // namespace
 
-PieceProver& BranchAndBound::start(const GramPair& root, ProofTask& task) {
+PieceProver& BranchAndBound::start(const GramPair& root, ProofTask& task, Record* record) {
   root_ = root;
   task_ = &task;
+  record_ = record;
+  trees_.clear();
   prover_.bind(root, task);
   at_root_ = true;
   return prover_;
 }
 
 double BranchAndBound::tolerated_gap() const {
-  return std::max(0.99 * task_->request.options.tol - task_->slack, kFinestGap);
+  return std::max(kGapShare * task_->request.options.tol - task_->slack, kFinestGap);
 }
 
-void BranchAndBound::bound_without_sweeps() {
-  if (prover_.prove(tolerated_gap(), {})) task_->cap(prover_.bound());
+Form BranchAndBound::first_form() const {
+  if (!has_residual_form(root_)) return Form::face;
+  const bool crowded = !root_.q->independent && root_.p->count() + root_.q->count() > kCrowdedRays;
+  const double widest = crowded ? kCrowdedResidualAngle : kResidualAngle;
+  return task_->level() < widest ? Form::residual : Form::face;
 }
 
-/// Binds the prover to a piece, and finds a local maximum in it.
-void BranchAndBound::enter(const Piece* piece) {
+BranchAndBound::Tree BranchAndBound::planted(Form form, double gap) const {
+  Tree tree{form, gap};
+  tree.record.room = record_ != nullptr ? record_->room : 0;
+  return tree;
+}
+
+/// Binds the prover to a piece, and gives it what the form starts from: a local maximum in the
+/// piece, or the sweeps of its parent, which it returns.
+std::optional<SweepState> BranchAndBound::enter(const Piece* piece, Form form) {
   if (piece == nullptr) {
-    if (!at_root_) start(root_, *task_).consider(&root_point_);
-    return;
+    if (std::exchange(at_root_, true)) return {};
+    prover_.bind(root_, *task_);
+    prover_.consider(&root_point_);
+    return {};
   }
   if (std::exchange(at_root_, false)) root_point_ = prover_.point();
   prover_.bind(piece_pair_.build(root_, *piece), *task_, [this](const GramPoint& point) {
     root_ascent_.bind(root_, task_->least_cos_squared, task_->bracket.work);
-    return root_ascent_.climb(piece_pair_.to_root(point.x));
+    const GramPoint* top = root_ascent_.climb(piece_pair_.to_root(point.x));
+    if (top != nullptr && top->cos_squared < root_point_.cos_squared) root_point_ = *top;
+    return top;
   });
+  if (form == Form::residual) {
+    return piece->sweeps ? std::optional(piece_pair_.from_parent(*piece->sweeps)) : std::nullopt;
+  }
   GramAscent& ascent = prover_.ascent();
-  for (const Weights& x : piece->starts) prover_.consider(ascent.climb(piece_pair_.from_parent(x)));
-  if (prover_.point().x.size() == 0) prover_.consider(ascent.climb(ascent.farthest(1)[0]));
+  for (const Weights& x : piece->starts) {
+    prover_.consider(ascent.climb(piece_pair_.from_parent(x), &prover_.point()));
+  }
+  if (prover_.point().x.size() == 0) prover_.consider(ascent.climb_from_farthest(1));
+  return {};
 }
 
 /// Proves the piece, or puts its two parts into the tree.
-void BranchAndBound::process(Tree& tree, const std::shared_ptr<const Piece>& piece,
-                             const Observer& observer) {
+void BranchAndBound::process(Tree& tree, const std::shared_ptr<const Piece>& piece) {
   ++task_->bracket.work.nodes;
-  enter(piece.get());
-  if (prover_.prove(tree.gap, tree.patient ? kPatient : kHasty)) {
+  const bool residual = tree.form == Form::residual;
+  const Patience patience = residual ? kResidualPatience : tree.patient ? kPatient : kHasty;
+  if (prover_.prove(tree.form, tree.gap, patience, enter(piece.get(), tree.form))) {
     tree.bound = std::max(tree.bound, prover_.bound());
-    if (observer) observer(prover_, piece.get(), nullptr);
+    if (record_ == nullptr) return;
+    Evidence evidence = prover_.evidence();
+    tree.record.room -= evidence.multipliers.size() / 2;
+    if (tree.record.room < 0) throw BudgetSpent{};
+    tree.record.entries.emplace_back(std::move(evidence));
     return;
   }
   const Index level = piece ? piece->level + 1 : 1;
-  if (!tree.patient && level > kDeepestHasty) {
-    tree = {tree.gap, {nullptr}, 0, true};
+  if (!residual && !tree.patient && level > kDeepestHasty) {
+    tree = planted(tree.form, tree.gap);
+    tree.patient = true;
     return;
   }
   std::optional<Cut> cut;
-  if (level <= kDeepest && !task_->abandoned)
-    cut = choose_cut(*prover_.pair().p, prover_.moments(), level);
+  if (level <= kDeepest && !task_->abandoned) {
+    const GramFrame& p = *prover_.pair().p;
+    cut = residual ? choose_edge(p, prover_.moments())
+                   : choose_cut(p, prover_.moments(), level, std::sin(task_->level() + tree.gap));
+  }
   if (!cut) {
-    tree = {tree.gap, {}, kPi};
+    tree.open.clear();
+    tree.bound = kPi;
     return;
   }
-  if (observer) observer(prover_, piece.get(), &*cut);
+  if (record_ != nullptr) tree.record.entries.emplace_back(*cut);
+  std::shared_ptr<const SweepState> sweeps;
+  if (auto state = prover_.state()) sweeps = std::make_shared<SweepState>(std::move(*state));
   for (const Cut& side : {*cut, cut->other_side()}) {
     tree.open.push_back(std::make_shared<const Piece>(
-        Piece{piece, side, level, {prover_.point().x, prover_.obstacle()}}));
+        Piece{piece, side, level, {prover_.point().x, prover_.obstacle()}, sweeps}));
   }
 }
 
-/// Works on so many pieces. Returns whether there is no more to do in this tree.
-bool BranchAndBound::grow(Tree& tree, std::int64_t nodes) {
-  for (; nodes > 0 && !tree.open.empty(); --nodes) {
-    if (task_->abandoned || task_->level() + tree.gap + task_->slack >= task_->upper()) return true;
-    const auto piece = std::move(tree.open.back());
-    tree.open.pop_back();
-    process(tree, piece);
-  }
-  if (tree.open.empty()) task_->cap(tree.bound);
-  return tree.open.empty();
+/// Works on the next piece. After the last, the tree's bound is proved.
+void BranchAndBound::grow(Tree& tree) {
+  const auto piece = std::move(tree.open.back());
+  tree.open.pop_back();
+  const Cost spent = tree.spent + Budget::left();
+  process(tree, piece);
+  tree.spent = spent - Budget::left();
+  if (!tree.open.empty() || tree.bound == kPi) return;
+  task_->cap(tree.bound);
+  if (record_ != nullptr) *record_ = std::move(tree.record);
 }
 
 // A tree proves nothing until it is done. So beside a large one, smaller trees for wider gaps bring
 // the upper end down, in case the work is stopped.
-void BranchAndBound::tighten_coarsely(Tree& coarse, std::int64_t nodes) {
-  const Work& work = task_->bracket.work;
-  for (const std::int64_t last = work.nodes + nodes; work.nodes < last && coarse.bound < kPi;) {
-    const double upper = task_->upper();
-    const double gap = (std::min(upper, kRightAngle) - task_->level()) / 4;
-    if (gap < 2 * tolerated_gap()) return;
-    if (coarse.open.empty() || coarse.gap > 2 * gap) coarse = {gap, {nullptr}, 0};
-    if (grow(coarse, last - work.nodes) && task_->upper() == upper) return;
-  }
+void BranchAndBound::tighten_coarsely(std::optional<Tree>& coarse) {
+  const double gap = (std::min(task_->upper(), kRightAngle) - task_->level()) / 4;
+  if (gap < 2 * tolerated_gap()) return;
+  if (!coarse || coarse->gap > 2 * gap) coarse = planted(trees_.front().form, gap);
+  if (!coarse->open.empty()) grow(*coarse);
 }
 
 // After a proof, another maximum within the tolerance may still be the higher. Such near ties are
 // what makes a proof slow, so a slow one earns a try at a much finer gap, which has to find them.
 void BranchAndBound::separate_near_ties() {
   const Work& work = task_->bracket.work;
-  if (work.sdp_iterations <= kSlowProof || tolerated_gap() <= kTieGap) return;
-  Tree fine{kTieGap, {nullptr}, 0};
-  grow(fine, work.nodes);
-}
-
-bool BranchAndBound::run_observed(double gap, const Observer& observer) {
-  Tree tree{gap, {nullptr}, 0};
-  while (!tree.open.empty()) {
-    const auto piece = std::move(tree.open.back());
-    tree.open.pop_back();
-    process(tree, piece, observer);
-  }
-  return tree.bound < kPi;
-}
-
-Status BranchAndBound::run() {
   const bool global = task_->request.options.method == Method::global;
-  Tree exact{tolerated_gap(), {nullptr}, 0};
-  Tree coarse;
-  for (std::int64_t nodes = kFirstRound;; nodes += nodes / 2) {
-    const bool done = grow(exact, nodes);
-    if (task_->closed()) break;
-    tighten_coarsely(coarse, nodes / 4);
-    if (done) return Status::numerical;
-    if (!global && task_->bracket.work.nodes >= kAutomaticNodes) return Status::budget;
+  if (!global && (root_.p->count() + root_.q->count() > kFewRays || first_form() != Form::face))
+    return;
+  if (work.sdp_iterations <= (global ? kSlowProof : kVerySlowProof)) return;
+  if (tolerated_gap() <= kTieGap) return;
+  Tree fine = planted(trees_.front().form, kTieGap);
+  for (auto nodes = global ? work.nodes : 1; nodes > 0 && !fine.open.empty(); --nodes) grow(fine);
+}
+
+void BranchAndBound::try_without_sweeps() {
+  if (prover_.prove(first_form(), tolerated_gap(), {})) task_->cap(prover_.bound());
+}
+
+// Neither form is the better on all pairs. So where both may serve, each has a tree, and the one
+// that has cost less so far takes the next piece.
+void BranchAndBound::sweep_whole() {
+  const Form first = first_form();
+  trees_.push_back(planted(first, tolerated_gap()));
+  if (first == Form::residual || (has_residual_form(root_) && !root_.q->independent)) {
+    const Cost rays = root_.p->count() + root_.q->count();
+    trees_.push_back(planted(first == Form::face ? Form::residual : Form::face, tolerated_gap()));
+    trees_.back().spent = kHandicap * rays * rays * rays;
   }
-  if (global) separate_near_ties();
-  return Status::numerical;
+  grow(trees_.front());
+}
+
+void BranchAndBound::branch() {
+  const bool global = task_->request.options.method == Method::global;
+  const Work& work = task_->bracket.work;
+  std::optional<Tree> coarse;
+  for (std::int64_t turn = 1; !task_->closed() && !task_->abandoned; ++turn) {
+    if (!global && work.nodes >= kAutomaticNodes) return task_->bracket.stop(Status::budget);
+    Tree* next = nullptr;
+    for (Tree& tree : trees_) {
+      if (tree.open.empty() && tree.bound < kPi) return;  // rounding keeps the gap open
+      if (!tree.open.empty() && (next == nullptr || tree.spent < next->spent)) next = &tree;
+    }
+    if (next != nullptr) grow(*next);
+    const bool coarse_turn = turn > kPiecesBeforeCoarse && turn % kCoarseEvery == 0;
+    const std::int64_t nodes = work.nodes;
+    if (record_ == nullptr && (coarse_turn || next == nullptr)) tighten_coarsely(coarse);
+    if (next == nullptr && (work.nodes == nodes || work.nodes >= kAutomaticNodes)) return;
+  }
+  if (record_ == nullptr && !task_->abandoned) separate_near_ties();
 }
 
 }  // namespace conedist::detail

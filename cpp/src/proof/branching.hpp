@@ -2,49 +2,65 @@
 #pragma once
 
 #include <cstdint>
-#include <functional>
 #include <memory>
+#include <optional>
+#include <variant>
 #include <vector>
 
 #include "proof/piece_prover.hpp"
 
 namespace conedist::detail {
 
+/// The share of the tolerance that a proof aims at. The rest is for its rounding.
+constexpr double kGapShare = 0.99;
+
+/// A tree written down for a certificate, in preorder: after a cut comes its other side, and then
+/// its own.
+struct Record {
+  std::vector<std::variant<Cut, Evidence>> entries;
+  /// How many more numbers may be written down. Past that, the budget counts as spent.
+  Index room = 0;
+};
+
 /// A workspace for one thread.
 class BranchAndBound {
  public:
-  /// The prover, bound to the whole of P. Give it a point before calling one of the others.
-  PieceProver& start(const GramPair& root, ProofTask& task);
-  /// Tries the start of the sweeps alone, on the whole of P.
-  void bound_without_sweeps();
-  /// Lowers the task's upper end until it is within the tolerance; or returns why it did not.
-  Status run();
-  /// Sees each piece once it is proved, with no cut, or else once it is cut. The pieces on the
-  /// cut's other side follow at once, and then those on its own. A null piece is the whole of P,
-  /// where the tree begins, or begins again.
-  using Observer = std::function<void(PieceProver&, const Piece*, const Cut*)>;
-  /// Grows one tree to its end, for a bound `gap` above the level. Returns whether that is proved.
-  bool run_observed(double gap, const Observer& observer);
+  /// The prover, bound to the whole of P. Give it a point before calling the others. If there is a
+  /// record, it gets the tree that closes the task.
+  PieceProver& start(const GramPair& root, ProofTask& task, Record* record = nullptr);
+  /// The form that will be tried first.
+  [[nodiscard]] Form first_form() const;
+  /// Tries the start of the sweeps alone. A row that fails there leads to a higher maximum.
+  void try_without_sweeps();
+  /// Sweeps the whole of P.
+  void sweep_whole();
+  /// After that: cuts P into pieces until the task is closed, or no more can be done.
+  void branch();
 
  private:
   /// The pieces on which a bound `gap` above the level is yet to be proved, searched depth first.
   struct Tree {
+    Form form = Form::face;
     double gap = 0;
-    std::vector<std::shared_ptr<const Piece>> open;
+    std::vector<std::shared_ptr<const Piece>> open{nullptr};
     double bound = 0;  // the largest of the pieces that are done; π if one had to be given up
     bool patient = false;
+    Cost spent = 0;
+    Record record{};
   };
 
   [[nodiscard]] double tolerated_gap() const;
-  void enter(const Piece* piece);
-  void process(Tree& tree, const std::shared_ptr<const Piece>& piece,
-               const Observer& observer = nullptr);
-  bool grow(Tree& tree, std::int64_t nodes);
-  void tighten_coarsely(Tree& coarse, std::int64_t nodes);
+  [[nodiscard]] Tree planted(Form form, double gap) const;
+  std::optional<SweepState> enter(const Piece* piece, Form form);
+  void process(Tree& tree, const std::shared_ptr<const Piece>& piece);
+  void grow(Tree& tree);
+  void tighten_coarsely(std::optional<Tree>& coarse);
   void separate_near_ties();
 
   GramPair root_{};
   ProofTask* task_ = nullptr;
+  Record* record_ = nullptr;
+  std::vector<Tree> trees_;
   PieceProver prover_;
   GramPoint root_point_;
   bool at_root_ = false;  // whether the prover is bound to the root

@@ -2,118 +2,307 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+#include <utility>
 
 #include "base/blocked.hpp"
 
 namespace conedist::detail {
 namespace {
 
-/// The share of the margin that ε may use up at the point.
-constexpr double kEpsilonShare = 0.03;
-/// And that ε and the shift may use up together.
-constexpr double kLossShare = 0.2;
-constexpr double kLargestEpsilon = 1e-2;
+/// The sweeps see B + εI, so that no basis is singular. ε may use up this share of the margin.
+constexpr double kRidgeShare = 0.03;
+constexpr double kLeastRidge = 1e-13;
+constexpr double kLargestRidge = 1e-6;
 /// An entry of z below this counts as zero.
 constexpr double kLeastPositive = 1e-9;
+/// The sweeps leave this many times the room for rounding that their first Y needs.
+constexpr double kHeadroom = 2;
 
 }  // namespace
 
 // The point is z = (x, t), with t = H'(Hy - Gx); for a polar, t = y.
-void CopositiveForm::arrange(const GramPair& pair, const GramPoint& point) {
-  const Index p = pair.p->count();
-  const Index q = pair.q->count();
-  z_.assign(p + pair.q->gram.stride(), 0);
-  scratch_.resize(pair.q->gram.stride());
-  combine_rows(pair.q->gram, point.y.support, point.y.values, q, &z_[p]);
-  combine_rows(*pair.by_p, point.x.support, point.x.values, q, scratch_.data());
-  for (Index j = 0; j < q; ++j) z_[p + j] -= scratch_[j];
-  std::fill_n(&z_[p], pair.polar, 0);
+void CopositiveForm::locate(const GramPoint& point) {
+  const GramFrame& other = *pair_.q;
+  const Index p = pair_.p->count();
+  const Index q = other.count();
+  z_.assign(p + other.gram.stride(), 0);
+  scratch_.resize(other.gram.stride());
+  combine_rows(other.gram, point.y.support, point.y.values, q, &z_[p]);
+  combine_rows(*pair_.by_p, point.x.support, point.x.values, q, scratch_.data());
+  for (Index j = 0; j < q; ++j) z_[p + j] = j < pair_.polar ? 0 : z_[p + j] - scratch_[j];
   for (Index k = 0; k < point.y.size(); ++k) {
-    z_[p + point.y.support[k]] = point.y.support[k] < pair.polar ? point.y.values[k] : 0;
+    z_[p + point.y.support[k]] = point.y.support[k] < pair_.polar ? point.y.values[k] : 0;
   }
   for (Index k = 0; k < point.x.size(); ++k) z_[point.x.support[k]] = point.x.values[k];
 
-  Indices& variables = form_.variables;
-  variables.clear();
-  rows_.resize(p + q - pair.q->lines);
-  const auto append_block = [&](bool positive) {
-    const auto first = static_cast<Index>(variables.size());
-    for (Index a = 0; a < p + q; ++a) {
-      if (a >= p && a < p + pair.q->lines) continue;
-      if ((a < pair.p->lines || z_[a] > kLeastPositive) != positive) continue;
-      rows_[a < p ? a : a - pair.q->lines] = static_cast<Index>(variables.size());
-      variables.push_back(a);
+  // J is the support of y, and as much of the rest of that face as is independent of it.
+  in_face_.assign(q, false);
+  for (const Index j : point.y.support) in_face_[j] = j >= pair_.polar;
+  bool seeded = false;
+  for (Index j = pair_.polar; j < q; ++j) {
+    if (in_face_[j] || z_[p + j] > kLeastPositive) continue;
+    if (!std::exchange(seeded, true)) {
+      independent_.start(other.gram, q);
+      for (const Index l : point.y.support) independent_.seed(l, 0);
     }
-    const auto last = static_cast<Index>(variables.size());
-    variables.resize(round_up(last, kBlock), ProjectionForm::kPadding);
-    return last - first;
-  };
-  blocks_.lines = pair.p->lines;
-  blocks_.fixed = append_block(true);
-  blocks_.swept = append_block(false);
+    in_face_[j] = independent_.seed(j, 0);
+  }
 }
 
-// Let e bound the error of an entry of A, B or C, and r that of a sum or a Cholesky factorisation
-// of order m, relative to the lengths σ_a = √K_aa of the columns of E. Write s = Σ σ_a |z_a|.
-//
-// With ε >= 2q(e + r), the computed factor has U'U ⪰ B + q(e + r)I. And U'Ez = H'v + d, where no
-// entry of d exceeds e|x|_1 + rs. So |Ez|² <= |v|² + |d|² / q(e + r) <= |v|² + e|x|_1² + rs².
-// The product E'E and the last factorisation each add rs², and A adds (e + r)|x|_1². Lastly
-// s² <= m Σ σ_a² z_a² and |x|_1² <= p|x|².
-//
-// A polar needs no ε. There an entry of M is off by at most E = (e + r)(4l + 2c + 1), with l lines
-// in R that are orthonormal but for rounding, and the ceiling c. That changes z'Mz by at most
-// Em|z|².
-std::optional<double> CopositiveForm::form_with_shift(const GramPair& pair, const GramPoint& point,
-                                                      double active, double inactive) {
-  const Index p = pair.p->count();
-  const Index q = pair.q->count();
-  const double e = pair.error;
-  const double r = 1.1 * dot_error(p + q + 4);
-  const double least = 2 * static_cast<double>(q) * (e + r);
-  const bool polar = pair.polar > 0;
-  active = polar ? 0 : std::max(active, least);
-  form_.epsilon.assign(q, polar ? 0 : std::max(active, inactive));
-  for (const Index j : point.y.support) form_.epsilon[j] = active;
-  if (!form_.build(pair)) return {};
-  const double relative_shift = 3 * static_cast<double>(p + q) * r;
-  const double entry_error =
-      (e + r) * (4 * static_cast<double>(pair.q->lines) + 2 * pair.ceiling + 1);
-  const double t_shift = polar ? static_cast<double>(p + q) * entry_error : 0;
-  const double x_shift = polar ? t_shift : static_cast<double>(p) * (2 * e + r);
+void CopositiveForm::arrange() {
+  const GramFrame& own = *pair_.p;
+  const GramFrame& other = *pair_.q;
+  const Index p = own.count();
+  const Index q = other.count();
+  face_.clear();
+  variables_.resize(p + pair_.polar);
+  std::iota(variables_.begin(), variables_.end(), 0);
+  for (Index j = pair_.polar; j < q; ++j) {
+    if (in_face_[j]) face_.push_back(j);
+    if (in_face_[j] && j >= other.lines) variables_.push_back(p + j);
+  }
+
+  const auto is_line = [&](Index a) { return a < p ? a < own.lines : a - p < other.lines; };
+  const auto is_swept = [&](Index a) {
+    return a < p + pair_.polar ? !(z_[a] > kLeastPositive) : bool{in_face_[a - p]};
+  };
+  generator_.clear();
+  rows_.resize(p + q);
+  const auto append = [&](auto wanted) {
+    for (Index a = 0; a < p + q; ++a) {
+      if (!wanted(a)) continue;
+      rows_[a] = static_cast<Index>(generator_.size());
+      generator_.push_back(a);
+    }
+    return static_cast<Index>(generator_.size());
+  };
+  blocks_.lines = append(is_line);
+  blocks_.fixed = append([&](Index a) { return !is_line(a) && !is_swept(a); });
+  generator_.resize(blocks_.begin(), -1);
+  blocks_.swept = append([&](Index a) { return !is_line(a) && is_swept(a); }) - blocks_.begin();
+  place_.assign(blocks_.order(), -1);
+  for (std::size_t k = 0; k < variables_.size(); ++k) {
+    place_[rows_[variables_[k]]] = static_cast<Index>(k);
+  }
+}
+
+// The form y'By - 2 y'Cx + γ x'Ax in (x, y); for a polar, γ x'Ax - |Gx - Ht|² in (x, t). It
+// takes y to t, so exchanging the two on J leaves the tableau with every x in K.
+bool CopositiveForm::fill_and_exchange(double ridge) {
+  const Index p = pair_.p->count();
+  const Index q = pair_.q->count();
+  const double of_a = pair_.polar > 0 ? gamma_ - 1 : gamma_;
+  tableau_.zeros(blocks_.order(), blocks_.order());
+  const auto scatter = [&](const double* from, Index first, Index last, Index offset, double factor,
+                           double* to) {
+    const Index* at = &rows_[offset];
+    for (Index k = first; k < last; ++k) to[at[k]] = factor * from[k];
+  };
+  for (Index i = 0; i < p; ++i) {
+    double* row = tableau_[rows_[i]];
+    scatter(pair_.p->gram[i], 0, p, 0, of_a, row);
+    scatter((*pair_.by_p)[i], 0, pair_.polar, p, 1, row);
+    scatter((*pair_.by_p)[i], pair_.polar, q, p, -1, row);
+  }
+  for (Index j = 0; j < q; ++j) {
+    double* row = tableau_[rows_[p + j]];
+    const double sign = j < pair_.polar ? -1 : 1;
+    scatter((*pair_.by_q)[j], 0, p, 0, -sign, row);
+    scatter(pair_.q->gram[j], 0, q, p, sign, row);
+    if (j >= pair_.polar) row[rows_[p + j]] += ridge;
+  }
+  exchanged_.clear();
+  for (const Index j : face_) exchanged_.push_back(rows_[p + j]);
+  return exchange(tableau_, blocks_.order(), exchanged_, 1, factor_);
+}
+
+// Let e bound the error of an entry of A, B or C, and let σ_a = 1 + |Y_a|_1. An entry of M is then
+// off by at most e σ_a σ_b. Its two sums of q terms add as many roundings, each of at most the
+// largest entry of C times σ_a σ_b. And (Σ σ_a |z_a|)² <= m Σ σ_a² z_a² for m variables. So all
+// errors are made up for by taking this function's value, times σ_a², from each M_aa.
+double CopositiveForm::entry_error() const {
+  const double sums = dot_error(2 * pair_.q->count() + 12) * std::sqrt(pair_.ceiling);
+  return 1.01 * static_cast<double>(variables_.size()) * (pair_.error + sums);
+}
+
+/// Lowers M's diagonal by what verify() will take from it. Returns what that costs at the point.
+double CopositiveForm::leave_room_for_rounding() {
+  const auto size = static_cast<Index>(face_.size());
+  face_weights_.zeros(blocks_.order(), size);
+  const double error = kHeadroom * entry_error();
   double loss = 0;
-  for (const double weight : point.y.values) loss += active * weight * weight;
   for (Index a = 0; a < blocks_.end(); ++a) {
-    const Index variable = form_.variables[a];
-    if (variable == ProjectionForm::kPadding) continue;
-    const double shift = relative_shift * form_.matrix[a][a] + (variable < p ? x_shift : t_shift);
-    form_.matrix[a][a] -= shift;
-    loss += shift * z_[variable] * z_[variable];
+    const double* from = tableau_[a];
+    double* to = face_weights_[a];
+    double reach = 1;
+    for (Index k = 0; k < size; ++k) {
+      to[k] = -from[exchanged_[k]];
+      reach += std::abs(to[k]);
+    }
+    if (place_[a] < 0) continue;
+    tableau_[a][a] += error * reach * reach;
+    loss += error * reach * reach * z_[generator_[a]] * z_[generator_[a]];
   }
   return loss;
 }
 
-// With dependent generators in Q, σ² is about 1 / ε, and so a small margin can drown in the shift.
-// Then the generators that the point does not use get a larger ε, which costs nothing there.
 bool CopositiveForm::build(const GramPair& pair, const GramPoint& point, double gamma,
-                           double margin, bool thrifty) {
-  arrange(pair, point);
+                           double margin) {
+  pair_ = pair;
+  gamma_ = gamma;
+  locate(point);
+  arrange();
+  const Index p = pair.p->count();
   double y_squared = 0;
-  for (const double weight : point.y.values) y_squared += weight * weight;
-  const double epsilon = kEpsilonShare * margin / std::max({y_squared, point.cos_squared, margin});
-  std::optional<double> loss = form_with_shift(pair, point, epsilon, epsilon);
-  if (!thrifty && pair.polar == 0 && loss && *loss > kLossShare * margin) {
-    const double wanted = 2 * form_.epsilon.front() * *loss / (kLossShare * margin);
-    loss = form_with_shift(pair, point, epsilon, std::min(wanted, kLargestEpsilon));
+  for (Index k = 0; k < point.y.size(); ++k) {
+    if (point.y.support[k] >= pair.polar) y_squared += point.y.values[k] * point.y.values[k];
   }
-  if (!loss) return false;
-  gamma_ = std::min(gamma, point.cos_squared - 2 * *loss);
-  for (Index i = 0; i < pair.p->count(); ++i) {
-    double* row = form_.matrix[rows_[i]];
-    const double* gram = pair.p->gram[i];
-    for (Index l = 0; l < pair.p->count(); ++l) row[rows_[l]] -= gamma_ * gram[l];
+  const double ridge =
+      std::clamp(kRidgeShare * margin / std::max({y_squared, point.cos_squared, margin}),
+                 kLeastRidge, kLargestRidge);
+  if (!fill_and_exchange(ridge)) return false;
+
+  const double loss = ridge * y_squared + leave_room_for_rounding();
+  const double lowering = gamma_ - (point.cos_squared - 2 * loss);
+  for (Index i = 0; i < p && lowering > 0; ++i) {
+    for (Index l = 0; l < p; ++l) tableau_[rows_[i]][rows_[l]] -= lowering * pair.p->gram[i][l];
   }
+  if (lowering > 0) gamma_ -= lowering;
+
+  exchanged_.clear();
+  for (Index a = 0; a < blocks_.fixed; ++a) {
+    if (place_[a] >= 0) exchanged_.push_back(a);
+  }
+  return gamma_ > 0 && exchange(tableau_, blocks_.order(), exchanged_, -1, factor_);
+}
+
+// With no point to size it by, the ridge is small enough for weights y of length 3.
+bool CopositiveForm::build_residual(const GramPair& pair, double gamma, double margin) {
+  pair_ = pair;
+  gamma_ = gamma;
+  z_.assign(pair.p->count() + pair.q->count(), 0);
+  in_face_.assign(pair.q->count(), false);
+  std::fill_n(in_face_.begin(), pair.q->lines, true);
+  arrange();
+  if (!fill_and_exchange(std::clamp(kRidgeShare * margin / 9, kLeastRidge, kLargestRidge))) {
+    return false;
+  }
+  leave_room_for_rounding();
   return gamma_ > 0;
+}
+
+Weights CopositiveForm::weights_on_q(const RowSweeps& sweeps, const Weights& x) const {
+  std::vector<double> all(pair_.q->count());
+  for (Index k = 0; k < x.size(); ++k) {
+    const Weights& n = sweeps.multipliers(rows_[x.support[k]]);
+    for (Index l = 0; l < n.size(); ++l) {
+      all[generator_[n.support[l]] - pair_.p->count()] += x.values[k] * n.values[l];
+    }
+  }
+  return Weights::sparse(all);
+}
+
+/// Outside J, a variable's weights are multipliers of its row; on J they are the best for those.
+void CopositiveForm::take_weights(const RowSweeps& sweeps) {
+  const Index p = pair_.p->count();
+  const auto m = static_cast<Index>(variables_.size());
+  const auto size = static_cast<Index>(face_.size());
+  weights_.zeros(m, pair_.q->count());
+  reach_.assign(m, 1);
+  scratch_.resize(face_weights_.stride());
+  Weights outside;
+  for (Index k = 0; k < m; ++k) {
+    const Index a = rows_[variables_[k]];
+    outside.clear();
+    if (a >= blocks_.begin()) {
+      const Weights& n = sweeps.multipliers(a);
+      for (Index l = 0; l < n.size(); ++l) {
+        const Index b = n.support[l];
+        if (place_[b] >= 0 || b < blocks_.lines || !(n.values[l] > 0)) continue;
+        outside.add(b, n.values[l]);
+        weights_[k][generator_[b] - p] = n.values[l];
+      }
+    }
+    kernels().combine_rows(face_weights_.data(), face_weights_.stride(), outside.support.data(),
+                           outside.values.data(), outside.size(), size, face_weights_[a], 1,
+                           scratch_.data());
+    reach_[k] += outside.sum();
+    for (Index l = 0; l < size; ++l) {
+      weights_[k][face_[l]] = scratch_[l];
+      reach_[k] += std::abs(scratch_[l]);
+    }
+  }
+}
+
+// With the midpoints X = D - BY / 2, the terms in Y are Y'X + X'Y.
+void CopositiveForm::form_matrix() {
+  const Index p = pair_.p->count();
+  const Index q = pair_.q->count();
+  const auto m = static_cast<Index>(variables_.size());
+  const Index width = pair_.q->gram.stride();
+  if (q > pair_.polar) {
+    checkpoint(m * q * (q + m) / kMatrixSpeedup);
+    midpoints_.reshape(m, width);
+    kernels().wide.product(weights_.data(), weights_.stride(), 1, m, q, pair_.q->gram.data(), width,
+                           midpoints_.data());
+    for (Index k = 0; k < m; ++k) {
+      double* row = midpoints_[k];
+      for (Index j = 0; j < q; ++j) row[j] = (k < p ? (*pair_.by_p)[k][j] : 0) - row[j] / 2;
+      if (k >= p + pair_.polar) row[variables_[k] - p] += 1;
+    }
+    transpose(midpoints_, m, q, factor_);
+    overlap_.reshape(m, m);
+    kernels().wide.product(weights_.data(), weights_.stride(), 1, m, q, factor_.data(),
+                           factor_.stride(), overlap_.data());
+    transpose(overlap_, m, m, matrix_);
+  } else {
+    overlap_.zeros(m, m);
+    matrix_.zeros(m, m);
+  }
+  const double of_a = pair_.polar > 0 ? 1 - gamma_ : -gamma_;
+  for (Index k = 0; k < m; ++k) {
+    double* row = matrix_[k];
+    for (Index l = k; l < m; ++l) row[l] += overlap_[k][l];
+    if (k < p) {
+      for (Index l = k; l < p; ++l) row[l] += of_a * pair_.p->gram[k][l];
+      for (Index j = 0; j < pair_.polar; ++j) row[p + j] -= (*pair_.by_p)[k][j];
+    } else {
+      for (Index j = k - p; j < pair_.polar; ++j) row[p + j] += pair_.q->gram[k - p][j];
+    }
+  }
+}
+
+// Subtracting a number that is not negative cannot round upward, so S <= M holds exactly. A
+// factorisation that succeeds is exact for an S whose entries are off by r √(S_aa S_bb).
+bool CopositiveForm::verify(RowSweeps& sweeps) {
+  const auto m = static_cast<Index>(variables_.size());
+  take_weights(sweeps);
+  form_matrix();
+  multipliers_.zeros(m, m);
+  sweeps.list_multipliers(place_, multipliers_);
+  const double error = entry_error();
+  const double r = 1.1 * static_cast<double>(m) * dot_error(m + 4);
+  for (Index k = 0; k < m; ++k) {
+    double* row = matrix_[k];
+    for (Index l = k + 1; l < m; ++l) row[l] -= multipliers_[k][l];
+    row[k] -= error * reach_[k] * reach_[k] + r * std::abs(row[k]);
+  }
+  return factorise(matrix_, m, m) == m;
+}
+
+Evidence CopositiveForm::evidence() const {
+  const Index p = pair_.p->count();
+  const auto m = static_cast<Index>(variables_.size());
+  Evidence found{gamma_, {}, Matrix(m, pair_.q->count()), Matrix(m, m)};
+  for (Index k = 0; k < m; ++k) {
+    if (k >= p) found.kept.push_back(variables_[k] - p);
+    std::copy_n(weights_[k], found.weights.cols(), &found.weights(k, 0));
+    for (Index l = k; l < m; ++l) {
+      found.multipliers(k, l) = found.multipliers(l, k) = multipliers_[k][l];
+    }
+  }
+  return found;
 }
 
 }  // namespace conedist::detail

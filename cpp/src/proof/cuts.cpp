@@ -61,7 +61,7 @@ double violation(const Vector& products, const Indices& swept) {
 }
 
 /// The combination of the leading directions with the largest violation, by compass search.
-std::optional<Cut> choose_hyperplane(const GramFrame& p, const Moments& moments) {
+std::optional<Cut> choose_hyperplane(const GramFrame& p, const Moments& moments, double sine) {
   const Matrix normals = leading_normals(p, moments);
   const Index count = normals.rows();
   if (count == 0) return {};
@@ -86,11 +86,13 @@ std::optional<Cut> choose_hyperplane(const GramFrame& p, const Moments& moments)
       best = trial.normalized();
     }
   }
-  const Vector normal = combination(normals, best * std::sqrt(kStiffness));
+  const Vector normal = combination(normals, best * (sine * std::sqrt(kStiffness)));
   return Cut{{normal.begin(), normal.end()}};
 }
 
-/// The edge whose block of the moments is farthest from rank one, weighted by its angle.
+}  // namespace
+
+// The edge whose block of the moments is farthest from rank one, weighted by its angle.
 std::optional<Cut> choose_edge(const GramFrame& p, const Moments& moments) {
   const Matrix& x = moments.matrix;
   std::optional<Cut> cut;
@@ -114,15 +116,14 @@ std::optional<Cut> choose_edge(const GramFrame& p, const Moments& moments) {
   return cut;
 }
 
-}  // namespace
-
 // A hyperplane is far stronger among many generators. But it sees only Gx, and where the rays crowd
 // a small space, the relaxation also mixes different weights of one vector. Edges cure that.
-std::optional<Cut> choose_cut(const GramFrame& p, const Moments& moments, Index level) {
-  const Index rank = orthonormal_basis(gram_of(p), 1e-10).rows();
+std::optional<Cut> choose_cut(const GramFrame& p, const Moments& moments, Index level,
+                              double sine) {
+  const Index rank = p.independent ? p.count() : orthonormal_basis(gram_of(p), 1e-10).rows();
   const bool crowded = 2 * p.count() > 3 * rank || rank <= 8;
   const bool edge = level > kLastHyperplaneLevel || (crowded ? level % 2 == 1 : level % 6 == 0);
-  return edge && p.lines == 0 ? choose_edge(p, moments) : choose_hyperplane(p, moments);
+  return edge && p.lines == 0 ? choose_edge(p, moments) : choose_hyperplane(p, moments, sine);
 }
 
 }  // namespace conedist::detail

@@ -5,23 +5,6 @@
 #include <functional>
 
 namespace conedist::detail {
-namespace {
-
-std::vector<double> dense(const Weights& x, Index count) {
-  std::vector<double> all(count);
-  for (Index k = 0; k < x.size(); ++k) all[x.support[k]] = x.values[k];
-  return all;
-}
-
-Weights sparse(const std::vector<double>& all) {
-  Weights x;
-  for (std::size_t i = 0; i < all.size(); ++i) {
-    if (all[i] != 0) x.add(static_cast<Index>(i), all[i]);
-  }
-  return x;
-}
-
-}  // namespace
 
 Cut Cut::other_side() const {
   Cut other{normal, kept, replaced, 1 - share};
@@ -58,9 +41,11 @@ GramPair PiecePair::build(const GramPair& root, const Piece& piece) {
   p_.rows.assign(p, nullptr);
   p_.dim = root.p->dim;
   p_.lines = root.p->lines;
+  p_.independent = root.p->independent;
   p_.gram.assign(root.p->gram);
   q_.rows.assign(q + hyperplanes, nullptr);
   q_.lines = root.q->lines;
+  q_.independent = root.q->independent;
   q_.gram.zeros(round_up(q_.count(), 4), q_.count());
   by_p_.zeros(round_up(p, 4), q_.count());
   for (Index j = 0; j < q; ++j) std::copy_n(root.q->gram[j], q, q_.gram[j]);
@@ -93,20 +78,35 @@ GramPair PiecePair::build(const GramPair& root, const Piece& piece) {
 
 Weights PiecePair::from_parent(const Weights& x) const {
   if (!last_was_bisection_) return x;
-  std::vector<double> all = dense(x, p_.count());
+  std::vector<double> all = x.dense(p_.count());
   const Bisection& last = bisections_.back();
   all[last.replaced] /= last.own;
   all[last.kept] -= last.other * all[last.replaced];
-  return sparse(all);
+  return Weights::sparse(all);
+}
+
+// In the residual form, Y and S are linear in each ray, and S stays definite.
+SweepState PiecePair::from_parent(SweepState state) const {
+  const auto [i, j, own, other] = bisections_.back();
+  const Index order = q_.count() + kBlock;
+  std::vector<double> y = state.multipliers[i].dense(order);
+  const std::vector<double> more = state.multipliers[j].dense(order);
+  for (Index k = 0; k < order; ++k) y[k] = own * y[k] + other * more[k];
+  state.multipliers[i] = Weights::sparse(y);
+  Matrix& added = state.added;
+  for (Index l = 0; l < added.rows(); ++l) added(i, l) = own * added(i, l) + other * added(j, l);
+  for (Index l = 0; l < added.rows(); ++l) added(l, i) = own * added(l, i) + other * added(l, j);
+  state.units[i] = own * own * state.units[i] + other * other * state.units[j];
+  return state;
 }
 
 Weights PiecePair::to_root(const Weights& x) const {
-  std::vector<double> all = dense(x, p_.count());
+  std::vector<double> all = x.dense(p_.count());
   for (auto step = bisections_.rbegin(); step != bisections_.rend(); ++step) {
     all[step->kept] += step->other * all[step->replaced];
     all[step->replaced] *= step->own;
   }
-  return sparse(all);
+  return Weights::sparse(all);
 }
 
 }  // namespace conedist::detail

@@ -11,11 +11,11 @@
 #include <memory>
 #include <vector>
 
-#include "search/gram_pair.hpp"
+#include "proof/sweeps.hpp"
 
 namespace conedist::detail {
 
-/// The penalty of a hyperplane is this times the squared distance from it.
+/// The penalty of a hyperplane is at most this times the squared distance from it.
 constexpr double kStiffness = 10;
 
 /// One side of a cut, in the weights of the piece that was cut.
@@ -37,6 +37,8 @@ struct Piece {
   Index level = 1;
   /// Points of the parent from which to look for the largest angle.
   std::vector<Weights> starts;
+  /// Where the sweeps of the parent stood, if those of this piece can go on from there.
+  std::shared_ptr<const SweepState> sweeps{};
 };
 
 /// The pair of a piece and Q. Its frames have Gram matrices, but no rows.
@@ -45,6 +47,8 @@ class PiecePair {
   GramPair build(const GramPair& root, const Piece& piece);
   /// The weights in the piece, of either sign, of a vector given by those in its parent.
   [[nodiscard]] Weights from_parent(const Weights& x) const;
+  /// The sweeps of the piece, from those of the parent that was bisected.
+  [[nodiscard]] SweepState from_parent(SweepState state) const;
   /// The weights in the whole of P of a vector of the piece.
   [[nodiscard]] Weights to_root(const Weights& x) const;
 

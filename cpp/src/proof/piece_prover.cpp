@@ -10,17 +10,17 @@ namespace {
 constexpr int kMostRestarts = 50;
 /// Sweeps between two looks for a higher point. On the whole of P every other look is thorough.
 constexpr int kLookEvery = 4;
-/// Patience is measured over a window: four sweeps, or one for every twelve rows.
 constexpr Index kLeastWindow = 4;
-constexpr Index kRowsPerWindowSweep = 12;
+/// The residual form serves cones with many local maxima, so a thorough look takes more starts.
+constexpr Index kResidualColumns = 12;
 /// Two points whose cos² differ by less than this are equally high.
 constexpr double kTie = 1e-13;
 
 }  // namespace
 
-void PieceProver::bind(const GramPair& pair, ProofTask& task, Lift lift) {
+void PieceProver::bind(const GramPair& pair, ProofTask& task, ToRoot to_root) {
   pair_ = pair;
-  lift_ = std::move(lift);
+  to_root_ = std::move(to_root);
   task_ = &task;
   ascent_.bind(pair, task.least_cos_squared, task.bracket.work);
   point_.x.clear();
@@ -32,120 +32,138 @@ void PieceProver::bind(const GramPair& pair, ProofTask& task, Lift lift) {
 bool PieceProver::consider(const GramPoint* point) {
   if (point == nullptr || !(point->cos_squared < point_.cos_squared - kTie)) return false;
   point_ = *point;
-  const double known = std::max(0.0, std::cos(task_->bracket.lower));
-  if (task_->bracket.u.size() == 0 || point_.cos_squared < known * known - kTie) {
-    if (lift_) point = lift_(point_);
+  const double known = std::max(0.0, std::cos(task_->bracket.lower()));
+  if (!task_->bracket.has_witness() || point_.cos_squared < known * known - kTie) {
+    if (to_root_) point = to_root_(point_);
     task_->abandoned |= point != nullptr && !task_->offer(*point);
   }
   return true;
 }
 
-bool PieceProver::climb_from_weakest() {
+// Between near copies most mixtures lie in Q, where no slope shows the way. What the sweeps' Y
+// leaves of a mixture still points out of Q.
+bool PieceProver::climb_from(const Weights& x, bool surely_higher) {
+  if (kind_ == Form::face) return consider(ascent_.climb(x, surely_higher ? nullptr : &point_));
+  const double level = task_->level();
+  consider(ascent_.climb_from_residual(x, form_.weights_on_q(sweeps_, x)));
+  consider(ascent_.climb(x));
+  return task_->level() > level || task_->abandoned;
+}
+
+bool PieceProver::climb_from_weakest(bool surely_higher) {
   if (sweeps_.weakest().empty()) return false;
   obstacle_.clear();
   for (Index i = 0; i < pair_.p->count(); ++i) {
     const double weight = sweeps_.weakest()[form_.rows()[i]];
     if (weight != 0) obstacle_.add(i, weight);
   }
-  return consider(ascent_.climb(obstacle_));
+  return climb_from(obstacle_, surely_higher);
 }
 
-// Three roundings of the relaxation: its mean, the roots of its diagonal, and its heaviest column.
+// Roundings of the relaxation: its mean, the roots of its diagonal, and its heaviest columns.
 bool PieceProver::climb_from_moments() {
   const Index p = pair_.p->count();
   const Matrix x = resized(moments().matrix, p, p);
   const Vector diagonal = diagonal_of(x);
   Vector roots(p);
   for (Index i = 0; i < p; ++i) roots[i] = std::sqrt(std::abs(diagonal[i]));
+  std::vector<Vector> starts = {dots(x, Vector::Ones(p)), roots};
+  const Index columns = kind_ == Form::residual && !to_root_ ? kResidualColumns : 1;
+  for (const Index i : largest_first(diagonal, columns)) starts.push_back(row_of(x, i));
   bool higher = false;
-  for (const Vector& weights :
-       {dots(x, Vector::Ones(p)), roots, row_of(x, largest_first(diagonal, 1)[0])}) {
+  for (const Vector& weights : starts) {
     Weights start;
     for (Index i = 0; i < p; ++i) start.add(i, weights[i]);
-    higher |= consider(ascent_.climb(start));
+    higher |= climb_from(start);
   }
   return higher;
 }
 
-bool PieceProver::stalled(double share) const {
-  const Index window = std::max(kLeastWindow, form_.blocks().swept / kRowsPerWindowSweep);
+bool PieceProver::stalled(Patience patience) const {
+  const Index window = std::max(kLeastWindow, form_.blocks().swept / patience.rows_per_sweep);
   const auto count = static_cast<Index>(deficits_.size());
   return count > window && sweeps_.barrier_held() &&
-         deficits_.back() > share * deficits_[count - 1 - window];
+         deficits_.back() > patience.stalled_share * deficits_[count - 1 - window];
 }
 
 PieceProver::Attempt PieceProver::sweep_until_decided(Patience patience) {
   deficits_.clear();
   for (int count = 1; count <= patience.sweeps; ++count) {
     ++task_->bracket.work.sdp_iterations;
-    const RowSweeps::Outcome outcome = sweeps_.sweep();
-    swept_ = outcome == RowSweeps::Outcome::open;
-    if (!swept_) return outcome == RowSweeps::Outcome::proved ? Attempt::proved : Attempt::open;
+    moments_.reset();
+    swept_ = sweeps_.sweep();
+    if (!swept_) return Attempt::open;
+    if (sweeps_.definite() && form_.verify(sweeps_)) return Attempt::proved;
     deficits_.push_back(std::min(sweeps_.deficit(), count > 1 ? deficits_.back() : kInfinity));
-    const bool last = stalled(patience.stalled_share);
+    const bool last = stalled(patience);
     const int phase = count % (2 * kLookEvery);
     if ((last || phase == kLookEvery) && climb_from_weakest()) return Attempt::higher;
-    if ((last || (phase == 0 && !lift_)) && climb_from_moments()) return Attempt::higher;
+    if ((last || (phase == 0 && !to_root_)) && climb_from_moments()) return Attempt::higher;
     if (last) break;
+    if (count > 1 && count < patience.sweeps) sweeps_.extrapolate();
   }
   return Attempt::open;
 }
 
-PieceProver::Attempt PieceProver::attempt(double gap, Patience patience, bool thrifty) {
+PieceProver::Attempt PieceProver::attempt(double gap, Patience patience,
+                                          const std::optional<SweepState>& start) {
   const double level = task_->level();
   const double cosine = std::cos(std::min(level + gap, kRightAngle));
   const double margin = std::sin(gap) * std::sin(2 * level + gap);  // cos²(level) - cosine²
   swept_ = false;
-  if (!form_.build(pair_, point_, cosine * cosine, margin, thrifty)) return Attempt::open;
-  switch (sweeps_.start(form_.matrix(), form_.blocks())) {
-    case RowSweeps::Outcome::proved:
-      return Attempt::proved;
-    case RowSweeps::Outcome::open:
-      return sweep_until_decided(patience);
-    case RowSweeps::Outcome::refuted:
-      return climb_from_weakest() ? Attempt::higher : Attempt::spoiled;
-    default:
-      return Attempt::open;
+  moments_.reset();
+  const bool built = kind_ == Form::face ? form_.build(pair_, point_, cosine * cosine, margin)
+                                         : form_.build_residual(pair_, cosine * cosine, margin);
+  if (!built) return Attempt::open;
+  if (start) {
+    sweeps_.resume(form_.tableau(), form_.blocks(), *start);
+    return sweep_until_decided(patience);
   }
+  const RowSweeps::Start outcome = sweeps_.start(form_.tableau(), form_.blocks(), refuted_);
+  refuted_ = outcome == RowSweeps::Start::refuted && kind_ == Form::residual;
+  if (outcome == RowSweeps::Start::failed) return Attempt::open;
+  if (outcome == RowSweeps::Start::refuted) {
+    return climb_from_weakest(true) ? Attempt::higher : Attempt::open;
+  }
+  if (sweeps_.definite() && form_.verify(sweeps_)) return Attempt::proved;
+  return sweep_until_decided(patience);
 }
 
-bool PieceProver::prove(double gap, Patience patience) {
-  bool thrifty = false;
+bool PieceProver::prove(Form form, double gap, Patience patience, std::optional<SweepState> start) {
+  kind_ = form;
+  swept_ = refuted_ = false;
+  moments_.reset();
   for (int restart = 0; restart < kMostRestarts; ++restart) {
-    if (task_->abandoned || point_.x.size() == 0) break;
-    const Attempt result = attempt(gap, patience, thrifty);
+    if (task_->abandoned || (form == Form::face && point_.x.size() == 0)) break;
+    const Attempt result = attempt(gap, patience, start);
     if (result == Attempt::proved) {
       bound_ = std::atan2(std::sqrt(1 - form_.gamma()), std::sqrt(form_.gamma())) + 4 * kEpsilon;
-      if (!lift_) climb_from_weakest();  // it may lead to a higher maximum within the gap
+      if (!to_root_) climb_from_weakest();  // it may lead to a higher maximum within the gap
       return true;
     }
-    if (result == Attempt::open || (result == Attempt::spoiled && thrifty)) break;
-    thrifty |= result == Attempt::spoiled;
+    if (result == Attempt::open) break;
+    start = state();
   }
   return false;
 }
 
-Matrix PieceProver::multipliers() {
-  Grid<double> negated;
-  negated.zeros(form_.blocks().order(), form_.blocks().order());
-  sweeps_.subtract_multipliers(negated);
-  const Indices& rows = form_.rows();
-  const auto order = static_cast<Index>(rows.size());
-  Matrix found(order, order);
-  for (Index i = 0; i < order; ++i) {
-    for (Index j = 0; j < order; ++j) {
-      found(i, j) = std::abs(negated[rows[i]][rows[j]] + negated[rows[j]][rows[i]]);
-    }
-  }
-  return found;
+std::optional<SweepState> PieceProver::state() const {
+  return kind_ == Form::residual && swept_ ? std::optional(sweeps_.state()) : std::nullopt;
 }
 
-// Without sweeps there is no relaxation, and every generator counts alike.
-Moments PieceProver::moments() {
+// Without sweeps there is no relaxation, and every generator counts alike. The residual form is cut
+// only at edges, which needs no moments of t.
+const Moments& PieceProver::moments() {
+  if (moments_) return *moments_;
   const Index p = pair_.p->count();
-  const Grid<double>* all = swept_ ? sweeps_.inverse() : nullptr;
-  const Indices& rows = form_.rows();
-  const auto order = all != nullptr ? static_cast<Index>(rows.size()) : p;
+  const bool with_t = kind_ == Form::face;
+  const Grid<double>* all = swept_ ? sweeps_.inverse(with_t) : nullptr;
+  Indices rows;
+  for (Index a = 0; a < p + (all != nullptr && with_t ? pair_.q->count() : 0); ++a) {
+    if (a >= p && a < p + pair_.q->lines) continue;
+    rows.push_back(all != nullptr && with_t ? form_.rows()[a] : a);
+  }
+  const auto order = static_cast<Index>(rows.size());
   Moments found{axes_from(0, order), {}, Vector::Zero(p)};
   double trace = 0;
   for (Index i = 0; i < order; ++i) {
@@ -158,7 +176,7 @@ Moments PieceProver::moments() {
   found.matrix /= trace;
   for (Index k = 0; k < point_.x.size(); ++k)
     found.centre[point_.x.support[k]] = point_.x.values[k];
-  return found;
+  return moments_.emplace(std::move(found));
 }
 
 }  // namespace conedist::detail

@@ -4,6 +4,8 @@
 
 #include <cstdint>
 #include <functional>
+#include <memory>
+#include <optional>
 
 #include "bracket/bracket.hpp"
 #include "proof/copositive.hpp"
@@ -24,74 +26,79 @@ struct ProofTask {
   /// The ascent stops below this cos².
   double least_cos_squared = 0;
   /// If the pair's P is only a part of the cone: the upper end for that part.
-  double* part_upper = nullptr;
+  std::optional<double> part_upper{};
   bool abandoned = false;
 
-  /// The angle that the upper end has to come near.
-  [[nodiscard]] double level() const { return std::max(bracket.lower, request.floor); }
-  [[nodiscard]] double upper() const { return part_upper != nullptr ? *part_upper : bracket.upper; }
+  [[nodiscard]] double level() const { return bracket.level(request); }
+  [[nodiscard]] double upper() const { return part_upper.value_or(bracket.upper()); }
   [[nodiscard]] bool closed() const { return upper() - level() <= request.options.tol; }
   /// Takes a bound that is proved for the frames.
   void cap(double angle) {
-    if (part_upper == nullptr) return bracket.cap(angle + slack);
-    *part_upper = std::min(*part_upper, angle + slack);
+    if (!part_upper) return bracket.cap(angle + slack);
+    part_upper = std::min(*part_upper, angle + slack);
   }
 };
 
-/// When to give up on a piece: after so many sweeps, or once the deficit keeps this share of itself
-/// over a few of them.
+/// When to give up on a piece: after so many sweeps, or once the deficit keeps `stalled_share` of
+/// itself over a window. That has four sweeps, or one for so many rows if that is more.
 struct Patience {
   int sweeps = 0;
   double stalled_share = 0;
+  Index rows_per_sweep = 1;
 };
 
 /// A workspace for one thread.
 class PieceProver {
  public:
   /// From a point of a piece to the local maximum in the whole of P that lies above it, or null.
-  using Lift = std::function<const GramPoint*(const GramPoint&)>;
+  using ToRoot = std::function<const GramPoint*(const GramPoint&)>;
 
-  /// Starts on a piece, with no point. The whole of P needs no lift.
-  void bind(const GramPair& pair, ProofTask& task, Lift lift = nullptr);
+  /// Starts on a piece, with no point. The whole of P needs no `to_root`.
+  void bind(const GramPair& pair, ProofTask& task, ToRoot to_root = nullptr);
   [[nodiscard]] const GramPair& pair() const { return pair_; }
   GramAscent& ascent() { return ascent_; }
   /// Keeps the end of an ascent if it is the highest of the piece so far, and says whether it is.
   bool consider(const GramPoint* point);
   /// Tries to prove that no angle of the piece exceeds the task's level by more than `gap`. Points
-  /// that stand in the way raise the level. With no sweeps, only their start is tried.
-  bool prove(double gap, Patience patience);
+  /// that stand in the way raise the level. The face form needs a point. The residual form can go
+  /// on from the sweeps of another piece.
+  bool prove(Form form, double gap, Patience patience, std::optional<SweepState> start = {});
 
   /// After a proof: what was proved, which rounding may have made larger than was asked.
   [[nodiscard]] double bound() const { return bound_; }
   [[nodiscard]] const GramPoint& point() const { return point_; }
-  /// After a proof: its form, and N = M - S, with the variables of x and then those of t in order.
-  [[nodiscard]] const CopositiveForm& form() const { return form_; }
-  Matrix multipliers();
-  /// After a failure: what the relaxation mixes, and the weights of one vector that was in the way.
-  Moments moments();
+  [[nodiscard]] Evidence evidence() const { return form_.evidence(); }
+  /// After a failure: what the relaxation mixes, the weights of one vector that was in the way, and
+  /// where the sweeps of the residual form stood.
+  const Moments& moments();
   [[nodiscard]] const Weights& obstacle() const { return obstacle_; }
+  [[nodiscard]] std::optional<SweepState> state() const;
 
  private:
-  /// `higher`: a higher point was found. `spoiled`: the form is negative at a point that is not.
-  enum class Attempt : std::uint8_t { proved, open, higher, spoiled };
+  /// `higher`: a point was found that changes the matrix.
+  enum class Attempt : std::uint8_t { proved, open, higher };
 
-  Attempt attempt(double gap, Patience patience, bool thrifty);
+  Attempt attempt(double gap, Patience patience, const std::optional<SweepState>& start);
   Attempt sweep_until_decided(Patience patience);
-  [[nodiscard]] bool stalled(double share) const;
-  bool climb_from_weakest();
+  [[nodiscard]] bool stalled(Patience patience) const;
+  bool climb_from(const Weights& x, bool surely_higher = false);
+  bool climb_from_weakest(bool surely_higher = false);
   bool climb_from_moments();
 
   GramPair pair_{};
-  Lift lift_;
+  ToRoot to_root_;
   ProofTask* task_ = nullptr;
   GramAscent ascent_;
+  Form kind_ = Form::face;
   CopositiveForm form_;
   RowSweeps sweeps_;
   GramPoint point_;
   Weights obstacle_;
-  std::vector<double> deficits_;  // the least so far, after each sweep: one may jump by rounding
+  std::optional<Moments> moments_;  // of the last sweep
+  std::vector<double> deficits_;    // the least so far, after each sweep: one may jump by rounding
   double bound_ = kPi;
   bool swept_ = false;
+  bool refuted_ = false;  // whether the last start was, in the residual form
 };
 
 }  // namespace conedist::detail

@@ -43,12 +43,14 @@ double entrywise_sine(const Matrix& g, const Matrix& w, double error) {
 }
 
 /// M is copositive if it is semidefinite once its positive off-diagonal entries are removed.
-void try_semidefinite(Pair& pair, const Matrix& w, double error) {
-  const Matrix gram = cross(pair.g, pair.g);
-  const double gram_error = dot_error(pair.g.cols());
+void try_semidefinite(const Matrix& g, const Matrix& w, double error, double slack,
+                      const Request& request, Bracket& bracket) {
+  const Matrix gram = cross(g, g);
+  const double gram_error = dot_error(g.cols());
   const Matrix overlap = cross(w, w);
-  const double lower = pair.bracket.lower;
-  for (const double angle : {(lower + pair.bracket.goal(pair.request)) / 2, lower + 1e-9}) {
+  const double lower = bracket.lower();
+  const double goal = bracket.level(request) + request.options.tol;
+  for (const double angle : {(lower + goal) / 2, lower + 1e-9}) {
     if (angle >= kRightAngle) continue;
     const double sine = std::sin(angle);
     Matrix negative(gram.rows(), gram.rows());
@@ -59,8 +61,21 @@ void try_semidefinite(Pair& pair, const Matrix& w, double error) {
       }
     }
     if (!surely_positive(std::move(negative))) return;
-    pair.bracket.cap_sine(sine);
+    bracket.cap_sine(sine, slack);
   }
+}
+
+/// Each residual is good to `row_error`. Returns the longest.
+double try_both(const Matrix& g, const Matrix& w, double row_error, double slack,
+                const Request& request, Bracket& bracket) {
+  const double longest = row_lengths(w).maxCoeff();
+  const double error =
+      row_error * (2 * longest + row_error) + dot_error(w.cols()) * longest * longest;
+  bracket.cap_sine(entrywise_sine(g, w, error), slack);
+  if (!bracket.closed(request) && w.rows() <= kLargestFactorisation) {
+    try_semidefinite(g, w, error, slack, request, bracket);
+  }
+  return longest;
 }
 
 /// For P inside Q, or nearly, where M is all rounding. The distance to Q is sublinear, so it is at
@@ -81,13 +96,31 @@ void try_containment(Pair& pair) {
 }  // namespace
 
 void certify_residuals(Pair& pair, const Scan& scan) {
-  const Matrix& w = scan.residuals;
-  const double longest = row_lengths(w).maxCoeff();
-  const double error =
-      scan.error * (2 * longest + scan.error) + dot_error(w.cols()) * longest * longest;
-  pair.bracket.cap_sine(entrywise_sine(pair.g, w, error));
-  if (!pair.closed() && w.rows() <= kLargestFactorisation) try_semidefinite(pair, w, error);
+  const double longest =
+      try_both(pair.g, scan.residuals, scan.error, 0, pair.request, pair.bracket);
   if (!pair.closed() && longest < pair.request.options.tol) try_containment(pair);
+}
+
+void certify_residuals(const GramPair& pair, const Request& request, Bracket& bracket) {
+  const GramFrame& p = *pair.p;
+  const GramFrame& q = *pair.q;
+  Matrix g(p.count(), p.dim);
+  Matrix w(p.count(), p.dim);
+  double error = 0;
+  GramNnls onto_q;
+  for (Index i = 0; i < p.count(); ++i) {
+    ++bracket.work.projections;
+    onto_q.start(q.gram, q.count());
+    onto_q.solve((*pair.by_p)[i]);
+    checkpoint(onto_q.size() * p.dim);
+    const Vector generator = p.combination({i}, {1});
+    set_row(g, i, generator);
+    set_row(w, i, generator - q.combination(onto_q.support(), onto_q.weights()));
+    error = std::max(error, dot_error(onto_q.size() + 2) * (1 + onto_q.weight_sum()));
+  }
+  // The distance to Q is sublinear, and the weights of a unit vector sum to at most 1 / depth.
+  const double longest = try_both(g, w, error, p.slack, request, bracket);
+  bracket.cap_sine((longest * (1 + dot_error(p.dim)) + error) / p.depth, p.slack);
 }
 
 }  // namespace conedist::detail

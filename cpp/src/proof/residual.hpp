@@ -1,10 +1,14 @@
+// Upper ends from the residuals of P's generators, each projected exactly.
 #pragma once
 
+#include "search/gram_pair.hpp"
 #include "search/search.hpp"
 
 namespace conedist::detail {
 
-/// Upper bounds from the residuals of a complete scan.
+/// After a complete scan in coordinates.
 void certify_residuals(Pair& pair, const Scan& scan);
+/// For frames with their rows, and no lines. It projects in Gram arithmetic.
+void certify_residuals(const GramPair& pair, const Request& request, Bracket& bracket);
 
 }  // namespace conedist::detail

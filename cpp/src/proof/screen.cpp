@@ -219,19 +219,21 @@ std::optional<Bracket> Screen<T>::run(const Polyhedral& p, const Polyhedral& q,
     if (projections_ == before) return {};
   }
 
-  Bracket bracket;
-  bracket.lower = std::atan2(std::sqrt(1 - least_captured_), std::sqrt(least_captured_));
-  bracket.cap_sine(std::sqrt(sine_squared));
-  bracket.work.projections = projections_;
-  if (!(bracket.upper - bracket.lower <= kWidestGap)) return {};
+  Vector u;
+  Nearest nearest{std::atan2(std::sqrt(1 - least_captured_), std::sqrt(least_captured_)), {}};
   if (request.witness) {
-    bracket.u = p.generator(farthest_);
-    bracket.v.setZero(p.dim());
+    u = p.generator(farthest_);
+    nearest.v.setZero(p.dim());
     for (std::size_t k = 0; k < support_.size(); ++k) {
-      bracket.v += weights_[k] * q.generator(support_[k]);
+      nearest.v += weights_[k] * q.generator(support_[k]);
     }
-    bracket.v.normalize();
+    nearest.v.normalize();
   }
+  Bracket bracket;
+  bracket.raise(u, nearest);
+  bracket.cap_sine(std::sqrt(sine_squared), p.slack());
+  bracket.work.projections = projections_;
+  if (!(bracket.upper() - bracket.lower() <= kWidestGap)) return {};
   return bracket;
 }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "base/blocked.hpp"
 
@@ -12,54 +13,67 @@ namespace {
 // around each of these constants, on random cones and on real features alike.
 constexpr double kFirstMargin = 0.5;
 constexpr double kFirstBarrier = 0.1;
+constexpr double kResumedBarrier = 0.03;
 constexpr double kFastestDecay = 0.4;
 /// A row may be inexact by this share of the mean deficit, which halves the work on it.
 constexpr double kInexactShare = 0.2;
 constexpr double kFirstInexactness = 0.05;
+/// Momentum is this share of the last change, but less the more excess it has needed.
+constexpr double kMomentum = 0.8;
+constexpr double kBraking = 0.1;
+constexpr double kExcessDecay = 0.7;
+constexpr int kMostDoublings = 8;
 constexpr int kPowerSteps = 3;
 
 }  // namespace
 
-// With M_II = U'U and U'E = [I, -M_IK], the transform of M is E'E less M_KK.
-bool RowSweeps::transform() {
-  const Grid<double>& m = *matrix_;
-  const Index begin = blocks_.begin();
-  const Index order = blocks_.order();
-  factor_.zeros(blocks_.fixed, begin + order);
-  for (Index i = 0; i < blocks_.fixed; ++i) {
-    double* row = factor_[i];
-    std::copy_n(m[i], begin, row);
-    row[begin + i] = 1;
-    for (Index a = begin; a < order; ++a) row[begin + a] = -m[i][a];
+// With ±T_EE = U'U and U'Z = [∓I, T_EO], the new tableau is T_OO ∓ Z'Z.
+bool exchange(Grid<double>& tableau, Index order, const Indices& chosen, double sign,
+              Grid<double>& factor) {
+  const auto count = static_cast<Index>(chosen.size());
+  const Index offset = round_up(count, kBlock);
+  if (count == 0) return true;
+  factor.zeros(count, offset + order);
+  for (Index k = 0; k < count; ++k) {
+    double* from = tableau[chosen[k]];
+    double* to = factor[k];
+    std::copy_n(from, order, to + offset);
+    for (Index l = 0; l < count; ++l) {
+      to[l] = sign * from[chosen[l]];
+      to[offset + chosen[l]] = l == k ? -sign : 0;
+    }
+    std::fill_n(from, order, 0);
   }
-  if (factorise(factor_, blocks_.fixed, begin + order) < blocks_.fixed) return false;
-  gram_of_columns(factor_, blocks_.fixed, begin, order, initial_);
-  for (Index a = begin; a < blocks_.end(); ++a) {
-    for (Index b = begin; b < order; ++b) initial_[a][b] -= m[a][b];
+  if (factorise(factor, count, offset + order) < count) return false;
+  for (Index a = 0; a < order; ++a) {
+    for (const Index b : chosen) tableau[a][b] = 0;
   }
-  tableau_.assign(initial_);
-  right_.assign(initial_);
+  add_gram_of_columns(factor, count, offset, order, -sign, tableau);
   return true;
 }
 
-/// Takes n_I from the solved row, and with it V's column, R's diagonal entry and what the row adds
-/// to the right sides of the others. Returns how many of the basis lie in I.
-Index RowSweeps::take_multipliers(Index a) {
-  const Index begin = blocks_.begin();
+/// Takes n_I from the solved row.
+void RowSweeps::take_multipliers(Index a) {
   const Index* basis = pivoting_.basis();
-  Index count = 0;
-  while (count < pivoting_.size() && basis[count] < begin) ++count;
-  Weights& n = multipliers_[a - begin];
+  const Index count = std::lower_bound(basis, basis + pivoting_.size(), blocks_.begin()) - basis;
+  Weights& n = multipliers_[a - blocks_.begin()];
   n.support.assign(basis, basis + count);
   n.values.assign(pivoting_.values(), pivoting_.values() + count);
+  apply_multipliers(a);
+}
+
+/// From n_I: V's column in rows_[0], R's diagonal entry, and what the row adds to the right sides
+/// of the others.
+void RowSweeps::apply_multipliers(Index a) {
+  const Weights& n = multipliers(a);
+  const double* initial = (*initial_)[a];
   double* row = rows_[0];
-  kernels().combine_rows(initial_.data(), initial_.stride(), basis, n.values.data(), count,
-                         blocks_.order(), initial_[a], 1, row);
-  diagonal_[a] = -initial_[a][a] - n.dot(initial_[a]) - n.dot(row);
+  kernels().combine_rows(initial_->data(), initial_->stride(), n.support.data(), n.values.data(),
+                         n.size(), blocks_.order(), initial, 1, row);
+  diagonal_[a] = -initial[a] - n.dot(initial) - n.dot(row);
   double* column = right_.data() + a;
   const Index stride = right_.stride();
-  for (Index b = begin, end = blocks_.end(); b < end; ++b) column[b * stride] = row[b];
-  return count;
+  for (Index b = blocks_.begin(), end = blocks_.end(); b < end; ++b) column[b * stride] = row[b];
 }
 
 /// Copies the start of rows_[0] into row and column a of the tableau.
@@ -81,13 +95,13 @@ void RowSweeps::keep_weakest(Index a) {
   weakest_[a] = 1;
 }
 
-RowSweeps::Outcome RowSweeps::solve_against_fixed() {
+RowSweeps::Start RowSweeps::solve_against_fixed() {
   double least = kInfinity;
   const Index begin = blocks_.begin();
   pivoting_.bind(tableau_, begin, begin);
   for (Index i = blocks_.lines; i < blocks_.fixed; ++i) flip(pivoting_.free(), i);
   for (Index a = begin; a < blocks_.end(); ++a) {
-    if (!pivoting_.solve(initial_[a], basic(a))) return Outcome::indefinite;
+    if (!pivoting_.solve((*initial_)[a], basic(a))) return Start::failed;
     take_multipliers(a);
     store_row(a, begin);
     unit_[a] = diagonal_[a];
@@ -95,9 +109,9 @@ RowSweeps::Outcome RowSweeps::solve_against_fixed() {
       least = unit_[a];
       keep_weakest(a);
     }
-    if (!(unit_[a] > 0)) return Outcome::refuted;
+    if (!(unit_[a] > 0)) return Start::refuted;
   }
-  return Outcome::open;
+  return Start::ready;
 }
 
 /// Row a of -R where N_KK = 0.
@@ -143,7 +157,7 @@ void RowSweeps::inflate_diagonal() {
   }
 }
 
-bool RowSweeps::complement_is_definite() {
+bool RowSweeps::is_definite(bool with_excess) {
   const Index begin = blocks_.begin();
   const Index width = blocks_.order() - begin;
   factor_.reshape(blocks_.swept, width);
@@ -151,56 +165,127 @@ bool RowSweeps::complement_is_definite() {
     const double* from = tableau_[begin + k] + begin;
     double* to = factor_[k];
     for (Index l = 0; l < width; ++l) to[l] = -from[l];
-    to[k] = diagonal_[begin + k];
+    if (!with_excess) to[k] = diagonal_[begin + k];
   }
   return factorise(factor_, blocks_.swept, width) == blocks_.swept;
 }
 
-void RowSweeps::subtract_multipliers(Grid<double>& s) {
-  const Index begin = blocks_.begin();
+void RowSweeps::list_multipliers(const Indices& place, Grid<double>& n) {
+  const auto set = [&](Index a, Index b, double value) {
+    const auto [first, second] = std::minmax(place[a], place[b]);
+    if (first >= 0 && value > 0) n[first][second] = value;
+  };
   double* row = rows_[0];
-  for (Index a = begin; a < blocks_.end(); ++a) {
-    const Weights& n = multipliers_[a - begin];
-    for (Index k = 0; k < n.size(); ++k) {
-      if (n.support[k] >= blocks_.lines) s[n.support[k]][a] -= std::max(n.values[k], 0.0);
+  for (Index a = blocks_.begin(); a < blocks_.end(); ++a) {
+    const Weights& own = multipliers(a);
+    for (Index k = 0; k < own.size(); ++k) {
+      if (own.support[k] >= blocks_.lines) set(own.support[k], a, own.values[k]);
     }
     tightest_row(a, row);
-    for (Index b = a + 1; b < blocks_.end(); ++b) s[a][b] -= std::max(tableau_[a][b] - row[b], 0.0);
+    for (Index b = a + 1; b < blocks_.end(); ++b) set(a, b, tableau_[a][b] - row[b]);
   }
 }
 
-// Subtracting a number that is not negative cannot round upward, so S <= M holds exactly.
-bool RowSweeps::verify() {
-  Grid<double>& s = factor_;
-  s.assign(*matrix_);
-  for (Index i = blocks_.fixed; i < blocks_.begin(); ++i) s[i][i] = 1;
-  subtract_multipliers(s);
-  return factorise(s, blocks_.end(), blocks_.order()) == blocks_.end();
-}
-
-RowSweeps::Outcome RowSweeps::start(const Grid<double>& matrix, Blocks blocks) {
-  matrix_ = &matrix;
+void RowSweeps::bind(const Grid<double>& tableau, Blocks blocks) {
+  initial_ = &tableau;
+  tableau_.assign(tableau);
+  right_.assign(tableau);
   blocks_ = blocks;
   words_ = words_for(blocks.order());
-  basic_.assign(words_ * blocks.swept, 0);
   if (static_cast<Index>(multipliers_.size()) < blocks.swept) multipliers_.resize(blocks.swept);
   diagonal_.resize(blocks.order());
   unit_.resize(blocks.order());
   rows_.zeros(2, blocks.order());
   weakest_.clear();
-  if (!transform()) return Outcome::indefinite;
-  if (const Outcome outcome = solve_against_fixed(); outcome != Outcome::open) return outcome;
-  complete();
-  if (complement_is_definite() && verify()) return Outcome::proved;
-  if (blocks.swept == 0) return Outcome::indefinite;
-  inflate_diagonal();
-  pivoting_.bind(tableau_, blocks.begin(), blocks.end());
-  for (Index i = blocks.lines; i < blocks.fixed; ++i) flip(pivoting_.free(), i);
-  for (Index a = blocks.begin(); a < blocks.end(); ++a) flip(pivoting_.free(), a);
-  barrier_ = kFirstBarrier;
-  inexactness_ = kFirstInexactness;
+  moving_ = false;
+  excess_ = 1;
+}
+
+void RowSweeps::begin_sweeps(double barrier) {
+  pivoting_.bind(tableau_, blocks_.begin(), blocks_.end());
+  for (Index i = blocks_.lines; i < blocks_.fixed; ++i) flip(pivoting_.free(), i);
+  for (Index a = blocks_.begin(); a < blocks_.end(); ++a) flip(pivoting_.free(), a);
+  barrier_ = barrier;
+  inexactness_ = kFirstInexactness * barrier / kFirstBarrier;
   held_ = 0;
-  return Outcome::open;
+}
+
+RowSweeps::Start RowSweeps::start(const Grid<double>& tableau, Blocks blocks, bool again) {
+  bind(tableau, blocks);
+  if (!again) basic_.assign(words_ * blocks.swept, 0);
+  if (const Start outcome = solve_against_fixed(); outcome != Start::ready) return outcome;
+  complete();
+  if (blocks.swept > 0) inflate_diagonal();
+  begin_sweeps(kFirstBarrier);
+  return Start::ready;
+}
+
+SweepState RowSweeps::state() const {
+  const Index begin = blocks_.begin();
+  SweepState state{{multipliers_.begin(), multipliers_.begin() + blocks_.swept},
+                   {unit_.begin() + begin, unit_.begin() + blocks_.end()},
+                   basic_,
+                   Matrix(blocks_.swept, blocks_.swept),
+                   barrier_};
+  for (Index a = begin; a < blocks_.end(); ++a) {
+    for (Index b = begin; b < blocks_.end(); ++b) {
+      state.added(a - begin, b - begin) = tableau_[a][b] - (*initial_)[a][b];
+    }
+  }
+  return state;
+}
+
+// A barrier that has sunk with the deficit would keep the rows from moving, so it is raised again.
+void RowSweeps::resume(const Grid<double>& tableau, Blocks blocks, const SweepState& state) {
+  bind(tableau, blocks);
+  const Index begin = blocks.begin();
+  const double barrier = std::max(state.barrier, kResumedBarrier);
+  std::copy(state.multipliers.begin(), state.multipliers.end(), multipliers_.begin());
+  std::copy(state.units.begin(), state.units.end(), unit_.begin() + begin);
+  basic_ = state.bases;
+  for (Index a = begin; a < blocks.end(); ++a) {
+    apply_multipliers(a);
+    store_row(a, begin);
+    double* row = tableau_[a];
+    for (Index b = begin; b < blocks.end(); ++b) row[b] += state.added(a - begin, b - begin);
+    row[a] = std::min(row[a], -diagonal_[a]) - barrier * unit_[a];
+  }
+  begin_sweeps(barrier);
+}
+
+// Sweeps creep along the boundary of the definite matrices, so momentum saves about half of them.
+// It may take S outside; the excess then grows until S is definite again. It may also break
+// S <= M, but the next sweep sets every row anew.
+void RowSweeps::extrapolate() {
+  const Index begin = blocks_.begin();
+  const Index order = blocks_.order();
+  if (!std::exchange(moving_, true)) {
+    last_tableau_.assign(tableau_);
+    last_right_.assign(right_);
+    return;
+  }
+  checkpoint(2 * order * blocks_.swept);
+  const double momentum = kMomentum / (1 + kBraking * excess_);
+  const auto move_on = [&](double* now, double* last, Index first) {
+    for (Index b = first; b < order; ++b) {
+      const double here = now[b];
+      now[b] += momentum * (here - last[b]);
+      last[b] = here;
+    }
+  };
+  for (Index a = 0; a < blocks_.end(); ++a)
+    move_on(tableau_[a], last_tableau_[a], a < begin ? begin : 0);
+  for (Index a = begin; a < blocks_.end(); ++a) move_on(right_[a], last_right_[a], begin);
+  double added = 0;
+  excess_ *= kExcessDecay;
+  for (int tries = 0; tries < kMostDoublings; ++tries, excess_ *= 2) {
+    for (Index a = begin; a < blocks_.end(); ++a) {
+      tableau_[a][a] =
+          std::min(tableau_[a][a], -diagonal_[a]) - (excess_ * barrier_ - added) * unit_[a];
+    }
+    added = excess_ * barrier_;
+    if (is_definite(true)) return;
+  }
 }
 
 /// Returns false if the pivoting gave up; the row then stays as it was.
@@ -224,21 +309,21 @@ bool RowSweeps::solve_row(Index a) {
   return true;
 }
 
-RowSweeps::Outcome RowSweeps::sweep() {
+bool RowSweeps::sweep() {
   const Index begin = blocks_.begin();
   double* row = rows_[0];
   double least = kInfinity;
   deficit_ = 0;
   for (Index a = begin; a < blocks_.end(); ++a) {
     if (!solve_row(a)) continue;
-    const Index first = take_multipliers(a);
-    const Index* tight = pivoting_.basis() + first;
-    const double* w = pivoting_.values() + first;
-    const Index count = pivoting_.size() - first;
-    kernels().combine_rows(tableau_.data() + begin, tableau_.stride(), tight, w, count,
-                           blocks_.swept, nullptr, -1, row + begin);
+    take_multipliers(a);
+    const double* partial = pivoting_.partial_slack();
+    const double* slack = pivoting_.slack();
+    for (Index b = begin; b < blocks_.end(); ++b) row[b] = partial[b] - slack[b];
     double spent = 0;  // w'Rw
-    for (Index k = 0; k < count; ++k) spent += w[k] * row[tight[k]];
+    for (Index k = multipliers(a).size(); k < pivoting_.size(); ++k) {
+      spent += pivoting_.values()[k] * row[pivoting_.basis()[k]];
+    }
     const double pivot = (diagonal_[a] - spent) / unit_[a];
     row[a] = -std::max(diagonal_[a], spent + barrier_ * unit_[a]);
     store_row(a, blocks_.end());
@@ -253,25 +338,26 @@ RowSweeps::Outcome RowSweeps::sweep() {
   held_ = mean > kFastestDecay * barrier_ ? held_ + 1 : 0;
   barrier_ = std::clamp(mean, kFastestDecay * barrier_, barrier_);
   inexactness_ = kInexactShare * mean;
-  if (!std::isfinite(least)) return Outcome::indefinite;
-  return complement_is_definite() && verify() ? Outcome::proved : Outcome::open;
+  return std::isfinite(least);
 }
 
 // With R = U'U and U'E = [V', I], S⁻¹ is E'E plus M_II⁻¹.
-const Grid<double>* RowSweeps::inverse() {
+const Grid<double>* RowSweeps::inverse(bool whole) {
   const Index begin = blocks_.begin();
   const Index offset = blocks_.order() - begin;
-  factor_.zeros(blocks_.swept, offset + blocks_.order());
+  const Index fixed = whole ? begin : 0;
+  const Index order = fixed + offset;
+  factor_.zeros(blocks_.swept, offset + order);
   for (Index k = 0; k < blocks_.swept; ++k) {
     const double* from = tableau_[begin + k];
     for (Index l = 0; l < offset; ++l) factor_[k][l] = -from[begin + l];
-    std::copy_n(from, begin, factor_[k] + offset);
-    factor_[k][offset + begin + k] = 1;
+    std::copy_n(from, fixed, factor_[k] + offset);
+    factor_[k][offset + fixed + k] = 1;
   }
-  if (factorise(factor_, blocks_.swept, offset + blocks_.order()) < blocks_.swept) return nullptr;
-  gram_of_columns(factor_, blocks_.swept, offset, blocks_.order(), inverse_);
-  for (Index i = 0; i < blocks_.fixed; ++i) {
-    for (Index l = 0; l < blocks_.fixed; ++l) inverse_[i][l] += initial_[i][l];
+  if (factorise(factor_, blocks_.swept, offset + order) < blocks_.swept) return nullptr;
+  gram_of_columns(factor_, blocks_.swept, offset, order, inverse_);
+  for (Index i = 0; whole && i < blocks_.fixed; ++i) {
+    for (Index l = 0; l < blocks_.fixed; ++l) inverse_[i][l] += (*initial_)[i][l];
   }
   return &inverse_;
 }

@@ -37,19 +37,43 @@ struct Blocks {
   [[nodiscard]] Index order() const { return round_up(end(), kBlock); }
 };
 
+/// The principal pivot transform of a symmetric tableau: on the chosen rows, the unknown and the
+/// result change places. Fails unless `sign` times their block is positive definite.
+bool exchange(Grid<double>& tableau, Index order, const Indices& chosen, double sign,
+              Grid<double>& factor);
+
+/// Where the sweeps stand. Each list has an entry for each row of K.
+struct SweepState {
+  std::vector<Weights> multipliers;
+  std::vector<double> units;
+  std::vector<Word> bases;
+  /// What the multipliers and the excess add to the block K of the tableau.
+  Matrix added;
+  double barrier = 0;
+};
+
 /// A workspace for one thread.
 class RowSweeps {
  public:
-  enum class Outcome : std::uint8_t {
-    proved,      ///< M is copositive, but for the rounding of one Cholesky factorisation
-    open,        ///< more sweeps may prove it
-    refuted,     ///< z'Mz <= 0 at weakest()
-    indefinite,  ///< M_II is not definite, or rounding has spoiled the sweeps
+  enum class Start : std::uint8_t {
+    ready,
+    refuted,  ///< z'Mz <= 0 at weakest()
+    failed,   ///< the pivoting gave up
   };
 
-  /// Solves each row against I alone, and completes S from those. M outlives the sweeps.
-  Outcome start(const Grid<double>& matrix, Blocks blocks);
-  Outcome sweep();
+  /// Solves each row against I alone, and completes S from those. The tableau is that of M, and
+  /// outlives the sweeps. With `again`, the last start was refuted on the same blocks, and its
+  /// bases serve as guesses.
+  Start start(const Grid<double>& tableau, Blocks blocks, bool again = false);
+  /// Goes on from other sweeps on the same blocks, for an M that is no smaller.
+  void resume(const Grid<double>& tableau, Blocks blocks, const SweepState& state);
+  [[nodiscard]] SweepState state() const;
+  /// Returns false if rounding has spoiled the sweeps.
+  bool sweep();
+  /// Between two sweeps: moves S on by a share of its last change.
+  void extrapolate();
+  /// Whether S seems definite without the excess on its diagonal.
+  bool definite() { return is_definite(false); }
 
   /// The z >= 0 of the row that fell shortest in the last sweep.
   [[nodiscard]] const std::vector<double>& weakest() const { return weakest_; }
@@ -60,32 +84,40 @@ class RowSweeps {
   /// nothing.
   [[nodiscard]] bool barrier_held() const { return held_ >= 2; }
   /// S⁻¹, which stands in for a mixture of zz' over the z that are in the way. Null if rounding has
-  /// made S indefinite.
-  const Grid<double>* inverse();
-  /// Subtracts N from the upper triangle of a matrix of M's shape.
-  void subtract_multipliers(Grid<double>& s);
+  /// made S indefinite. Unless it is `whole`, it is only the block K.
+  const Grid<double>* inverse(bool whole);
+  /// Row a of N_KI.
+  [[nodiscard]] const Weights& multipliers(Index a) const {
+    return multipliers_[a - blocks_.begin()];
+  }
+  /// Writes N above the diagonal of a matrix that has row a at place[a], or not at all if that is
+  /// negative.
+  void list_multipliers(const Indices& place, Grid<double>& n);
 
  private:
-  bool transform();
-  Outcome solve_against_fixed();
+  void bind(const Grid<double>& tableau, Blocks blocks);
+  void begin_sweeps(double barrier);
+  Start solve_against_fixed();
   bool solve_row(Index a);
   void complete();
+  bool is_definite(bool with_excess);
   void inflate_diagonal();
-  Index take_multipliers(Index a);
+  void take_multipliers(Index a);
+  void apply_multipliers(Index a);
   void store_row(Index a, Index width);
   void keep_weakest(Index a);
   void tightest_row(Index a, double* out) const;
-  bool complement_is_definite();
-  bool verify();
   Word* basic(Index a) { return &basic_[(a - blocks_.begin()) * words_]; }
 
-  const Grid<double>* matrix_ = nullptr;
   Blocks blocks_;
   Index words_ = 0;
-  Grid<double> initial_;  // the transform of M itself
-  Grid<double> tableau_;  // that of S
-  Grid<double> right_;    // row a: the right side of row a's problem
+  const Grid<double>* initial_ = nullptr;  // the transform of M itself
+  Grid<double> tableau_;                   // that of S
+  Grid<double> right_;                     // row a: the right side of row a's problem
   Grid<double> factor_, rows_, inverse_;
+  Grid<double> last_tableau_, last_right_;  // after the sweep before
+  bool moving_ = false;                     // whether those are set
+  double excess_ = 1;                       // what momentum needs on the diagonal, in barriers
   Complementarity pivoting_;
   std::vector<Word> basic_, before_;
   std::vector<Weights> multipliers_;  // row a of N_KI

@@ -31,8 +31,8 @@ Vector generated_within(const Matrix& generators, const Matrix& normals) {
   Bracket bracket;
   Pair pair(generators, outward, request, bracket);
   pair.evaluate(row_of(generators, 0));
-  if (bracket.lower < kRightAngle) find_right_angle(pair);
-  return bracket.u;
+  if (bracket.lower() < kRightAngle) find_right_angle(pair);
+  return bracket.u();
 }
 
 // Either the two share a line, or Gx = Hy with weights on their rays that sum to 1.

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "base/blocked.hpp"
+#include "search/search.hpp"
 
 namespace conedist::detail {
 namespace {
@@ -18,6 +19,13 @@ constexpr int kEstimateSweeps = 2;
 /// Inverse iteration takes over after so many steps, where ρ is below this.
 constexpr int kFirstInverseStep = 2;
 constexpr double kInverseBelow = 0.2;
+/// The descent goes first where the two cones have so many rays. With many starts it pays sooner.
+constexpr Index kRaysToDescend = 120;
+constexpr Index kRaysToRace = 16;
+/// It cannot tell apart values of ρ that are nearer than this.
+constexpr double kDescentError = 2e-3;
+/// Two unit vectors with this cosine lead to the same maximum.
+constexpr double kSameMaximum = 0.999;
 /// A point with this sin² lies in Q, and has no slope.
 constexpr double kInside = 1e-13;
 
@@ -28,6 +36,7 @@ void GramAscent::bind(const GramPair& pair, double least, Work& work) {
   pair_ = pair;
   work_ = &work;
   inverse_.bind(pair);
+  descent_bound_ = false;
   const Index width = pair.p->gram.stride();
   for (auto* row : {&now_.along, &now_.gradient, &next_.along, &next_.gradient, &target_}) {
     row->assign(width, 0);
@@ -211,14 +220,71 @@ bool GramAscent::face_step(bool at_rest) {
   return false;
 }
 
-const GramPoint* GramAscent::climb(Index generator) {
-  proposal_.clear();
-  proposal_.add(generator, 1);
-  return climb(proposal_);
+bool GramAscent::descends(Index least_rays) {
+  const Index rays = pair_.p->count() + pair_.q->count();
+  if (pair_.polar > 0 || !pair_.q->independent || rays < least_rays) return false;
+  if (!descent_bound_) descent_.bind(pair_);
+  descent_bound_ = true;
+  return true;
 }
 
-const GramPoint* GramAscent::climb(const Weights& x) {
+const GramPoint* GramAscent::finish_descent(Index start) {
+  descent_.read(start, guess_);
+  if (guess_.x.size() == 0) return nullptr;
+  const Weights& x = guess_.x;
   combine_rows(pair_.p->gram, x.support, x.values, pair_.p->count(), target_.data());
+  return climb_from_target(&guess_);
+}
+
+const GramPoint* GramAscent::climb_from_farthest(Index starts, bool thorough) {
+  best_.cos_squared = kInfinity;
+  const auto keep = [&](const GramPoint* point) {
+    if (point != nullptr && point->cos_squared < best_.cos_squared) best_ = *point;
+  };
+  if (descends(thorough ? kRaysToRace : kRaysToDescend)) {
+    descent_.start_from_generators(farthest(starts));
+    descent_.race();
+    for (Index k = 0; k < descent_.starts(); ++k) {
+      descent_.settle(k);
+      keep(finish_descent(k));
+    }
+    // Near 0, single precision does not see which generators are far.
+    if (best_.cos_squared < 1 - kDescentError) return &best_;
+  }
+  // A start that lies in Q has no slope, so then the next is tried.
+  Index tried = 0;
+  for (const Index i : Indices(farthest(kStarts))) {
+    if (tried++ >= (thorough ? starts : 1) && best_.cos_squared < 1 - kInside) break;
+    target_.assign(pair_.p->gram[i], pair_.p->gram[i + 1]);
+    keep(climb_from_target());
+    if (best_.cos_squared < least_) break;
+  }
+  return best_.cos_squared < kInfinity ? &best_ : nullptr;
+}
+
+const GramPoint* GramAscent::climb(const Weights& x, const GramPoint* rival) {
+  const bool has_rival = rival != nullptr && rival->x.size() > 0;
+  if (has_rival && rival->cos_squared < 1 - kDescentError && x.size() > 0 &&
+      descends(kRaysToDescend)) {
+    descent_.start_from(x);
+    descent_.settle(0);
+    descent_.read(0, guess_);
+    const Weights& known = rival->x;
+    combine_rows(pair_.p->gram, known.support, known.values, pair_.p->count(), target_.data());
+    if (guess_.cos_squared > rival->cos_squared + kDescentError) return nullptr;
+    if (guess_.x.dot(target_.data()) > kSameMaximum) return nullptr;
+    return finish_descent(0);
+  }
+  combine_rows(pair_.p->gram, x.support, x.values, pair_.p->count(), target_.data());
+  return climb_from_target();
+}
+
+const GramPoint* GramAscent::climb_from_residual(const Weights& x, const Weights& y) {
+  const Grid<double>& c = *pair_.by_q;
+  const Index p = pair_.p->count();
+  combine_rows(pair_.p->gram, x.support, x.values, p, target_.data());
+  kernels().combine_rows(c.data(), c.stride(), y.support.data(), y.values.data(), y.size(), p,
+                         target_.data(), -1, target_.data());
   return climb_from_target();
 }
 
@@ -231,9 +297,18 @@ const GramPoint* GramAscent::climb(const Vector& direction) {
   return climb_from_target();
 }
 
-const GramPoint* GramAscent::climb_from_target() {
+const GramPoint* GramAscent::climb_from_target(const GramPoint* guess) {
   onto_p_.start(pair_.p->gram, pair_.p->count(), pair_.p->lines);
   onto_q_.start(pair_.q->gram, pair_.q->count(), pair_.q->lines);
+  if (guess != nullptr) {
+    const auto seed = [](GramNnls& solver, const Weights& weights, Index lines) {
+      for (Index k = 0; k < weights.size(); ++k) {
+        if (weights.support[k] >= lines) solver.seed(weights.support[k], weights.values[k]);
+      }
+    };
+    seed(onto_p_, guess->x, pair_.p->lines);
+    seed(onto_q_, guess->y, pair_.q->lines);
+  }
   now_.point.cos_squared = kInfinity;
   if (!try_target()) return nullptr;
   same_faces_ = false;

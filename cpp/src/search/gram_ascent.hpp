@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "conedist/conedist.hpp"
+#include "search/descent.hpp"
 #include "search/inverse_iteration.hpp"
 
 namespace conedist::detail {
@@ -18,13 +19,17 @@ class GramAscent {
  public:
   /// An ascent stops once ρ is below `least`. Steps and projections are counted in `work`.
   void bind(const GramPair& pair, double least, Work& work);
-  /// The generators of P that seem farthest from Q, farthest first.
-  const Indices& farthest(Index count);
   /// Climbs to a local maximum of the angle from the projection of Gx onto P, for x of any signs.
-  /// Returns null if that is zero. The point is valid until the next call.
-  const GramPoint* climb(const Weights& x);
-  const GramPoint* climb(Index generator);
+  /// Returns null if that is zero, or if the way clearly leads no higher than a rival. The point is
+  /// valid until the next call.
+  const GramPoint* climb(const Weights& x, const GramPoint* rival = nullptr);
+  /// The same from Gx - Hy.
+  const GramPoint* climb_from_residual(const Weights& x, const Weights& y);
+  /// The highest point that so many of the generators that seem farthest from Q lead to. Unless
+  /// it is `thorough`, it takes more than one only where that is cheap.
+  const GramPoint* climb_from_farthest(Index starts, bool thorough = false);
   const GramPoint* climb(const Vector& direction);
+  [[nodiscard]] bool has_descended() const { return descent_bound_; }
 
  private:
   struct Iterate {
@@ -33,7 +38,10 @@ class GramAscent {
     std::vector<double> gradient;  // G'(Proj_Q u - ρu)
   };
 
-  const GramPoint* climb_from_target();
+  const Indices& farthest(Index count);
+  bool descends(Index least_rays);
+  const GramPoint* finish_descent(Index start);
+  const GramPoint* climb_from_target(const GramPoint* guess = nullptr);
   bool project_target();
   void turn_to_polar();
   bool try_target();
@@ -48,6 +56,9 @@ class GramAscent {
   Work* work_ = nullptr;
   GramNnls onto_p_, onto_q_;
   InverseIteration inverse_;
+  Descent descent_;
+  bool descent_bound_ = false;
+  GramPoint guess_, best_;
   Iterate now_, next_;
   double step_length_ = 0;
   bool same_faces_ = false;  // as before the last step

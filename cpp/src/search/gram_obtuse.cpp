@@ -11,6 +11,7 @@ namespace {
 
 /// The ε that makes dependent generators harmless while the supports are sought.
 constexpr double kSupportEpsilon = 1e-6;
+constexpr int kCentringSteps = 16;
 constexpr double kLeastObtuse = 1e-11;  // cos²
 
 }  // namespace
@@ -86,10 +87,31 @@ double GramObtuse::bound(const GramPair& pair) {
   return sine < 1 ? kRightAngle + std::asin(sine) + 4 * kEpsilon : kPi;
 }
 
+// Θ is acute if some Hy has a positive inner product with every ray of P. Such a y is usually easy
+// to find: each step moves weight to the generators that lean toward the lowest ray.
+bool GramObtuse::surely_acute(const GramPair& pair) {
+  const Index p = pair.p->count();
+  const Index q = pair.q->count();
+  const double error = pair.error + 2 * dot_error(q);
+  Weights y = Weights::sparse(std::vector<double>(q, 1 / static_cast<double>(q)));
+  right_.resize(pair.p->gram.stride());
+  for (int step = 0; step < kCentringSteps; ++step) {
+    combine_rows(*pair.by_q, y.support, y.values, p, right_.data());
+    const auto lowest = std::min_element(right_.begin(), right_.begin() + p);
+    if (*lowest > error * y.sum()) return true;
+    const double* toward = (*pair.by_p)[lowest - right_.begin()];
+    const double most = *std::max_element(toward, toward + q);
+    if (!(most > 0)) break;
+    for (Index j = 0; j < q; ++j) y.values[j] *= std::max(0.5, 1 + 0.5 * toward[j] / most);
+  }
+  return false;
+}
+
 double GramObtuse::solve(const GramPair& pair) {
   x_.clear();
   y_.clear();
   obtuse_ = false;
+  if (surely_acute(pair)) return kRightAngle;
   find_supports(pair);
   if (obtuse_) solve_conditions(pair);
   const double upper = bound(pair);

@@ -24,6 +24,7 @@ class GramObtuse {
   [[nodiscard]] Index nearest() const { return nearest_; }
 
  private:
+  bool surely_acute(const GramPair& pair);
   void find_supports(const GramPair& pair);
   void solve_conditions(const GramPair& pair);
   double bound(const GramPair& pair);

@@ -42,6 +42,20 @@ double Weights::dot(const double* dense) const {
   return total;
 }
 
+std::vector<double> Weights::dense(Index count) const {
+  std::vector<double> all(count);
+  for (Index k = 0; k < size(); ++k) all[support[k]] = values[k];
+  return all;
+}
+
+Weights Weights::sparse(const std::vector<double>& all) {
+  Weights x;
+  for (std::size_t i = 0; i < all.size(); ++i) {
+    if (all[i] != 0) x.add(static_cast<Index>(i), all[i]);
+  }
+  return x;
+}
+
 void Weights::clear() {
   support.clear();
   values.clear();

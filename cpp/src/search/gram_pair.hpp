@@ -48,6 +48,8 @@ struct Weights {
   [[nodiscard]] double sum() const;
   /// The inner product with a vector that has an entry for every generator.
   [[nodiscard]] double dot(const double* dense) const;
+  [[nodiscard]] std::vector<double> dense(Index count) const;
+  static Weights sparse(const std::vector<double>& all);
   void clear();
   void add(Index generator, double weight);
 };

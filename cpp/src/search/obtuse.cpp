@@ -21,7 +21,7 @@ constexpr Index kMostGenerators = 1500;
 /// Calls `solve` on growing subsets of Q's generators. It returns a point u, or nothing to stop;
 /// the generators that are nearer to u than all of the subset then join it.
 void on_growing_subsets(const Pair& pair, const std::function<Vector(const Matrix&)>& solve) {
-  Indices chosen = largest_first(dots(pair.h, pair.bracket.u), kFirstBatch);
+  Indices chosen = largest_first(dots(pair.h, pair.bracket.u()), kFirstBatch);
   while (static_cast<Index>(chosen.size()) <= kMostGenerators) {
     const Vector u = solve(rows_at(pair.h, chosen));
     if (u.size() == 0) return;
@@ -40,7 +40,7 @@ void cap_from_hull(Pair& pair, const Matrix& h, const Vector& multipliers) {
   ++pair.bracket.work.projections;
   pair.onto_p.solve(-combination(h, weights / weights.sum()));
   if (!pair.onto_p.converged()) return;
-  pair.bracket.backward_error = std::max(pair.bracket.backward_error, pair.onto_p.unresolved());
+  pair.bracket.allow_for(0, pair.onto_p.unresolved());
   const double error = kRankTolerance + dot_error(h.rows() + h.cols());
   pair.bracket.cap(kRightAngle + std::asin(std::min(1.0, pair.onto_p.length() + error)));
 }
@@ -87,7 +87,7 @@ Vector shortest_separator(Pair& pair, const Matrix& h, const Matrix& products, V
       if (height < dots(h, best).maxCoeff()) best = u;
       pair.evaluate(u);
       cap_from_hull(pair, h, -vector_of(&solver.residual()[n], q));
-      if (std::cos(pair.bracket.upper) > height - 1e-11) return best;
+      if (std::cos(pair.bracket.upper()) > height - 1e-11) return best;
       for (Index j = n; j < n + q; ++j) target[j] = solver.residual()[j] - omega;
     }
   }
@@ -106,7 +106,7 @@ Vector least_seen(const Matrix& rows) {
 void solve_obtuse(Pair& pair) {
   cap_from_hull(pair, pair.h, Vector::Ones(pair.h.rows()));
   const auto not_obtuse = [&] {
-    return pair.bracket.upper <= kRightAngle + 4 * (kRankTolerance + dot_error(pair.h.size()));
+    return pair.bracket.upper() <= kRightAngle + 4 * (kRankTolerance + dot_error(pair.h.size()));
   };
   if (not_obtuse()) return;
   on_growing_subsets(pair, [&](const Matrix& h) -> Vector {
@@ -132,7 +132,7 @@ void find_right_angle(Pair& pair) {
   if (frame.lines.rows() > 0) {
     const Vector weights = least_seen(cross(frame.lines, pair.h));
     pair.evaluate(pair.into_p(combination(frame.lines, weights)));
-    if (pair.bracket.lower >= kRightAngle - kRankTolerance) return;
+    if (pair.bracket.lower() >= kRightAngle - kRankTolerance) return;
   }
   const Matrix generators = with_lines(frame.rays, frame.lines);
   on_growing_subsets(pair, [&](const Matrix& h) -> Vector {

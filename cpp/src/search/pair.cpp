@@ -51,7 +51,7 @@ bool Coordinates::reduce_by_cholesky(const Matrix& all, double tol) {
   return true;
 }
 
-Vector Coordinates::lift(const Vector& u) const {
+Vector Coordinates::in_space(const Vector& u) const {
   if (spanning_.size() == 0) return u;
   Vector weights = u;
   if (factor_.size() > 0) {
@@ -79,7 +79,7 @@ Vector Pair::into_p(const Vector& direction) {
     found = nearest_in(onto_p, direction.normalized());
   }
   infeasibility_ = found.rounding;
-  bracket.backward_error = std::max(bracket.backward_error, found.backward_error);
+  bracket.allow_for(0, found.backward_error);
   return std::move(found.v);
 }
 

@@ -14,7 +14,7 @@ struct Coordinates {
   Coordinates(const Polyhedral& p, const Polyhedral& q, double tol);
 
   /// A unit vector of P, back in the original space.
-  [[nodiscard]] Vector lift(const Vector& u) const;
+  [[nodiscard]] Vector in_space(const Vector& u) const;
 
   Matrix g, h;
   /// How much the change of coordinates may have moved an angle.

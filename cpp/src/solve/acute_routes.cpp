@@ -19,7 +19,7 @@ constexpr Cost kTrialBudget = kAutomaticBudget / 25;
 /// A reduction is asked for this share of the tolerance, to leave room for its own errors.
 constexpr double kToleranceShare = 0.999;
 /// A list of up to so many rays or facets is preferred to the lift.
-constexpr Index kShortList = 400;
+constexpr Index kShortList = 1000;
 constexpr double kLeastStiffness = 3;
 constexpr double kProbingStiffness = 10;
 constexpr double kMostStiffness = 300;
@@ -50,24 +50,28 @@ class AcuteRoutes {
 
   void run() {
     if (q_normals_ != nullptr && (!q_normals_->normals() || has_all_normals())) {
-      bracket_ = contained(p_);
+      bracket_.cap_by_definition(p_);
     } else if (p_normals_ == nullptr && q_normals_ == nullptr) {
       take(by_generators(), method_, Budget::left());
     } else if (p_normals_ == nullptr) {
       try_routes({by_polar(), by_generators()});
     } else if (q_normals_ != nullptr && p_normals_->normals()) {
+      if (q_normals_->is_large()) {  // no route will end, so the lower end has to come first
+        const Matrix ways = q_normals_->ways_out_into(*p_normals_);
+        for (Index i = 0; i < ways.rows(); ++i) offer(row_of(ways, i));
+      }
       try_routes({by_normals(), by_generators(), by_polar()});
     } else {
       search_from_normals();
       if (!closed() && p_normals_->normals()) normals_to_generators();
     }
     if (!closed() && best_ && method_ == Method::global) take(best_, method_, Budget::left());
-    if (bracket_.u.size() == 0) offer(p_.probe());
+    if (!bracket_.has_witness()) offer(p_.probe());
   }
 
  private:
   /// Nothing, if it needs a conversion that is too large.
-  using Route = std::function<std::optional<Bracket>(const Request&)>;
+  using Route = std::function<std::optional<AngleResult>(const Request&)>;
 
   [[nodiscard]] bool closed() const { return bracket_.closed(request_); }
   void offer(const Vector& direction) { offer_direction(p_, q_, direction, bracket_); }
@@ -99,31 +103,26 @@ class AcuteRoutes {
     Options options = request_.options;
     options.method = method;
     options.tol *= kToleranceShare;
-    std::optional<Bracket> found = Bracket();
-    found->status = Status::budget;
+    std::optional<AngleResult> found = AngleResult{0, kPi, Status::budget, {}, {}, {}};
     within_budget(budget, [&] { found = route({options, true, request_.floor}); });
     if (!found) return {};
+    const Vector u = vector_of(found->u);
     finish_briefly([&] {
-      offer(found->u);
-      if (p_normals_ == nullptr || q_normals_ != nullptr || found->u.size() == 0) return;
-      offer(
-          approach(Described::of(p_), Described::of(q_).dual().negated(), found->u, bracket_.work));
+      offer(u);
+      if (p_normals_ == nullptr || q_normals_ != nullptr || u.size() == 0) return;
+      offer(approach(Described::of(p_), Described::of(q_).dual().negated(), u, bracket_.work));
     });
-    const double upper = found->upper;
-    found->u.resize(0);
-    found->rounding = found->backward_error = 0;  // its ends allow for them already
-    if (found->status == Status::certified) found->status = Status::numerical;
-    bracket_.merge(std::move(*found));
+    bracket_.cap(*found);
     if (!closed()) checkpoint();
-    return upper;
+    return found->upper;
   }
 
   /// The work that is left, of as much as Method::automatic has.
   static Cost work_left() { return std::min(Budget::left(), kAutomaticBudget); }
 
-  static Bracket widened(Bracket bracket, double slack) {
-    bracket.upper += slack;
-    return bracket;
+  static AngleResult widened(AngleResult found, double slack) {
+    found.upper += slack;
+    return found;
   }
 
   /// The dual by its generators, if they are few, or if `at_length` and they can be listed at all.
@@ -139,7 +138,7 @@ class AcuteRoutes {
   }
 
   Route by_generators(bool at_length = false) {
-    return [this, at_length](const Request& request) -> std::optional<Bracket> {
+    return [this, at_length](const Request& request) -> std::optional<AngleResult> {
       const Generated p = rays_of(p_, at_length);
       const Generated q = p.cone != nullptr ? rays_of(q_) : Generated();
       if (q.cone == nullptr) return {};
@@ -148,7 +147,7 @@ class AcuteRoutes {
   }
 
   Route by_polar() {
-    return [this](const Request& request) -> std::optional<Bracket> {
+    return [this](const Request& request) -> std::optional<AngleResult> {
       const Generated p = rays_of(p_);
       if (p.cone == nullptr) return {};
       return widened(generators_to_normals(*p.cone, *q_normals_, request), p.slack);
@@ -156,7 +155,7 @@ class AcuteRoutes {
   }
 
   Route by_normals(bool at_length = false) {
-    return [this, at_length](const Request& request) -> std::optional<Bracket> {
+    return [this, at_length](const Request& request) -> std::optional<AngleResult> {
       if (q_normals_ != nullptr) return between_normals(*p_normals_, *q_normals_, request);
       const Generated facets = listed(*generated(q_).cone, at_length);
       if (facets.cone == nullptr) return {};
@@ -197,12 +196,12 @@ class AcuteRoutes {
     double lifted = 0;
     take(
         [&](const Request& request) {
-          std::optional<Bracket> found = by_lift(kProbingStiffness, 0)(request);
-          if (found) lifted = found->lower;
+          std::optional<AngleResult> found = by_lift(kProbingStiffness, 0)(request);
+          if (found) lifted = found->angle;
           return found;
         },
         Method::local, work_left() / 8);
-    const double excess = std::max(0.0, lifted - bracket_.lower) / (0.3 * request_.options.tol);
+    const double excess = std::max(0.0, lifted - bracket_.lower()) / (0.3 * request_.options.tol);
     const double stiffness = kProbingStiffness * std::sqrt(std::max(1.0, excess));
     return stiffness < kMostStiffness ? stiffness : kMostStiffness;
   }
@@ -213,19 +212,19 @@ class AcuteRoutes {
     if (try_routes(routes) || closed()) return;
     const double stiffness = sufficient_stiffness();
     if (method_ == Method::local) {
-      bracket_.status = Status::converged;
+      bracket_.stop(Status::converged);
       return;
     }
-    take(by_lift(stiffness, bracket_.lower), Method::automatic, work_left() / 2);
-    double unproved = bracket_.lower;
+    take(by_lift(stiffness, bracket_.lower()), Method::automatic, work_left() / 2);
+    double unproved = bracket_.lower();
     for (int step = 0; step < kBisections; ++step) {
-      const double before = bracket_.upper;
-      const double target = (std::max(unproved, bracket_.lower) + before) / 2;
-      if (before - bracket_.lower < 0.1) break;
+      const double before = bracket_.upper();
+      const double target = (std::max(unproved, bracket_.lower()) + before) / 2;
+      if (before - bracket_.lower() < 0.1) break;
       take(by_lift(kLeastStiffness, target), Method::automatic, work_left() / 6);
-      if (bracket_.upper == before) unproved = target;
+      if (bracket_.upper() == before) unproved = target;
     }
-    if (!try_routes({by_generators(true), by_normals(true)})) bracket_.status = Status::size_limit;
+    if (!try_routes({by_generators(true), by_normals(true)})) bracket_.stop(Status::size_limit);
   }
 
   const Shape& p_;
@@ -267,7 +266,7 @@ Bracket solve_up_to_right_angle(const Shape& p, const Shape& q, const Request& r
   const double floor = std::min(request.floor, kRightAngle - 2 * request.options.tol);
   const Request acute{request.options, true, floor};
   Bracket bracket;
-  bracket.upper = kRightAngle;
+  bracket.cap(kRightAngle);
   within_limits(bracket, [&] { AcuteRoutes(p, q, acute, bracket).run(); });
   return bracket;
 }

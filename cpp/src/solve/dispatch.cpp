@@ -71,15 +71,15 @@ void ConePair::dispatch(bool backward, const Request& request, Bracket& bracket)
   const auto* q_flat = q.as<Subspace>();
   const auto* q_normals = q.as<Inequalities>();
   if (q_round != nullptr) {
-    bracket = to_revolution(p, *q_round);
+    to_revolution(p, *q_round, bracket);
   } else if (p_round != nullptr && q_flat != nullptr) {
-    bracket = revolution_to_subspace(*p_round, *q_flat);
+    revolution_to_subspace(*p_round, *q_flat, bracket);
   } else if (p_round != nullptr && q_normals != nullptr) {
     revolution_to_inequalities(*p_round, *q_normals, request, bracket);
   } else if (p_round != nullptr) {
     revolution_to_polyhedral(*p_round, as_polyhedral(q), request, bracket);
   } else if (p_flat != nullptr && q_flat != nullptr) {
-    bracket = between_subspaces(*p_flat, *q_flat, request.witness);
+    between_subspaces(*p_flat, *q_flat, request.witness, bracket);
   } else if (q_normals != nullptr || p.as<Inequalities>() != nullptr) {
     solve_with_inequalities(with_finite_description(p), with_finite_description(q), request,
                             bracket);
@@ -89,28 +89,18 @@ void ConePair::dispatch(bool backward, const Request& request, Bracket& bracket)
   }
 }
 
-Bracket ConePair::angle(bool backward, const Request& request) {
+AngleResult ConePair::angle(bool backward, const Request& request) {
   const Limits limits(request.options);
   Bracket bracket;
   within_limits(bracket, [&] { dispatch(backward, request, bracket); });
-  finish(backward ? q_ : p_, backward ? p_ : q_, request, bracket);
-  return bracket;
+  return bracket.result(backward ? q_ : p_, backward ? p_ : q_, request.options.tol);
 }
 
 AngleResult result_of(const Cone& p, const Cone& q, const Options& options, Master* master) {
   require_valid(options);
   require_same_space(p.shape(), q.shape());
   const Interruptible interruptible(poll_of(options));
-  return as_result(ConePair(p.shape(), q.shape()).angle(false, {options, true, 0, master}));
-}
-
-AngleResult as_result(const Bracket& found) {
-  return {found.lower,
-          found.upper,
-          found.status,
-          {found.u.begin(), found.u.end()},
-          {found.v.begin(), found.v.end()},
-          found.work};
+  return ConePair(p.shape(), q.shape()).angle(false, {options, true, 0, master});
 }
 
 double combine(double forward, double backward, double r) {
@@ -120,11 +110,11 @@ double combine(double forward, double backward, double r) {
   return larger * std::pow(1 + std::pow(smaller / larger, r), 1 / r);
 }
 
-Bounds angle_bounds(const Bracket& bracket) {
-  return {bracket.lower, bracket.upper, bracket.upper - bracket.lower};
+Bounds angle_bounds(const AngleResult& found) {
+  return {found.angle, found.upper, found.upper - found.angle};
 }
 
-Bounds distance_bounds(const Bracket& forward, const Bracket& backward, double r) {
+Bounds distance_bounds(const Bounds& forward, const Bounds& backward, double r) {
   const double lower = combine(forward.lower, backward.lower, r);
   const double upper = combine(forward.upper, backward.upper, r);
   const double gap =
@@ -134,37 +124,57 @@ Bounds distance_bounds(const Bracket& forward, const Bracket& backward, double r
   return {lower, std::max(lower, upper), gap};
 }
 
+std::optional<Bounds> screened_angle(PolyhedralSolver& solver, bool backward,
+                                     const Request& request) {
+  try {
+    const Deadline deadline(request.options.time_limit);
+    const std::optional<Bracket> found = solver.screen(backward, request);
+    if (found) return Bounds{found->lower(), found->upper(), found->upper() - found->lower()};
+    return {};
+  } catch (const TimeUp&) {
+    return {};
+  }
+}
+
+std::optional<Bounds> ConePair::screened_distance(double r, const Request& request) {
+  if (p_.as<Polyhedral>() == nullptr || q_.as<Polyhedral>() == nullptr) return {};
+  const auto forward = screened_angle(polyhedral(), false, request);
+  const auto backward = forward ? screened_angle(polyhedral(), true, request) : std::nullopt;
+  if (!forward || !backward) return {};
+  return distance_bounds(*forward, *backward, r);
+}
+
 Bounds ConePair::distance(double r, const Request& request) {
   const auto* p_flat = p_.as<Subspace>();
   const auto* q_flat = q_.as<Subspace>();
   if (p_flat != nullptr && q_flat != nullptr && p_flat->basis().rows() == q_flat->basis().rows()) {
-    const Bracket either = angle(false, request);
+    const Bounds either = angle_bounds(angle(false, request));
     return distance_bounds(either, either, r);
   }
   const Method method = request.options.method;
   if (!std::isinf(r) || method == Method::local || method == Method::kelley) {
-    const Bracket forward = angle(false, request);
-    return distance_bounds(forward, angle(true, request), r);
+    const Bounds forward = angle_bounds(angle(false, request));
+    return distance_bounds(forward, angle_bounds(angle(true, request)), r);
   }
   // Only the larger angle counts, so each direction is refined only until it is below the other.
   Options cheap = request.options;
   cheap.method = Method::local;
   Request glance{cheap};
   glance.glance = true;
-  Bracket forward = angle(false, glance);
-  Bracket backward = angle(true, glance);
-  const auto refine = [&](Bracket& bracket) {
-    const Request rest{request.options, false, std::max(forward.lower, backward.lower)};
-    if (bracket.closed(rest) || bracket.status == Status::time_limit) return;
-    const Bracket better = angle(&bracket == &backward, rest);
-    bracket.lower = std::max(bracket.lower, better.lower);
-    bracket.upper = std::max(bracket.lower, std::min(bracket.upper, better.upper));
+  AngleResult forward = angle(false, glance);
+  AngleResult backward = angle(true, glance);
+  const auto refine = [&](AngleResult& found) {
+    const double floor = std::max(forward.angle, backward.angle);
+    if (found.upper - floor <= request.options.tol || found.status == Status::time_limit) return;
+    const AngleResult better = angle(&found == &backward, {request.options, false, floor});
+    found.angle = std::max(found.angle, better.angle);
+    found.upper = std::max(found.angle, std::min(found.upper, better.upper));
   };
-  const bool forward_first = forward.lower >= backward.lower;
+  const bool forward_first = forward.angle >= backward.angle;
   if (forward_first) refine(forward);
   refine(backward);
   if (!forward_first) refine(forward);
-  return distance_bounds(forward, backward, r);
+  return distance_bounds(angle_bounds(forward), angle_bounds(backward), r);
 }
 
 Bounds bounds_of(const Cone& p, const Cone& q, std::optional<double> r, const Request& request) {

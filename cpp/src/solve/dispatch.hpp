@@ -22,8 +22,10 @@ class ConePair {
   /// Tells that the screen has failed for a direction, so that it is not run again.
   void skip_screen(bool backward) { screened_[backward ? 1 : 0] = true; }
   /// Θ(P, Q), or Θ(Q, P).
-  Bracket angle(bool backward, const Request& request);
+  AngleResult angle(bool backward, const Request& request);
   Bounds distance(double r, const Request& request);
+  /// The same, if the screen settles both directions of two essential cones.
+  std::optional<Bounds> screened_distance(double r, const Request& request);
 
  private:
   void dispatch(bool backward, const Request& request, Bracket& bracket);
@@ -39,11 +41,14 @@ class ConePair {
 Bounds bounds_of(const Cone& p, const Cone& q, std::optional<double> r, const Request& request);
 AngleResult result_of(const Cone& p, const Cone& q, const Options& options, Master* master);
 std::function<void()> poll_of(const Options& options);
-AngleResult as_result(const Bracket& found);
+
+/// The bounds on an angle, if the screen settles it in time.
+std::optional<Bounds> screened_angle(PolyhedralSolver& solver, bool backward,
+                                     const Request& request);
 
 /// Dis_r from Θ(P, Q) and Θ(Q, P).
 double combine(double forward, double backward, double r);
-Bounds angle_bounds(const Bracket& bracket);
-Bounds distance_bounds(const Bracket& forward, const Bracket& backward, double r);
+Bounds angle_bounds(const AngleResult& found);
+Bounds distance_bounds(const Bounds& forward, const Bounds& backward, double r);
 
 }  // namespace conedist::detail

@@ -49,7 +49,7 @@ struct GivenRow {
 std::vector<GivenRow> nonzero_rows(const double* rows, std::size_t count, std::size_t dim) {
   std::vector<GivenRow> found;
   for (std::size_t i = 0; i < count; ++i) {
-    const Polar form = polar(rows + i * dim, static_cast<Index>(dim));
+    const SplitVector form = split_vector(rows + i * dim, static_cast<Index>(dim));
     if (form.length > 0) found.push_back({i, form.length, form.exponent});
   }
   return found;

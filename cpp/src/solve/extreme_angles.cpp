@@ -37,10 +37,10 @@ void exchange(const Shape& p, const Shape& q, Vector direction, int rounds, Brac
   for (; rounds > 0; --rounds) {
     bracket.work.projections += 2;
     const Nearest from = nearest_as_given(p, direction);
-    const double before = bracket.u.size() > 0 ? bracket.lower : -1;
+    const double before = bracket.has_witness() ? bracket.lower() : -1;
     raise_by_farthest(from.v, from.rounding, nearest_as_given(q, -from.v), bracket);
-    if (!(bracket.lower > before + kRankTolerance)) return;
-    direction = -bracket.v;
+    if (!(bracket.lower() > before + kRankTolerance)) return;
+    direction = -bracket.v();
   }
 }
 
@@ -48,7 +48,7 @@ void farthest_from_revolution(const Shape& p, const Revolution& q, Bracket& brac
   const Nearest opposite = p.nearest_or_bound(-q.axis());
   bracket.cap(kPi - opposite.angle + q.half_angle() + formula_error(p.dim()));
   raise_by_farthest(opposite.v, opposite.rounding, q.nearest(-opposite.v), bracket);
-  if (!opposite.attained) bracket.status = Status::size_limit;
+  if (!opposite.attained) bracket.stop(Status::size_limit);
 }
 
 /// π less the least principal angle, from its sine if that is small, and else from its cosine.
@@ -58,14 +58,14 @@ void farthest_of_subspaces(const Subspace& p, const Subspace& q, Bracket& bracke
     u = combination(p.basis(), weakest_combination(without_span(p.basis(), q.basis())));
   }
   exchange(p, q, u, 1, bracket);
-  bracket.cap(bracket.lower + static_cast<double>(p.basis().rows()) * formula_error(p.dim()));
+  bracket.cap(bracket.lower() + static_cast<double>(p.basis().rows()) * formula_error(p.dim()));
 }
 
 void farthest_of_generators(const Shape& p, const Shape& q, Bracket& bracket) {
   const Generated from = generated(p);
   const Generated to = from.cone != nullptr ? generated(q) : Generated();
   if (to.cone == nullptr) {
-    bracket.status = Status::size_limit;
+    bracket.stop(Status::size_limit);
     return;
   }
   const FarthestPair pair = farthest_generators(*from.cone, *to.cone);
@@ -85,7 +85,7 @@ void farthest_of_polyhedral(const Shape& p, const Shape& q, const Request& reque
   const auto* q_normals = q.as<Inequalities>();
   const bool listed = q_normals == nullptr;  // and then so is P
   if (listed) farthest_of_generators(p, q, bracket);
-  if (bracket.closed(request) && bracket.upper <= kRightAngle + kBarelyObtuse) return;
+  if (bracket.closed(request) && bracket.upper() <= kRightAngle + kBarelyObtuse) return;
   std::shared_ptr<const Shape> dual;
   if (!listed) {
     dual = q_normals->normals();
@@ -97,16 +97,13 @@ void farthest_of_polyhedral(const Shape& p, const Shape& q, const Request& reque
     exchange(p, q, dual ? Vector(-q.probe()) : p.probe(), 1, bracket);
     return;
   }
-  Bracket beyond = solve_up_to_right_angle(p, *dual, request);
-  finish(p, *dual, request, beyond);
-  const Vector u = std::exchange(beyond.u, {});
-  const bool obtuse = beyond.lower > kBarelyObtuse;
-  beyond.upper += kRightAngle + kEpsilon;
-  beyond.rounding = beyond.backward_error = 0;
-  if (beyond.status == Status::certified) beyond.status = Status::numerical;
-  bracket.merge(std::move(beyond));
+  const AngleResult beyond =
+      solve_up_to_right_angle(p, *dual, request).result(p, *dual, request.options.tol);
+  const Vector u = vector_of(beyond.u);
+  const bool obtuse = beyond.angle > kBarelyObtuse;
+  bracket.cap(beyond, kRightAngle + kEpsilon);
   finish_briefly([&] { exchange(p, q, u, obtuse ? 1 : kMostExchanges, bracket); });
-  if (!obtuse && !listed && bracket.lower < kRightAngle) farthest_of_generators(p, q, bracket);
+  if (!obtuse && !listed && bracket.lower() < kRightAngle) farthest_of_generators(p, q, bracket);
 }
 
 /// How much a cone wants to be Q, whose dual is taken and which is never cut into pieces.
@@ -135,14 +132,12 @@ AngleResult largest_angle_of(const Shape& first, const Shape& second, const Opti
   const Shape& q = swapped ? first : second;
   const Request request{options, true};
   Bracket bracket;
-  {
-    const Limits limits(options);
-    within_limits(bracket, [&] { farthest(p, q, request, bracket); });
-    if (bracket.u.size() == 0) raise_by_farthest(p.probe(), 0, {0, q.probe()}, bracket);
-    finish(p, q, request, bracket);
-  }
-  if (swapped) bracket.u.swap(bracket.v);
-  return as_result(bracket);
+  const Limits limits(options);
+  within_limits(bracket, [&] { farthest(p, q, request, bracket); });
+  if (!bracket.has_witness()) raise_by_farthest(p.probe(), 0, {0, q.probe()}, bracket);
+  AngleResult found = bracket.result(p, q, options.tol);
+  if (swapped) found.u.swap(found.v);
+  return found;
 }
 
 void require_extreme(const Cone& p, const Cone& q, const Options& options) {

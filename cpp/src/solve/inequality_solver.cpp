@@ -34,8 +34,8 @@ void solve_convex_case(const Shape& p, const Shape& q, const Generated& rays,
                        const Request& request, Bracket& bracket) {
   Separation found;
   if (const auto* generators = p.as<Polyhedral>()) {
-    const Bracket solved = between_generators(*generators, *rays.cone, request);
-    found = {solved.upper, solved.u};
+    const AngleResult solved = between_generators(*generators, *rays.cone, request);
+    found = {solved.upper, vector_of(solved.u)};
   } else {
     ++bracket.work.projections;
     found = separate(Described::of(p).rows, rays.cone->generators());
@@ -59,16 +59,16 @@ void bound_from_right_angle(const Shape& p, const Shape& q, const Request& reque
   Vector centre;
   if (normals != nullptr) {
     centre = cap_by_vector(p, q, q.probe(), bracket);
-    if (bracket.upper <= kAsGoodAsRight) return;
+    if (bracket.upper() <= kAsGoodAsRight) return;
     const Vector common = common_vector(Described::of(q), Described::of(p).dual());
     if (common.norm() > 0) cap_by_vector(p, q, common, bracket);
-    if (bracket.upper <= kAsGoodAsRight || bracket.closed(request)) return;
+    if (bracket.upper() <= kAsGoodAsRight || bracket.closed(request)) return;
   }
   if (const Generated rays = generated(q); rays.cone != nullptr) {
     solve_convex_case(p, q, rays, request, bracket);
     return;
   }
-  bracket.status = Status::size_limit;
+  bracket.stop(Status::size_limit);
   for (int step = 0; step < kMostCentringSteps && centre.norm() > kRankTolerance; ++step) {
     centre = cap_by_vector(p, q, centre, bracket);
   }
@@ -85,10 +85,10 @@ void solve_by_kelley(const Shape& p, const Shape& q, const Request& request, Bra
   double slack = 0;
   const Cone from = listed(p, slack);
   const Cone to = listed(q, slack);
-  bracket = between_generators(*generated(from.shape()).cone, *generated(to.shape()).cone, request);
-  bracket.rounding = slack;
-  bracket.lower = std::max(0.0, bracket.lower - slack);
-  if (bracket.status == Status::certified) bracket.status = Status::numerical;
+  const AngleResult found =
+      between_generators(*generated(from.shape()).cone, *generated(to.shape()).cone, request);
+  bracket.raise(vector_of(found.u), {found.angle, vector_of(found.v), slack});
+  bracket.cap(found);
 }
 
 }  // namespace
@@ -99,17 +99,28 @@ void solve_with_inequalities(const Shape& p, const Shape& q, const Request& requ
     solve_by_kelley(p, q, request, bracket);
     return;
   }
-  within_budget(Budget::left() / 8 * 7, [&] { bracket = solve_up_to_right_angle(p, q, request); });
-  // What finish() adds must not carry the upper end past π/2, beyond which it says nothing.
-  Bracket finished = bracket;
-  finish(p, q, request, finished);
-  if (finished.upper < kRightAngle) return;
-  bracket.upper = kPi;
-  if (bracket.status == Status::time_limit) {
+  // Where no route will end, the cheap upper end comes first.
+  const auto* q_normals = q.as<Inequalities>();
+  if (q_normals != nullptr && q_normals->is_large()) cap_by_vector(p, q, q.probe(), bracket);
+  Bracket acute;
+  within_budget(Budget::left() / 8 * 7, [&] { acute = solve_up_to_right_angle(p, q, request); });
+  bracket.raise(acute);
+  // What the result adds must not carry the upper end past π/2, beyond which it says nothing.
+  const bool is_acute = acute.result(p, q, request.options.tol).upper < kRightAngle;
+  bracket.cap(acute, is_acute ? 0 : kPi);
+  if (is_acute) return;
+  if (bracket.reason() == Status::time_limit) {
     finish_briefly([&] { bound_from_right_angle(p, q, request, bracket); });
-    bracket.status = Status::time_limit;
+    bracket.stop(Status::time_limit);
   } else {
     bound_from_right_angle(p, q, request, bracket);
+  }
+  // Just beyond π/2 the bracket can close on a v that is only some vector of Q.
+  if (q_normals == nullptr || !bracket.has_witness() || !bracket.closed(request)) return;
+  const Vector u = bracket.u();
+  if (u.dot(bracket.v()) < -kRankTolerance &&
+      angle_between(u, bracket.v()) > bracket.lower() + bracket.rounding() + kRankTolerance) {
+    finish_briefly([&] { bracket.raise(u, q.nearest_or_bound(u)); });
   }
 }
 

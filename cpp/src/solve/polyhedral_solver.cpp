@@ -6,7 +6,8 @@
 #include "base/interrupt.hpp"
 #include "cones/conditioning.hpp"
 #include "kelley/master.hpp"
-#include "solve/general_path.hpp"
+#include "solve/coordinate_problem.hpp"
+#include "solve/gram_problem.hpp"
 
 namespace conedist::detail {
 namespace {
@@ -47,18 +48,28 @@ void PolyhedralSolver::bind(const Polyhedral& p, const Polyhedral& q,
   p_ = &p;
   q_ = &q;
   same_ = p.same_rows(q);
-  screened_[0] = screened_[1] = false;
+  screened_[0] = screened_[1] = same_;
   narrow_products_ = products;
   wide_products_.reset();
   pair_.reset();
-  most_generators_ = std::max(most_generators_, p.count() + q.count());
+  most_generators_ = std::max(most_generators_, p_->count() + q_->count());
+}
+
+void PolyhedralSolver::take_essential_cones() {
+  if (!p_->crowded() && !q_->crowded()) return;
+  const Polyhedral& p = p_->essential();
+  q_ = &q_->essential();
+  p_ = &p;
+  if (p_->same_rows(*q_)) screened_[0] = screened_[1] = true;
 }
 
 // What both directions share is not charged to either, or the second would have more to spend.
 std::optional<Bracket> PolyhedralSolver::screen(bool backward, const Request& request) {
+  if (request.options.method == Method::kelley) return {};
+  take_essential_cones();
   const Polyhedral& from = backward ? *q_ : *p_;
   const Polyhedral& to = backward ? *p_ : *q_;
-  if (request.options.method == Method::kelley || same_ || screened_[backward ? 1 : 0]) return {};
+  if (screened_[backward ? 1 : 0]) return {};
   // The entrywise test needs the Gram matrices, and is hopeless unless A is positive.
   if (!to.has_gram() || !from.acute() || is_ray_or_line(from)) return {};
   if (to.condition() > kWellConditioned) return {};
@@ -84,27 +95,26 @@ std::optional<Bracket> PolyhedralSolver::screen(bool backward, const Request& re
 bool PolyhedralSolver::solve_in_gram_arithmetic(bool backward, const Request& request,
                                                 Bracket& bracket) {
   if (!pair_) {
-    const GramFrame* p = p_->frame();
-    const GramFrame* q = p != nullptr ? q_->frame() : nullptr;
+    const GramFrame* p = p_->gram_frame();
+    const GramFrame* q = p != nullptr ? q_->gram_frame() : nullptr;
     if (q == nullptr) return false;
     const Budget uncharged(kUnlimited);
     pair_ = cross_gram_.multiply(*p, *q);
   }
-  return gram_path_.solve(backward ? pair_->reversed() : *pair_, backward ? *p_ : *q_, request,
-                          bracket);
+  return solve_by_products(backward ? pair_->reversed() : *pair_, backward ? *p_ : *q_, request,
+                           steps_, obtuse_, bracket);
 }
 
 void PolyhedralSolver::solve(bool backward, const Request& request, Bracket& bracket) {
+  const bool kelley = request.options.method == Method::kelley;
+  if (!kelley && !same_) take_essential_cones();
   const Polyhedral& p = backward ? *q_ : *p_;
   const Polyhedral& q = backward ? *p_ : *q_;
-  const Method method = request.options.method;
-  if (same_) {
-    bracket = contained(p);
-    return;
-  }
+  if (same_) return bracket.cap_by_definition(p);
+  bracket.allow_for(p.slack());
   if (is_ray_or_line(p)) {
     for (Index i = 0; i < p.count(); ++i) bracket.raise(p.generator(i), q.nearest(p.generator(i)));
-    bracket.cap(bracket.lower + formula_error(p.dim()));
+    bracket.cap(bracket.lower() + formula_error(p.dim()));
     bracket.work.projections = p.count();
     return;
   }
@@ -112,14 +122,12 @@ void PolyhedralSolver::solve(bool backward, const Request& request, Bracket& bra
     bracket = std::move(*found);
     return;
   }
-  Steps steps = Steps::all;
-  if (method == Method::kelley) {
-    require_few_for_kelley(p, request);
-  } else if (solve_in_gram_arithmetic(backward, request, bracket)) {
-    if (bracket.closed(request) || request.glance) return;
-    if (bracket.status != Status::numerical) steps = Steps::residual_certificate;
-  }
-  solve_in_coordinates(p, q, steps, request, gram_path_.tree(), bracket);
+  if (kelley) require_few_for_kelley(p, request);
+  const bool resolved = !kelley && solve_in_gram_arithmetic(backward, request, bracket);
+  // With no reason to stop, it was rounding that kept the bracket open.
+  if (resolved && (bracket.closed(request) || bracket.reason())) return;
+  checkpoint();
+  solve_in_coordinates(p, q, request, steps_, bracket);
 }
 
 }  // namespace conedist::detail

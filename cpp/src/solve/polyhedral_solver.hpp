@@ -1,11 +1,13 @@
-// Θ(P, Q) for two polyhedral cones: which paths are tried, and in which order.
+// Θ(P, Q) for two polyhedral cones: the screen, then the steps on inner products, and where those
+// cannot settle it, the steps in coordinates.
 #pragma once
 
 #include <memory>
 #include <optional>
 
 #include "proof/screen.hpp"
-#include "solve/gram_path.hpp"
+#include "search/gram_obtuse.hpp"
+#include "solve/steps.hpp"
 
 namespace conedist::detail {
 
@@ -19,7 +21,7 @@ class PolyhedralSolver {
   using Loan = std::unique_ptr<PolyhedralSolver, Return>;
   static Loan borrow();
 
-  /// The products of the stored rows may come from a batch.
+  /// The products of the stored rows of the essential cones may come from a batch.
   void bind(const Polyhedral& p, const Polyhedral& q, std::optional<Products<float>> products = {});
   /// A closed bracket on Θ(P, Q), or on Θ(Q, P), if the screen applies and finds one.
   std::optional<Bracket> screen(bool backward, const Request& request);
@@ -29,6 +31,7 @@ class PolyhedralSolver {
   void solve(bool backward, const Request& request, Bracket& bracket);
 
  private:
+  void take_essential_cones();
   bool solve_in_gram_arithmetic(bool backward, const Request& request, Bracket& bracket);
 
   const Polyhedral* p_ = nullptr;
@@ -41,7 +44,8 @@ class PolyhedralSolver {
   Screen<float> narrow_;
   Screen<double> wide_;
   CrossGram cross_gram_;
-  GramPath gram_path_;
+  GramObtuse obtuse_;
+  Steps steps_;
   Index most_generators_ = 0;  // of any pair so far
 };
 

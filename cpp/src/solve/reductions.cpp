@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "base/complement.hpp"
-#include "solve/polar_path.hpp"
+#include "solve/polar_problem.hpp"
 #include "solve/polyhedral_solver.hpp"
 
 namespace conedist::detail {
@@ -13,13 +13,14 @@ namespace {
 constexpr Index kMostLiftedNormals = 500;
 
 /// Two cones without the lines that both hold, which change no angle up to π/2.
-struct Quotient {
+struct WithoutLines {
   Matrix a, b;  // their generators; there may be none
   double error = 0;
 };
 
-std::optional<Quotient> without_common_lines(const Polyhedral& first, const Polyhedral& second) {
-  if (first.frame() != nullptr || second.frame() != nullptr) return {};
+std::optional<WithoutLines> without_common_lines(const Polyhedral& first,
+                                                 const Polyhedral& second) {
+  if (first.gram_frame() != nullptr || second.gram_frame() != nullptr) return {};
   const Frame& a = first.lines_and_rays();
   const Frame& b = second.lines_and_rays();
   if (a.lines.rows() == 0 || b.lines.rows() == 0) return {};
@@ -28,52 +29,51 @@ std::optional<Quotient> without_common_lines(const Polyhedral& first, const Poly
   const Matrix b_own = orthonormal_basis(without_span(b.lines, common), 1e-6);
   if (common.rows() == 0 || b_own.rows() + common.rows() != b.lines.rows()) return {};
   const double misfit = row_lengths(without_span(common, b.lines)).norm() + 8 * kRankTolerance;
-  return Quotient{with_lines(a.rays, cross(apart, transposed(a.lines))), with_lines(b.rays, b_own),
-                  misfit * (2 + 1 / a.depth + 1 / b.depth)};
+  return WithoutLines{with_lines(a.rays, cross(apart, transposed(a.lines))),
+                      with_lines(b.rays, b_own), misfit * (2 + 1 / a.depth + 1 / b.depth)};
 }
 
 }  // namespace
 
-Bracket between_generators(const Polyhedral& p, const Polyhedral& q, const Request& request) {
+AngleResult between_generators(const Polyhedral& p, const Polyhedral& q, const Request& request) {
   Bracket bracket;
   within_limits(bracket, [&] {
     const PolyhedralSolver::Loan solver = PolyhedralSolver::borrow();
     solver->bind(p, q);
     solver->solve(false, request, bracket);
   });
-  finish(p, q, request, bracket);
-  return bracket;
+  return bracket.result(p, q, request.options.tol);
 }
 
-Bracket generators_to_normals(const Polyhedral& p, const Inequalities& q, const Request& request) {
+AngleResult generators_to_normals(const Polyhedral& p, const Inequalities& q,
+                                  const Request& request) {
   Bracket bracket;
-  bracket.upper = kRightAngle;
-  within_limits(bracket, [&] { solve_against_normals(p, q, request, bracket); });
-  finish(p, q, request, bracket);
-  return bracket;
+  bracket.cap(kRightAngle);
+  solve_against_normals(p, q, request, bracket);
+  return bracket.result(p, q, request.options.tol);
 }
 
 // If w in Q* is far from P*, the projection of -w onto P is at least as far from Q.
-Bracket between_normals(const Inequalities& p, const Inequalities& q, const Request& request) {
-  const std::optional<Quotient> rest = without_common_lines(*q.normals(), *p.normals());
-  Bracket bracket;
+AngleResult between_normals(const Inequalities& p, const Inequalities& q, const Request& request) {
+  const std::optional<WithoutLines> rest = without_common_lines(*q.normals(), *p.normals());
+  AngleResult found{0, kPi, Status::numerical, {}, {}, {}};
   if (!rest) {
-    bracket = between_generators(*q.normals(), *p.normals(), request);
+    found = between_generators(*q.normals(), *p.normals(), request);
   } else if (rest->a.rows() == 0) {
-    bracket.upper = 0;
+    found.upper = 0;
   } else if (rest->b.rows() == 0) {
-    bracket.u = row_of(rest->a, 0);
+    found.u.assign(rest->a.data(), rest->a.data() + rest->a.cols());
   } else {
-    bracket = between_generators(*polyhedral_of(rest->a), *polyhedral_of(rest->b), request);
+    found = between_generators(*polyhedral_of(rest->a), *polyhedral_of(rest->b), request);
   }
-  if (rest) bracket.upper += rest->error;
-  bracket.u = -bracket.u;
-  return bracket;
+  if (rest) found.upper += rest->error;
+  for (double& entry : found.u) entry = -entry;
+  return found;
 }
 
 // N spans the dependencies among the normals that are not equalities.
-std::optional<Bracket> by_lifting(const Inequalities& p, const Polyhedral& q, double stiffness,
-                                  const Request& request) {
+std::optional<AngleResult> by_lifting(const Inequalities& p, const Polyhedral& q, double stiffness,
+                                      const Request& request) {
   const Index dim = p.dim();
   const Matrix unit = p.normals()->generators();
   const Matrix across = without_span(unit, p.normals()->lines_and_rays().lines);
@@ -93,10 +93,10 @@ std::optional<Bracket> by_lifting(const Inequalities& p, const Polyhedral& q, do
   if (!rays.cone) return {};
   const Matrix generators = resized(q.wide(), q.count(), dim + more);
   const auto target = polyhedral_of(with_lines(generators, axes_from(dim, dim + more)));
-  Bracket bracket = between_generators(*rays.cone, *target, request);
-  bracket.upper += rays.slack();
-  if (bracket.u.size() > 0) bracket.u = resized(bracket.u, dim);
-  return bracket;
+  AngleResult found = between_generators(*rays.cone, *target, request);
+  found.upper += rays.slack();
+  if (!found.u.empty()) found.u.resize(dim);
+  return found;
 }
 
 }  // namespace conedist::detail

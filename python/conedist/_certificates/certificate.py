@@ -16,7 +16,8 @@ Angle: TypeAlias = Literal["max-min", "max", "min"]
 Node: TypeAlias = dict[str, Any]
 
 KIND = "conedist certificate"
-FORMAT = 1
+#: Format 2 added the rule "tangent".
+FORMAT = 2
 
 
 class Certificate:

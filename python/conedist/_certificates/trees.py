@@ -144,16 +144,24 @@ class _Sweeps:
             goal.u, goal.angle = u, angle
         return self._tree(iter(entries), p, q)
 
+    def _leaf(self, gamma: float, kept: list[int], y: Array, n: Array, p: Frame, q: Frame) -> Node:
+        """For a polar the core keeps the t of every generator, and the rule those of the rays."""
+        if self.polar:
+            first, count = len(p.lines) + len(p.rays), len(q.lines) + len(q.rays)
+            rest = np.delete(np.arange(len(n)), np.s_[first : first + len(q.lines)])
+            kept, y, n = [j - count for j in kept[count:]], y[rest, count:], n[np.ix_(rest, rest)]
+        signed = n[len(p.lines) :, len(p.lines) :]
+        multipliers = signed[np.tril_indices(len(signed), -1)]
+        self.numbers += len(multipliers)
+        leaf = {"rule": "tangent", "gamma": gamma, "kept": kept}
+        return leaf | {"weights": listed(y), "multipliers": listed(multipliers)}
+
     def _tree(self, entries: Iterator[tuple[Any, ...]], p: Frame, q: Frame) -> Node:
         """From the core's transcript, in which a cut's own side comes second."""
         kind, *values = next(entries)
         if kind == "proof":
-            gamma, epsilon, n = values
-            signed = n[len(p.lines) :, len(p.lines) :]
-            multipliers = signed[np.tril_indices(len(signed), -1)]
-            self.numbers += len(multipliers)
-            leaf = {"rule": "copositive", "gamma": gamma, "multipliers": listed(multipliers)}
-            return leaf if self.polar else leaf | {"epsilon": epsilon[: len(q.lines) + len(q.rays)]}
+            gamma, kept, y, n = values
+            return self._leaf(gamma, kept, y, n, p, q)
         other, own = self._tree(entries, p, q), self._tree(entries, p, q)
         if kind == "hyperplane":
             return {"rule": "cut", "normal": values[0], "parts": [own, other]}

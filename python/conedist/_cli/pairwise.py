@@ -17,18 +17,16 @@ import math
 import sys
 import time
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from conedist._cli import inputs, options, output
+from conedist._cli import inputs, jobs, options, output
 from conedist._files import Sets, write_matrix
 from conedist._files.cones import cones_of
 from conedist._files.sets import Array
-from conedist._matrix.checkpoint import open_checkpoint
+from conedist._matrix.checkpoint import MatrixCheckpoint
 from conedist._matrix.job import Job
 from conedist._matrix.run import run_job
 from conedist._matrix.store import new_store, stored_shape
@@ -39,7 +37,6 @@ from conedist._solve.settings import (
     settings_without_proof,
 )
 from conedist._system.errors import FileError
-from conedist._system.kernels import vector_kernel
 from conedist._system.memory import require_memory, size_text
 
 if TYPE_CHECKING:
@@ -64,10 +61,8 @@ def register(commands: options.Commands) -> None:
     )
     options.add_reduce(quantity, "give this of the angles from a set's generators to the other")
     add("--plot", type=Path, metavar="FILE", help="draw a heat map: .png, .svg or .pdf")
-    add = parser.add_argument_group("large jobs").add_argument
-    add("--resume", action="store_true", help="carry on from the checkpoint, if there is one")
+    add = jobs.add_options(parser).add_argument
     add("--condensed", action="store_true", help="write the upper triangle as SciPy's vector")
-    add("--scheduler", metavar="ADDRESS", help="compute on the Dask cluster at tcp://HOST:PORT")
     options.add_solver_options(parser)
     inputs.add_options(parser)
 
@@ -86,7 +81,7 @@ def run(args: argparse.Namespace) -> None:
     start = time.perf_counter()
     job = _job(args, found, suffix)
     _check_sizes(args, job, suffix)
-    with _connected(args.scheduler) as cluster:
+    with jobs.connected(args, job) as cluster:
         if args.output:
             planes = _compute_to_file(args, job, cluster, sets, details)
         else:
@@ -125,8 +120,7 @@ def _job(args: argparse.Namespace, found: list[Sets], suffix: str) -> Job:
 
 
 def _check_flags(args: argparse.Namespace, suffix: str) -> None:
-    if args.resume and not args.output:
-        raise ValueError("--resume needs -o FILE, beside which the checkpoint is kept")
+    jobs.check_flags(args)
     if args.condensed:
         unsuited = {"OTHER": args.other, "--angles": args.angles, "--reduce": args.reduce}
         for name, given in (*unsuited.items(), ("--plot", args.plot)):
@@ -146,20 +140,6 @@ def _check_sizes(args: argparse.Namespace, job: Job, suffix: str) -> None:
         require_memory(8 * entries, "writing a .mat file", "write .npy or .npz")
     if args.plot:
         require_memory(_BYTES_TO_PLOT * entries, "the heat map", "leave out --plot")
-    if args.scheduler is None:
-        job.require_working_memory()
-    job.check(remote=args.scheduler is not None)
-
-
-@contextmanager
-def _connected(address: str | None) -> Iterator["Cluster | None"]:
-    if address is None:
-        yield None
-        return
-    from conedist._matrix.cluster import connect
-
-    with connect(address) as cluster:
-        yield cluster
 
 
 def _compute_to_file(
@@ -170,12 +150,9 @@ def _compute_to_file(
     details: dict[str, Any],
 ) -> list[Array]:
     """Write the output, and return the matrix if it is to be drawn."""
-    kernel = cluster.build.kernel if cluster else vector_kernel()
-    with open_checkpoint(args.output, job, args.condensed, kernel, args.resume) as checkpoint:
-        if args.resume:
-            done = f"{job.unproved.total / math.prod(job.shape):.1%} of the matrix is done"
-            state = done if job.unproved.total else "there is no checkpoint, so the job starts"
-            print(f"conedist: {state}", file=sys.stderr)
+    checkpoint = MatrixCheckpoint(args.output, job, args.condensed, jobs.kernel_of(cluster))
+    with checkpoint.opened(args.resume):
+        jobs.say_where_it_resumes(args, job, "matrix")
         store = checkpoint.store
         run_job(job, store, options.show_progress(), cluster, checkpoint.after_tile)
         if args.output.suffix.lower() == ".npy":

@@ -104,7 +104,6 @@ class _Dispatcher:
 
     def __init__(self, client: Any, job: Job, build: Build) -> None:
         self._client, self._job, self._build = client, job, build
-        self._spec = job.spec.with_threads(1)
         self._pairs = sum(tile.pairs for tile in job.queue.unfinished())
         self._sizer = TileSizer(1)
         self._tasks: dict[Any, _Submitted] = {}
@@ -166,7 +165,7 @@ class _Dispatcher:
             self._block(job.x, block_of(job.queue.row_starts, tile.top), worker),
             self._block(job.y, block_of(job.queue.column_starts, tile.left), worker),
         ]
-        task = TileTask(tile, self._spec, self._sizer.timeout(tile), self._build)
+        task = TileTask(tile, job.spec_for(tile, 1), self._sizer.timeout(tile), self._build)
         future = self._client.submit(
             conedist_tile, *blocks, task, pure=False, workers=[worker], allow_other_workers=True
         )

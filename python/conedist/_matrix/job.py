@@ -60,6 +60,10 @@ class MatrixSpec:
             return self
         return replace(self, settings=replace(self.settings, threads=threads))
 
+    def mirrors(self, tile: Tile) -> bool:
+        """Whether a tile stands for its mirror image too."""
+        return self.symmetric and not tile.diagonal
+
     def compute(
         self,
         tile: Tile,
@@ -71,33 +75,44 @@ class MatrixSpec:
         """None after `timeout` seconds. `report` is told the entries done, and may raise."""
         start = time.perf_counter()
         unproved = Unproved(self.settings.tol)
-        mirror = self.symmetric and not tile.diagonal
-        copies = 2 if mirror and self.r is not None else 1
 
         def poll(done: int) -> None:
-            report(unproved.total + copies * done)
+            report(unproved.total + done)
             if time.perf_counter() - start > timeout:
                 raise _TimedOut
 
+        with suppress(_TimedOut), explaining_memory("comparing cones", SMALLER_CONES):
+            others = None if tile.diagonal else right
+            values, mirrored = self._values(tile, left, others, poll, unproved)
+            return TileResult(tile, values, mirrored, unproved, time.perf_counter() - start)
+        return None
+
+    def _values(
+        self,
+        tile: Tile,
+        left: Sequence[_core.Cone],
+        others: Sequence[_core.Cone] | None,
+        poll: Callable[[int], None],
+        unproved: Unproved,
+    ) -> tuple[Array, Array | None]:
+        """The fields `values` and `mirrored` of the result. It counts them in `unproved`."""
+        mirror = self.mirrors(tile)
+        if self.reduce is not None:
+            threads = self.settings.threads
+            found = _core.generator_angles(left, others, self.reduce, mirror, threads, poll)
+            unproved.total = found.size
+            size = tile.height * tile.width
+            mirrored = found[size:].reshape(1, tile.width, tile.height) if mirror else None
+            return found[:size].reshape(1, tile.height, tile.width), mirrored
+        copies = 2 if mirror and self.r is not None else 1
+
         def one_way(x: Sequence[_core.Cone], y: Sequence[_core.Cone] | None) -> Array:
-            found = _core.pairwise(x, y, self.r, self.settings, poll)
+            found = _core.pairwise(x, y, self.r, self.settings, lambda done: poll(copies * done))
             unproved.add(found[2], copies)
             return found[: self.planes]
 
-        with suppress(_TimedOut), explaining_memory("comparing cones", SMALLER_CONES):
-            others = None if tile.diagonal else right
-            if self.reduce is None:
-                values = one_way(left, others)
-                mirrored = one_way(right, left) if mirror and self.r is None else None
-            else:
-                threads = self.settings.threads
-                found = _core.generator_angles(left, others, self.reduce, mirror, threads, poll)
-                unproved.total = found.size
-                size = tile.height * tile.width
-                values = found[:size].reshape(1, tile.height, tile.width)
-                mirrored = found[size:].reshape(1, tile.width, tile.height) if mirror else None
-            return TileResult(tile, values, mirrored, unproved, time.perf_counter() - start)
-        return None
+        values = one_way(left, others)
+        return values, one_way(others, left) if others and mirror and self.r is None else None
 
 
 class Job:
@@ -117,8 +132,11 @@ class Job:
         bounds: bool,
         missing: Missing = "error",
         reduce: Reduce | None = None,
+        share: bool = True,
     ) -> None:
-        collections = collect({"X": X} if Y is None or Y is X else {"X": X, "Y": Y}, missing)
+        """With `share`, a Y that is X counts as None."""
+        alone = Y is None or (share and Y is X)
+        collections = collect({"X": X} if alone else {"X": X, "Y": Y}, missing)
         self.x, self.y = collections[0], collections[-1]
         self.shape = len(self.x), len(self.y)
         self.spec = MatrixSpec(r, settings, self.x is self.y, 2 if bounds else 1, reduce)
@@ -129,6 +147,10 @@ class Job:
         starts = ([block.start for block in cones.blocks] for cones in (self.x, self.y))
         self.queue = TileQueue(tiles, *starts)
         self.unproved = unproved
+
+    def spec_for(self, tile: Tile, threads: int) -> MatrixSpec:
+        """What a worker is told, when the tile is handed out."""
+        return self.spec.with_threads(threads)
 
     def finish(self, finished: TileResult) -> None:
         self.queue.finish(finished.tile)

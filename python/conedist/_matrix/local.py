@@ -40,14 +40,13 @@ def compute_here(
     """Yield the tiles of the queue: short ones if `timed`, or else whole pairs of blocks."""
     # Two blocks, at up to three times their least size.
     threads = affordable_threads(job.spec.settings.threads, 6 * job.working_bytes)
-    spec = job.spec.with_threads(threads)
     blocks = _PreparedBlocks(job, threads)
     sizer = TileSizer(threads)
 
     def compute(tile: Tile) -> TileResult | None:
         left, right = blocks.cones_of(tile)
         timeout = sizer.timeout(tile) if timed else math.inf
-        return spec.compute(tile, left, right, report, timeout)
+        return job.spec_for(tile, threads).compute(tile, left, right, report, timeout)
 
     while tile := job.queue.take(sizer.pairs if timed else math.inf):
         if finished := compute(tile):

@@ -1,25 +1,38 @@
-"""Exact nearest-cone search."""
+"""Each cone's exact neighbours."""
 
-from typing import Any
+import math
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from conedist import _core
-from conedist._cones.collection import ConesLike, collect
+from conedist._cones.collection import ConesLike
 from conedist._input.alignment import Missing
 from conedist._input.arrays import Array, require_output
-from conedist._input.scalars import exponent, whole_number
-from conedist._solve.result import Unproved
-from conedist._solve.settings import KELLEY_MAX_ITER, KELLEY_TOL, TOL, Method, settings_from
-from conedist._system.progress import progress_bar
+from conedist._input.scalars import exponent, tolerance, whole_number
+from conedist._matrix.run import cluster_of, run_job
+from conedist._matrix.search import INDEX, QUERY, VALUE, Search
+from conedist._solve.settings import (
+    KELLEY_MAX_ITER,
+    KELLEY_TOL,
+    TOL,
+    Method,
+    Reduce,
+    require_reduce,
+    settings_from,
+)
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 
 def nearest_cones(
     X: ConesLike,
-    Y: ConesLike,
+    Y: ConesLike | None = None,
     k: int = 1,
     r: float = 2,
+    reduce: Reduce | None = None,
+    client: "Client | None" = None,
     *,
     method: Method = "auto",
     tol: float = TOL,
@@ -34,47 +47,79 @@ def nearest_cones(
     """For each cone of X, the `k` nearest cones of Y by Dis_r.
 
     The answer is that of a stable sort of each row of `pairwise_distances(X, Y, r)`, but most
-    candidates are ruled out by one generator's angle. See that function for the keywords.
+    pairs only get a witness that they are far. See that function for the other keywords.
+
+    Args:
+        X: The queries.
+        Y: The cones to search. With None, each cone of X is searched for among the others of X.
+        k: How many neighbours each query gets.
+        r: The r of Dis_r.
+        reduce: "mean", "min" or "max" sorts `pairwise_generator_angles(X, Y, reduce)` instead.
+        client: A Dask client, whose workers then do the work.
+        out: The two arrays to fill and return.
 
     Returns:
-        ``(distances, indices)``, each of shape (len(X), k), nearest first. `out` may give the
-        two arrays to fill.
+        ``(distances, indices)``, each of shape (len(X), k), nearest first.
+
+    Warns:
+        UncertifiedWarning: If the bracket of a neighbour stays open, so that it may not be one.
     """
     settings = settings_from(method, tol, time_limit, kelley_tol, kelley_max_iter, n_jobs)
-    r = exponent(r)
-    x, y = collect({"X": X, "Y": Y}, missing)
     k = whole_number(k, "k", least=1)
-    if k > len(y):
-        raise ValueError(f"k is {k}, but Y holds only {len(y)} cones")
-    distances, indices = _outputs(out, (len(x), k))
-    x.check(settings.threads)
-    x.check_precision()
-    y.check_precision()
-    unproved = Unproved(settings.tol)
-    finished = 0
-    with progress_bar(len(x) * len(y), progress) as advance:
-
-        def report(done: int) -> None:
-            advance(finished + done)
-
-        for rows in x.blocks:
-            queries = x.prepare(rows, settings.threads)
-            best = np.empty((3, len(queries), 0))
-            places = np.empty((len(queries), 0), np.intp)
-            for columns in y.blocks:
-                candidates = y.prepare(columns, settings.threads)
-                wanted = min(k, len(candidates))
-                found, at = _core.nearest(queries, candidates, wanted, r, settings, report)
-                best = np.concatenate([best, found], axis=2)
-                places = np.concatenate([places, at + columns.start], axis=1)
-                order = np.argsort(best[0], axis=1, kind="stable")[:, :k]
-                best = np.take_along_axis(best, order[None], axis=2)
-                places = np.take_along_axis(places, order, axis=1)
-                finished += len(queries) * len(candidates)
-            distances[rows], indices[rows] = best[0], places
-            unproved.add(best[2])
-    unproved.warn(settings, "pairwise_distances(return_bounds=True)")
+    search = Search(X, Y, k, math.inf, exponent(r), _checked(reduce), settings, missing)
+    distances, indices = _outputs(out, (search.shape[0], k))
+    table = _run(search, client, progress)
+    distances[...], indices[...] = table[:, VALUE].reshape(-1, k), table[:, INDEX].reshape(-1, k)
     return distances, indices
+
+
+def cones_within(
+    X: ConesLike,
+    Y: ConesLike | None = None,
+    *,
+    radius: float,
+    r: float = 2,
+    reduce: Reduce | None = None,
+    client: "Client | None" = None,
+    method: Method = "auto",
+    tol: float = TOL,
+    time_limit: float | None = None,
+    kelley_tol: float = KELLEY_TOL,
+    kelley_max_iter: int = KELLEY_MAX_ITER,
+    n_jobs: int | None = -1,
+    progress: bool = False,
+    missing: Missing = "error",
+) -> tuple[list[Array], list[NDArray[np.intp]]]:
+    """For each cone of X, the cones of Y whose Dis_r from it is at most `radius`.
+
+    With `reduce`, the radius is an angle in radians. All else is as for `nearest_cones`.
+
+    Returns:
+        ``(distances, indices)``: two lists with an array for each cone of X, nearest first.
+    """
+    settings = settings_from(method, tol, time_limit, kelley_tol, kelley_max_iter, n_jobs)
+    radius = tolerance(radius, "radius")
+    search = Search(X, Y, 0, radius, exponent(r), _checked(reduce), settings, missing)
+    table = _run(search, client, progress)
+    ends = np.searchsorted(table[:, QUERY], np.arange(search.shape[0]), side="right")
+    distances, indices = table[:, VALUE].copy(), table[:, INDEX].astype(np.intp)
+    return np.split(distances, ends)[:-1], np.split(indices, ends)[:-1]
+
+
+def _checked(reduce: Reduce | None) -> Reduce | None:
+    if reduce is not None:
+        require_reduce(reduce)
+    return reduce
+
+
+def _run(search: Search, client: "Client | None", progress: bool) -> Array:
+    if client is None:
+        search.require_working_memory()
+    search.check(remote=client is not None)
+    run_job(search, search.neighbours, progress, cluster_of(client))
+    settings = search.spec.settings
+    search.unproved_neighbours().warn(settings, "pairwise_distances(return_bounds=True)")
+    return search.neighbours.table()
 
 
 def _outputs(out: Any, shape: tuple[int, int]) -> tuple[Array, NDArray[np.intp]]:

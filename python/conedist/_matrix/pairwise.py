@@ -7,7 +7,7 @@ from conedist._input.alignment import Missing
 from conedist._input.arrays import Array
 from conedist._input.scalars import exponent
 from conedist._matrix.job import Job
-from conedist._matrix.run import run_job
+from conedist._matrix.run import cluster_of, run_job
 from conedist._matrix.store import given_store, new_store
 from conedist._solve.settings import (
     KELLEY_MAX_ITER,
@@ -53,12 +53,7 @@ def _matrix(
     else:
         store = given_store(job, condensed, out)
     job.check(remote=client is not None)
-    cluster = None
-    if client is not None:
-        from conedist._matrix.cluster import Cluster
-
-        cluster = Cluster(client)
-    run_job(job, store, progress, cluster)
+    run_job(job, store, progress, cluster_of(client))
     store.flush()
     if len(store.planes) == 2:
         return store.planes[0], store.planes[1]

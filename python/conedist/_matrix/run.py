@@ -2,20 +2,36 @@
 
 from collections.abc import Callable
 from contextlib import closing
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
-from conedist._matrix.job import Job
+from conedist._matrix.job import Job, TileResult
 from conedist._matrix.local import compute_here
-from conedist._matrix.store import Store
 from conedist._system.progress import progress_bar
 
 if TYPE_CHECKING:
+    from distributed import Client
+
     from conedist._matrix.cluster import Cluster
+
+
+class Receiver(Protocol):
+    """What keeps the values of the tiles."""
+
+    def write(self, finished: TileResult, symmetric: bool) -> None: ...
+
+
+def cluster_of(client: "Client | None") -> "Cluster | None":
+    """Dask is imported only if there is a client."""
+    if client is None:
+        return None
+    from conedist._matrix.cluster import Cluster
+
+    return Cluster(client)
 
 
 def run_job(
     job: Job,
-    store: Store,
+    store: Receiver,
     progress: bool,
     cluster: "Cluster | None" = None,
     after_tile: Callable[[], None] | None = None,

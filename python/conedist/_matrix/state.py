@@ -18,13 +18,15 @@ from conedist._cones.polyhedral import InequalityCone, PolyhedralCone
 from conedist._cones.revolution import RevolutionCone
 from conedist._input.arrays import Rows
 from conedist._matrix.job import Job
+from conedist._matrix.search import Search
 from conedist._matrix.tiles import Tile
 from conedist._solve.result import Unproved
 from conedist._system.atomic import atomic_path
 from conedist._system.errors import FileError, parsing
 
 FORMAT = "conedist-checkpoint"
-VERSION = 1
+#: Version 2 added searches. A matrix is still written as version 1.
+VERSION = 2
 
 _MASTERS = {"kelley": "nlopt", "kelley-global": "pyscipopt"}
 
@@ -46,6 +48,9 @@ def fingerprint(job: Job, condensed: bool, kernel: str) -> dict[str, str]:
     }
     if spec.reduce is not None:
         entries["--reduce"] = spec.reduce
+    if isinstance(job, Search):
+        k = job.neighbours.k
+        entries.update({"-k": k} if k else {"--radius": job.spec.radius})
     if settings.method in _MASTERS:
         entries.update(kelley_tol=settings.kelley_tol, kelley_max_iter=settings.kelley_max_iter)
     return {name: str(value) for name, value in entries.items()}
@@ -80,7 +85,7 @@ def software(job: Job) -> str:
 def write_state(path: Path, job: Job, identity: dict[str, str]) -> None:
     state = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": VERSION if isinstance(job, Search) else 1,
         "software": software(job),
         "fingerprint": identity,
         "finished": job.unproved.total,
@@ -117,7 +122,7 @@ def restore_state(path: Path, job: Job, identity: dict[str, str]) -> None:
 def _require_same_job(folder: Path, stored: dict[str, str], identity: dict[str, str]) -> None:
     differences = [
         f"{name} was {value:.40} and is now {identity.get(name, 'None'):.40}"
-        for name, value in ({"--reduce": "None"} | stored).items()
+        for name, value in (dict.fromkeys(("--reduce", "-k", "--radius"), "None") | stored).items()
         if identity.get(name, "None") != value
     ]
     if differences:

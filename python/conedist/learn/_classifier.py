@@ -110,10 +110,11 @@ class ConeClassifier(ClassifierMixin, SetEstimator):  # type: ignore[misc]
     def predict(self, X: ConesLike) -> NDArray[Any]:
         """The label of the nearest class, for each set of X."""
         queries = self._queries(X)
-        if self.directed or self.reduce is not None:
+        if self.directed and self.reduce is None:
             nearest = self._distances(queries).argmin(axis=1)
         else:
-            nearest = nearest_cones(queries, self.cones_, 1, self.r, **self._keywords())[1][:, 0]
+            found = nearest_cones(queries, self.cones_, 1, self.r, self.reduce, **self._keywords())
+            nearest = found[1][:, 0]
         labels: NDArray[Any] = self.classes_[self.cone_classes_[nearest]]
         return labels
 

@@ -150,41 +150,81 @@ def residual(piece: Piece, node: object) -> arb:
     return arcsin(s)
 
 
-def copositive(piece: Piece, node: object) -> arb:
+def least_cosine(piece: Piece, k: Balls, node: object) -> arb:
     """cos f(u) >= √γ, from a form K with z'Kz <= (cos f(u) |u|)² at some z = (x, t) with t >= 0.
 
-    G and H hold the vectors of P and of Q, so u = G'x; and v = H'y is u's projection onto Q.
-
-    - If f is the angle to Q, then |v| = max(cos f, 0) |u|. Here t = H(v - u), which is >= 0, and 0
-      on lines. So Hv = Jz with J = [HG' I], and |v|² >= z'J'(HH' + diag ε)⁻¹Jz for any ε >= 0.
-    - If the piece is polar, then f <= 0 or |u - v| = cos f |u|. Here t is y on the rays, and u - v
-      is u without its part along Q's lines, less Σ t_j ray_j.
-
-    A cut c adds (c'x + s)², which is 0 at s = -c'x >= 0. With M = K - γ GG', and any N >= 0 on the
-    variables that have a sign, z'Mz >= z'(M - N)z > 0 if M - N is definite.
+    With M = K - γ GG', and any N >= 0 on the variables that have a sign, z'Mz >= z'(M - N)z > 0 if
+    M - N is definite.
     """
-    g, h, cuts = piece.p.vectors, piece.q.vectors, piece.cuts
-    p, free = len(g), len(piece.p.lines)
-    order = p + len(piece.q.rays) + len(cuts)
-    multipliers = fields.weights(node, "multipliers", math.comb(order - free, 2))
+    g, free = piece.p.vectors, len(piece.p.lines)
+    multipliers = fields.weights(node, "multipliers", math.comb(len(k) - free, 2))
     gamma = fields.weights(node, "gamma").item()
     require(0 < gamma <= 1, "'gamma' must lie in (0, 1]")
-
-    if piece.polar:
-        parts = np.vstack([without(g, piece.q.lines), -piece.q.rays])
-        k = dot(parts, parts.T)
-    else:
-        j = np.hstack([dot(h, g.T), balls(np.eye(len(h), len(piece.q.rays), -len(piece.q.lines)))])
-        k = dot(j.T, solve(dot(h, h.T) + np.diag(fields.weights(node, "epsilon", len(h))), j))
-    penalties = np.hstack([cuts, balls(np.eye(len(cuts), order - p, len(k) - p))])
-    m = dot(penalties.T, penalties)
-    m[: len(k), : len(k)] += k
-    m[:p, :p] -= gamma * dot(g, g.T)
-    rows, columns = np.add(free, np.tril_indices(order - free, -1))
+    m = k.copy()
+    m[: len(g), : len(g)] -= gamma * dot(g, g.T)
+    rows, columns = np.add(free, np.tril_indices(len(k) - free, -1))
     m[rows, columns] -= multipliers
     m[columns, rows] -= multipliers
     require_definite(m)
     return arccos(gamma.sqrt())
+
+
+def polar_form(piece: Piece) -> Balls:
+    """K for a polar piece, where f <= 0 or |u - v| = cos f |u| for u's projection v onto Q.
+
+    t is the weights of v on the rays, so u - v is u without its part along Q's lines, less
+    Σ t_j ray_j.
+    """
+    parts = np.vstack([without(piece.p.vectors, piece.q.lines), -piece.q.rays])
+    return dot(parts, parts.T)
+
+
+def tangent(piece: Piece, node: object) -> arb:
+    """K from |v|² >= 2 <v, w> - |w|², for u's projection v onto Q and any w = H'y.
+
+    G and H hold the vectors of P and of Q, so u = G'x and |v| = max(cos f, 0) |u|. Then
+    t = H(v - u) is >= 0, and 0 on lines, and |v|² >= 2 y'(HG'x + t) - y'HH'y. The t of `kept` join
+    x in z, and y = Y'z. Any other term y_j t_j is dropped, so its y_j must not be negative.
+
+    A cut c counts as a vector of Q that is orthogonal to all others, with c as its row of HG' and
+    t = -c'x >= 0: it adds nothing to v. In a polar piece, the cuts alone have a y.
+    """
+    g, cuts = piece.p.vectors, piece.cuts
+    h = piece.q.vectors[: 0 if piece.polar else None]
+    base = polar_form(piece) if piece.polar else balls(np.zeros((len(g), len(g))))
+    count, lines = len(h) + len(cuts), 0 if piece.polar else len(piece.q.lines)
+    kept = fields.indices(node, "kept", count)
+    y = fields.numbers(node, "weights", len(base) + len(kept), count)
+    dropped = np.delete(y, sorted({*range(lines), *kept}), axis=1)
+    signs = np.all(dropped >= 0) and np.all(dropped[: len(piece.p.lines)] <= 0)
+    require(signs, "'weights' outside 'kept' must not be negative, and must be 0 for a line")
+
+    gram = balls(np.eye(count))
+    gram[: len(h), : len(h)] = dot(h, h.T)
+    rest = np.hstack([np.zeros((count, len(base) - len(g))), np.eye(count)[:, kept]])
+    d = np.hstack([np.vstack([dot(h, g.T), cuts]), balls(rest)])
+    half = dot(y, d - dot(gram, y.T) / 2)
+    k = half + half.T
+    k[: len(base), : len(base)] += base
+    return least_cosine(piece, k, node)
+
+
+def copositive(piece: Piece, node: object) -> arb:
+    """The same with every t kept, and the best y for HH' + diag ε: K = J'(HH' + diag ε)⁻¹J.
+
+    Here J = [HG' I], and a cut c adds (c'x + t)². Certificates of format 1 have this rule.
+    """
+    g, h, cuts = piece.p.vectors, piece.q.vectors, piece.cuts
+    if piece.polar:
+        base = polar_form(piece)
+    else:
+        j = np.hstack([dot(h, g.T), balls(np.eye(len(h), len(piece.q.rays), -len(piece.q.lines)))])
+        base = dot(j.T, solve(dot(h, h.T) + np.diag(fields.weights(node, "epsilon", len(h))), j))
+    rest = len(piece.q.rays)
+    penalties = np.hstack([cuts, balls(np.eye(len(cuts), rest + len(cuts), rest))])
+    k = dot(penalties.T, penalties)
+    k[: len(base), : len(base)] += base
+    return least_cosine(piece, k, node)
 
 
 def pairs(piece: Piece, node: object) -> arb:
@@ -200,6 +240,7 @@ def pairs(piece: Piece, node: object) -> arb:
 
 
 _Rule = Callable[[Piece, object], arb]
-_SHARED: dict[str, _Rule] = {"split": split, "cut": cut, "drop": drop, "copositive": copositive}
+_SHARED: dict[str, _Rule] = {"split": split, "cut": cut, "drop": drop}
+_SHARED |= {"tangent": tangent, "copositive": copositive}
 RULES = _SHARED | {"shrink": shrink, "containment": containment, "residual": residual}
 POLAR_RULES = _SHARED | {"swap": swap, "pairs": pairs}

@@ -8,7 +8,7 @@
 
 namespace conedist::detail {
 
-/// Narrows a bracket whose upper end is at most π/2. It stays valid if a checkpoint throws.
+/// Narrows a bracket whose upper end is at most π/2.
 void solve_against_normals(const Polyhedral& p, const Inequalities& q, const Request& request,
                            Bracket& bracket);
 

@@ -1,9 +1,10 @@
-#include "proof/shallow.hpp"
+#include "proof/parts.hpp"
 
 #include <cmath>
 #include <utility>
 
 #include "cones/extreme_rays.hpp"
+#include "proof/copositive.hpp"
 
 namespace conedist::detail {
 namespace {
@@ -49,8 +50,6 @@ std::vector<Frame> pointed_parts(const Frame& cone) {
   return parts;
 }
 
-}  // namespace
-
 // With m = Σ w_i g_i, any combination of the rays can trade one of those g_i for m.
 std::vector<Frame> deep_parts(const Frame& cone) {
   std::vector<Frame> done;
@@ -78,6 +77,28 @@ Matrix with_deep_rays(const Matrix& rays) {
     all = stacked(all, as_row(combination(rays, weights).normalized()));
   }
   return all;
+}
+
+}  // namespace
+
+Index Parts::divide(const Frame& p, const Frame& q, double slack, Bracket& bracket) {
+  constexpr double kMostSlack = 0.1;
+  const auto p_rays = extreme_rays(p.rays, kLargestOrder - p.lines.rows());
+  const auto q_rays = p_rays ? extreme_rays(q.rays, kLargestOrder - q.lines.rows()) : std::nullopt;
+  if (!p_rays || !q_rays) {
+    bracket.stop(Status::size_limit);
+    return 0;
+  }
+  if (!(slack < kMostSlack)) return 0;
+  whole_q_ = {q.lines, with_deep_rays(*q_rays)};
+  q_ = gram_frame_of(whole_q_.lines, whole_q_.rays);
+  parts_ = deep_parts({p.lines, *p_rays, p.depth});
+  return static_cast<Index>(parts_.size());
+}
+
+GramPair Parts::pair(Index number, bool dual) {
+  p_ = gram_frame_of(parts_[number].lines, parts_[number].rays);
+  return dual ? products_.multiply_polar(p_, q_) : products_.multiply(p_, q_);
 }
 
 }  // namespace conedist::detail

@@ -3,24 +3,14 @@
 #pragma once
 
 #include <optional>
-#include <vector>
 
 #include "cones/frame.hpp"
-#include "proof/piece.hpp"
+#include "proof/branching.hpp"
 
 namespace conedist::detail {
 
-/// A piece that was cut, or else the evidence that its form M is copositive.
-struct Entry {
-  std::optional<Cut> cut;
-  double gamma = 0;
-  std::vector<double> epsilon;
-  Matrix multipliers;
-};
-
 struct Transcript {
-  /// The tree in preorder. After a cut comes its other side, and then its own.
-  std::vector<Entry> entries;
+  Record tree;
   /// The farthest unit vector of P that was met, and its angle.
   Vector u;
   double angle = 0;
@@ -40,6 +30,6 @@ struct Claim {
 
 /// Nothing, if the proof fails, or if the time, the budget or the room runs out.
 std::optional<Transcript> transcribe(const Frame& p, const Frame& q, const Claim& claim,
-                                     const Options& options);
+                                     Options options);
 
 }  // namespace conedist::detail

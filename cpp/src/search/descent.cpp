@@ -1,0 +1,250 @@
+#include "search/descent.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numeric>
+
+#include "base/blocked.hpp"
+#include "base/transpose.hpp"
+
+namespace conedist::detail {
+namespace {
+
+constexpr int kRound = 8;  // sweeps
+constexpr int kSweepsOfTAlone = 32;
+/// ρ has settled once a sweep lowers it by less than this.
+constexpr double kSettled = 2e-6;
+/// Large sets are the ill-conditioned ones, and have the costly exact steps.
+constexpr Index kLeastSweeps = 64;
+constexpr Index kSweepsPerVariable = 2;
+/// A round of a race has a sweep for so many variables.
+constexpr Index kVariablesPerRaceSweep = 8;
+constexpr double kRoundsOfHope = 4;
+/// Values of ρ this near are for the exact ascent to decide.
+constexpr double kNearTie = 3e-5;
+/// Two starts whose vectors have this cosine lead to the same maximum.
+constexpr double kMet = 0.995;
+constexpr float kHuge = 1e30F;
+
+}  // namespace
+
+Grid<float>& Descent::products(const GramFrame& p, const GramFrame& q) {
+  p_ = &p;
+  q_ = &q;
+  c_.zeros(q.count(), p.count());
+  return c_;
+}
+
+void Descent::bind(const GramPair& pair) {
+  Grid<float>& c = products(*pair.p, *pair.q);
+  for (Index j = 0; j < q_->count(); ++j) {
+    std::transform((*pair.by_q)[j], (*pair.by_q)[j] + p_->count(), c[j],
+                   [](double entry) { return static_cast<float>(entry); });
+  }
+  form();
+}
+
+// With B = LL' and E = L⁻¹C, the blocks of K are E'E, B⁻¹ and L'⁻¹E. Going through E keeps the
+// rounding to the root of B's condition number.
+void Descent::form() {
+  const Index p = p_->count();
+  const Index q = q_->count();
+  const NarrowGram& own = p_->narrow(own_, false);
+  const NarrowGram& other = q_->narrow(other_, true);
+  const Index width = c_.stride();
+  const Index t_width = other.inverse.stride();
+  const auto product = kernels().narrow.product;
+  const Grid<float>& root = other.inverse_root;
+  checkpoint(p * q * (p + 2 * q) / (2 * kMatrixSpeedup));
+  reduced_.reshape(q, p);
+  tx_.reshape(round_up(q, kBlock), p);
+  xx_.reshape(round_up(p, kBlock), p);
+  xt_.zeros(round_up(p, kBlock), q);
+  product(root.data(), root.stride(), 1, q, q, c_.data(), width, reduced_.data());
+  product(root.data(), 1, root.stride(), q, q, reduced_.data(), width, tx_.data());
+  product(reduced_.data(), 1, width, p, q, reduced_.data(), width, xx_.data());
+  std::fill(tx_[q], tx_[tx_.rows()], 0.0F);
+  std::fill(xx_[p], xx_[xx_.rows()], 0.0F);
+  transpose_into(tx_.data(), width, q, p, xt_);
+
+  // An infinite diagonal entry holds its variable at zero: the padding, and the t of a line.
+  diagonal_.assign(width + t_width, std::numeric_limits<float>::infinity());
+  floor_.assign(width + t_width, 0);
+  for (Index i = 0; i < p; ++i) diagonal_[i] = std::max(xx_[i][i], 1e-6F);
+  for (Index j = q_->lines; j < q; ++j) diagonal_[width + j] = other.inverse[j][j];
+  std::fill_n(floor_.begin(), p_->lines, -kHuge);
+  steps_.resize(2 * (width + t_width));
+  chosen_.resize(width + t_width);
+  quotient_ = {
+      xx_.data(),       xt_.data(),    tx_.data(),          other.inverse.data(), own.gram.data(),
+      diagonal_.data(), floor_.data(), round_up(p, kBlock), round_up(q, kBlock),  width,
+      t_width,          steps_.data(), chosen_.data()};
+}
+
+QuotientPoint& Descent::add_start() {
+  return points_.emplace_back(QuotientPoint{states_[starts()], kHuge, 0, -1});
+}
+
+void Descent::make_room(Index starts) {
+  states_.zeros(starts, 2 * (3 * quotient_.x_stride + 2 * quotient_.t_stride));
+  points_.clear();
+}
+
+// Among several starts each should keep to its own maximum, so t finds its place before x moves.
+void Descent::start_from_generators(const Indices& generators) {
+  make_room(static_cast<Index>(generators.size()));
+  for (const Index i : generators) {
+    QuotientPoint& point = add_start();
+    point.now[i] = 1;
+    point.sweeps = generators.size() > 1 ? -kSweepsOfTAlone : 0;
+  }
+}
+
+const Indices& Descent::farthest_from_span(Index count) {
+  order_.resize(p_->count());
+  std::iota(order_.begin(), order_.end(), 0);
+  count = std::min(count, p_->count());
+  std::partial_sort(order_.begin(), order_.begin() + count, order_.end(), [&](Index a, Index b) {
+    return std::pair(diagonal_[a], a) < std::pair(diagonal_[b], b);
+  });
+  order_.resize(count);
+  return order_;
+}
+
+void Descent::start_from(const Weights& x) {
+  make_room(1);
+  float* z = add_start().now;
+  points_[0].sweeps = -kSweepsOfTAlone;
+  const double scale = 1 / x.sum();
+  for (Index k = 0; k < x.size(); ++k) {
+    z[x.support[k]] = std::max(static_cast<float>(scale * x.values[k]), floor_[x.support[k]]);
+  }
+}
+
+bool Descent::descend(Index start, Index sweeps) {
+  QuotientPoint& point = points_[start];
+  const Index order = quotient_.p + quotient_.q;
+  for (; sweeps > 0; sweeps -= kRound) {
+    const double before = point.value;
+    const Index round = std::min<Index>(sweeps, kRound);
+    checkpoint(round * order * order / 4);
+    kernels().lower_quotient(quotient_, point, static_cast<int>(round));
+    if (!(point.value < kHuge)) point.value = kHuge;
+    if (point.value == kHuge || point.sweeps >= kLeastSweeps + kSweepsPerVariable * order)
+      return true;
+    const double gain = std::abs(before - point.value) / static_cast<double>(round);
+    if (point.sweeps > 0 && gain < kSettled) return true;
+  }
+  return false;
+}
+
+// A start stays in the race while a few more rounds like its last would take it to the lead.
+void Descent::race() {
+  const Index sweeps = round_up((quotient_.p + quotient_.q) / kVariablesPerRaceSweep, kRound);
+  const Index along = 2 * (quotient_.x_stride + quotient_.t_stride);
+  const auto inner = [&](const QuotientPoint& a, const QuotientPoint& b) {
+    return kernels().narrow.dot(a.now, b.now + along, quotient_.p);
+  };
+  struct Runner {
+    QuotientPoint point;
+    double hope;
+    bool settled;
+  };
+  std::vector<Runner> runners;
+  for (Index k = 0; k < starts() && starts() > 1; ++k) descend(k, -points_[k].sweeps);
+  for (const QuotientPoint& point : points_) runners.push_back({point, 0, false});
+  for (bool moving = starts() > 1; moving && starts() > 1;) {
+    for (Index k = 0; k < starts(); ++k) {
+      const double before = points_[k].value;
+      const bool settled = runners[k].settled || descend(k, sweeps);
+      const double value = points_[k].value;
+      runners[k] = {points_[k], value - kRoundsOfHope * std::abs(before - value) - kNearTie,
+                    settled};
+    }
+    std::stable_sort(runners.begin(), runners.end(), [](const Runner& a, const Runner& b) {
+      return a.point.value < b.point.value;
+    });
+    points_.clear();
+    moving = false;
+    for (const Runner& runner : runners) {
+      const QuotientPoint& point = runner.point;
+      const auto has_met = [&](const QuotientPoint& better) {
+        return inner(point, better) > kMet * std::sqrt(inner(point, point) * inner(better, better));
+      };
+      if (!points_.empty() && runner.hope > points_[0].value) continue;
+      if (std::any_of(points_.begin(), points_.end(), has_met)) continue;
+      moving |= !runner.settled;
+      runners[points_.size()] = runner;
+      points_.push_back(point);
+    }
+    runners.resize(points_.size());
+  }
+}
+
+// The slope of z'Kz in t is B⁻¹(Cx + t), which is the weights y of the projection where t is least.
+void Descent::read(Index start, GramPoint& point) const {
+  const float* x = points_[start].now;
+  const float* t = x + quotient_.x_stride;
+  const float* y = t + quotient_.t_stride + quotient_.x_stride;
+  const double scale = 1 / std::sqrt(kernels().narrow.dot(x, y + quotient_.t_stride, quotient_.p));
+  point.x.clear();
+  point.y.clear();
+  point.cos_squared = points_[start].value;
+  if (points_[start].value == kHuge || !std::isfinite(scale)) return;
+  for (Index i = 0; i < p_->count(); ++i) {
+    if (x[i] > floor_[i] && x[i] != 0) point.x.add(i, scale * x[i]);
+  }
+  for (Index j = q_->lines; j < q_->count(); ++j) {
+    if (t[j] == 0 && y[j] > 0) point.y.add(j, scale * y[j]);
+  }
+}
+
+// |Proj_Q u| <= |v| for every v with H'v >= H'u. Take Hy, for the slopes y of either sign, and add
+// as much of Q's axis as that needs. With dependent generators this is loose, and a projection in
+// Gram arithmetic takes its place. Raising H'u by its error can only lengthen either.
+double Descent::least_angle(Index start, double error) {
+  constexpr double kSolverError = 1e-6;
+  read(start, point_);
+  const Weights& x = point_.x;
+  const Index p = p_->count();
+  const Index q = q_->count();
+  if (x.size() == 0) return 0;
+  const double gram_error = product_error<double>(p_->dim) + 2 * dot_error(p + q);
+  image_.resize(std::max(p_->gram.stride(), q_->gram.stride()));
+  combine_rows(p_->gram, x.support, x.values, p, image_.data());
+  const double squared = x.dot(image_.data()) - gram_error * x.sum() * x.sum();
+
+  // The weights are rounded to single precision once more, and the products summed in double.
+  const double raised = (error + std::numeric_limits<float>::epsilon()) * x.sum();
+  float* weights = steps_.data();
+  std::fill_n(weights, quotient_.x_stride, 0.0F);
+  for (Index k = 0; k < x.size(); ++k) weights[x.support[k]] = static_cast<float>(x.values[k]);
+  column_.assign(q_->gram.stride(), 0);
+  for (Index j = 0; j < q; ++j) {
+    column_[j] = kernels().narrow.dot(c_[j], weights, quotient_.p) + raised;
+  }
+
+  double length = 0;
+  if (q_->independent) {
+    const float* z = points_[start].now;
+    const float* slopes = z + 2 * quotient_.x_stride + quotient_.t_stride;
+    const double scale = x.values[0] / z[x.support[0]];
+    Weights& y = point_.y;
+    y.clear();
+    for (Index j = 0; j < q; ++j) y.add(j, scale * slopes[j]);
+    combine_rows(q_->gram, y.support, y.values, q, image_.data());
+    double lacking = 0;
+    for (Index j = 0; j < q; ++j) lacking = std::max(lacking, column_[j] - image_[j]);
+    length = std::sqrt(y.dot(image_.data()) + gram_error * y.sum() * y.sum()) +
+             (lacking + gram_error * y.sum()) / q_->depth;
+  } else {
+    onto_q_.start(q_->gram, q);
+    if (!onto_q_.solve(column_.data())) return 0;
+    length = std::sqrt(onto_q_.captured() + kSolverError);
+  }
+  const double cosine = length / std::sqrt(squared) * (1 + 8 * kEpsilon);
+  return cosine < 1 ? std::max(0.0, std::acos(cosine) - q_->slack) : 0;
+}
+
+}  // namespace conedist::detail

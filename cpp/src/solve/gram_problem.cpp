@@ -1,0 +1,94 @@
+#include "solve/gram_problem.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "proof/residual.hpp"
+
+namespace conedist::detail {
+namespace {
+
+/// Inner products cannot resolve an angle whose cos² or sin² is below these.
+constexpr double kLeastGramCosSquared = 1e-10;
+constexpr double kLeastGramSinSquared = 1e-7;
+/// The error that the angle of a witness may have, and the width of an obtuse bracket.
+constexpr double kWitnessError = 1e-11;
+constexpr double kObtuseGap = 1e-8;
+/// Nearer to π, inner products do not tell which generator is nearest.
+constexpr double kLargestGramAngle = kPi - 0.01;
+
+class GramProblem final : public Problem {
+ public:
+  GramProblem(const GramPair& pair, const Polyhedral& q, const Request& request, GramObtuse& obtuse,
+              Bracket& bracket)
+      : pair_(pair), q_(q), request_(request), obtuse_(obtuse), bracket_(bracket) {}
+
+  void cap_by_residuals() override {
+    if (residuals_done_) return;
+    certify_residuals(pair_, request_, bracket_);
+    residuals_done_ = true;
+  }
+
+  void solve_convex_case() override {
+    if (convex_case_done_) return;
+    ++bracket_.work.projections;
+    bracket_.cap(obtuse_.solve(pair_) + pair_.p->slack);
+    convex_case_done_ = true;
+    const Weights& x = obtuse_.farthest();
+    if (x.size() == 0) return;
+    const Vector u = pair_.p->combination(x.support, x.values).normalized();
+    const Vector v = pair_.q->combination({obtuse_.nearest()}, {1});
+    const double angle = angle_between(u, v);
+    const bool resolved = angle < kLargestGramAngle && pair_.q->slack <= kWitnessError;
+    bracket_.raise(u, resolved ? Nearest{angle, v} : q_.nearest(u));
+  }
+
+  Division divide() override { return {1, pair_.p->slack, 0, kLeastGramCosSquared}; }
+  GramPair part(Index /*number*/) override { return pair_; }
+
+  // The angle comes from the vectors themselves, where errors in y enter only to second order. A
+  // slope that Gram arithmetic cannot see may still hide a gain, in proportion to the weights that
+  // it takes.
+  bool offer(const GramFrame& p, const GramPoint& point) override {
+    const GramFrame& q = *pair_.q;
+    if (point.cos_squared < kLeastGramCosSquared) {
+      solve_convex_case();
+      return false;
+    }
+    const Vector u = p.combination(point.x.support, point.x.values).normalized();
+    const Vector projection = q.combination(point.y.support, point.y.values);
+    const double sine = (u - projection).norm();
+    const double unseen = 8 * kEpsilon * (1 + point.x.sum() + point.y.sum()) / q.depth;
+    if (point.converged && unseen + q.slack * sine <= kWitnessError * sine) {
+      const Vector v = projection.normalized();
+      bracket_.raise(u, {angle_between(u, v), v});
+    } else {
+      ++bracket_.work.projections;
+      Indices guess;
+      for (const Index j : point.y.support) guess.push_back(q.positions[j]);
+      bracket_.raise(u, q_.nearest(u, guess));
+    }
+    return point.cos_squared < 1 - kLeastGramSinSquared;
+  }
+
+ private:
+  GramPair pair_;
+  const Polyhedral& q_;
+  const Request& request_;
+  GramObtuse& obtuse_;
+  Bracket& bracket_;
+  bool residuals_done_ = false;
+  bool convex_case_done_ = false;
+};
+
+}  // namespace
+
+bool solve_by_products(const GramPair& pair, const Polyhedral& q, const Request& request,
+                       Steps& steps, GramObtuse& obtuse, Bracket& bracket) {
+  GramProblem problem(pair, q, request, obtuse, bracket);
+  if (steps.run(problem, request, bracket) && bracket.lower() < kRightAngle) return true;
+  return bracket.closed(request) && bracket.upper() - bracket.lower() <= kObtuseGap;
+}
+
+}  // namespace conedist::detail

@@ -1,0 +1,106 @@
+#include "solve/steps.hpp"
+
+#include <algorithm>
+
+#include "search/search.hpp"
+
+namespace conedist::detail {
+namespace {
+
+/// A local maximum above this angle often has an obtuse one beside it, which no sweep would prove.
+constexpr double kMaybeObtuse = 1.25;
+/// Above this angle, residuals seldom give an upper end that is worth their projections.
+constexpr double kWidestForResiduals = 0.5;
+/// From so many rays in the two cones, sweeps of the face form take long enough to be stopped.
+constexpr Index kManyRays = 150;
+/// Before a proof, the ascent has one start for so many rays, since a missed maximum wastes sweeps.
+constexpr Index kRaysPerStart = 40;
+
+bool is_open(const Request& request, const Bracket& bracket) {
+  return !bracket.closed(request) && bracket.lower() < kRightAngle;
+}
+
+/// The upper ends that need no sweep. They are all that Method::local has.
+void cap_cheaply(Problem& problem, const Request& request, Bracket& bracket) {
+  if (!bracket.closed(request) && bracket.lower() < kWidestForResiduals) problem.cap_by_residuals();
+  if (!bracket.closed(request) && bracket.upper() >= kRightAngle) problem.solve_convex_case();
+}
+
+}  // namespace
+
+bool Steps::narrow(Problem& problem, const Request& request, Bracket& bracket, Record* record) {
+  const bool local = request.options.method == Method::local;
+  problem.scan_generators();  // step 1
+  if (problem.in_coordinates()) {
+    if (!bracket.closed(request)) problem.solve_convex_case();      // step 3
+    if (is_open(request, bracket)) problem.climb_in_coordinates();  // step 2
+    if (local) return true;
+  }
+  if (!is_open(request, bracket)) return true;
+
+  const Problem::Division division = problem.divide();
+  Options options = request.options;
+  if (division.reserve < options.tol / 2) options.tol -= division.reserve;
+  const Request tighter{options, true, request.floor, nullptr, request.glance};
+  double upper = division.parts > 0 ? 0 : kPi;
+  for (Index number = 0; number < division.parts; ++number) {
+    const GramPair pair = problem.part(number);
+    const auto offer = [&](const GramPoint& point) { return problem.offer(*pair.p, point); };
+    ProofTask task{tighter, bracket, offer, division.slack, division.least_cos_squared};
+    if (division.parts > 1) task.part_upper = bracket.upper();
+    narrow_part(problem, pair, task, record);
+    if (task.abandoned) return false;
+    upper = std::max(upper, task.upper());
+  }
+  bracket.cap(upper);
+  return true;
+}
+
+void Steps::narrow_part(Problem& problem, const GramPair& pair, ProofTask& task, Record* record) {
+  const Request& request = task.request;
+  Bracket& bracket = task.bracket;
+  const bool local = request.options.method == Method::local;
+  const Index rays = pair.p->count() + pair.q->count();
+  const auto open = [&] {
+    return !task.abandoned && !task.closed() && bracket.lower() < kRightAngle;
+  };
+  PieceProver& prover = tree_.start(pair, task, record);
+
+  // Step 2: the ascent.
+  const Index starts =
+      local && !request.glance ? kStarts : std::clamp<Index>(rays / kRaysPerStart, 1, kStarts);
+  prover.consider(prover.ascent().climb(bracket.u()));
+  prover.consider(prover.ascent().climb_from_farthest(starts, local));
+
+  // Step 3: obtuse and right angles.
+  if (!task.abandoned && task.level() > kMaybeObtuse) problem.solve_convex_case();
+  // Without the descent's many starts, Method::local needs the start of the sweeps to find its way.
+  if (local && !request.glance && open() && !prover.ascent().has_descended())
+    tree_.try_without_sweeps();
+  if (local || !open()) return;
+
+  // Step 4: the sweeps. Where they could be stopped, the cheap upper ends come first.
+  if (rays >= kManyRays && tree_.first_form() == Form::face) cap_cheaply(problem, request, bracket);
+  if (!open()) return;
+  tree_.sweep_whole();
+
+  // Step 5: branching, and again the cheap upper ends first.
+  if (open()) cap_cheaply(problem, request, bracket);
+  if (bracket.lower() < kRightAngle) tree_.branch();
+}
+
+bool Steps::run(Problem& problem, const Request& request, Bracket& bracket, Record* record) {
+  const bool local = request.options.method == Method::local;
+  bool accepted = true;
+  within_limits(bracket, [&] { accepted = narrow(problem, request, bracket, record); });
+  if (accepted && !request.glance && is_open(request, bracket)) {
+    finish_briefly([&] {
+      cap_cheaply(problem, request, bracket);
+      if (!local && is_open(request, bracket)) problem.cap_by_residuals();
+    });
+  }
+  if (local && !bracket.reason()) bracket.stop(Status::converged);
+  return accepted;
+}
+
+}  // namespace conedist::detail

@@ -1,0 +1,59 @@
+#include "solve/transcript.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "solve/steps.hpp"
+
+namespace conedist::detail {
+namespace {
+
+/// A point with a smaller cos² is at a right angle, which no sweep can bound.
+constexpr double kRightAngleCosSquared = 1e-13;
+/// Other frames give another tree than the solve had, so there is room for one twice as large.
+constexpr Cost kMostWork = 2 * kAutomaticBudget;
+
+class TranscribedProblem final : public Problem {
+ public:
+  TranscribedProblem(const GramPair& pair, Bracket& bracket) : pair_(pair), bracket_(bracket) {}
+
+  Division divide() override { return {1, 0, 0, kRightAngleCosSquared}; }
+  GramPair part(Index /*number*/) override { return pair_; }
+
+  bool offer(const GramFrame& p, const GramPoint& point) override {
+    if (point.cos_squared < kRightAngleCosSquared) return false;
+    bracket_.raise(p.combination(point.x.support, point.x.values).normalized(),
+                   {std::acos(std::sqrt(std::min(point.cos_squared, 1.0))), {}});
+    return true;
+  }
+
+ private:
+  GramPair pair_;
+  Bracket& bracket_;
+};
+
+}  // namespace
+
+std::optional<Transcript> transcribe(const Frame& p, const Frame& q, const Claim& claim,
+                                     Options options) {
+  const Deadline deadline(options.time_limit);
+  const Budget budget(options.method == Method::global ? kUnlimited : kMostWork);
+  options.tol = claim.gap / kGapShare;
+  Bracket bracket;
+  bracket.raise(claim.u, {claim.angle, {}});
+  Record record{{}, claim.most_numbers};
+  within_limits(bracket, [&] {
+    const GramFrame own = gram_frame_of(p.lines, p.rays);
+    const Matrix rays = claim.polar ? opposite_rows(q.rays) : q.rays;  // the normals of the polar
+    const GramFrame other = gram_frame_of(q.lines, rays);
+    CrossGram products;
+    TranscribedProblem problem(
+        claim.polar ? products.multiply_polar(own, other) : products.multiply(own, other), bracket);
+    Steps().run(problem, {options}, bracket, &record);
+  });
+  if (record.entries.empty()) return {};
+  return Transcript{std::move(record), bracket.u(), bracket.lower()};
+}
+
+}  // namespace conedist::detail

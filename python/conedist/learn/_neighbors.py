@@ -1,0 +1,131 @@
+"""The sparse graph of each set's neighbours."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_matrix
+from sklearn.base import (  # type: ignore[import-untyped]
+    ClassNamePrefixFeaturesOutMixin,
+    TransformerMixin,
+)
+
+from conedist._cones.collection import ConesLike
+from conedist._cones.kinds import as_cone
+from conedist._input.alignment import Missing
+from conedist._input.arrays import Array
+from conedist._input.scalars import exponent, tolerance, whole_number
+from conedist._matrix.nearest import cones_within, nearest_cones
+from conedist._solve.settings import (
+    KELLEY_MAX_ITER,
+    KELLEY_TOL,
+    TOL,
+    Method,
+    Reduce,
+    require_reduce,
+    settings_from,
+)
+from conedist.learn._base import SetEstimator
+
+
+class NeighborsTransformer(
+    ClassNamePrefixFeaturesOutMixin,  # type: ignore[misc]
+    TransformerMixin,  # type: ignore[misc]
+    SetEstimator,
+):
+    """Turn sets into a sparse graph of their distances to the nearest training sets.
+
+    The graph is what scikit-learn's estimators take with ``metric="precomputed"``. As in its
+    `KNeighborsTransformer`, each row is sorted by distance and has ``n_neighbors + 1`` entries,
+    since a training set counts as its own neighbour, with a stored zero.
+
+    Args:
+        n_neighbors: The neighbours of each set, besides itself.
+        radius: If given, a row holds all training sets no further than this instead, as in
+            `RadiusNeighborsTransformer`.
+        r, reduce, method, tol, time_limit, n_jobs, missing: As for `nearest_cones`.
+
+    Attributes:
+        cones_: The training cones.
+        n_samples_fit_: Their number, which is that of the graph's columns.
+        n_features_in_: The length of a vector.
+        feature_names_in_: The names of the coordinates, if the training sets have them.
+    """
+
+    __module__ = "conedist.learn"
+
+    def __init__(
+        self,
+        n_neighbors: int = 5,
+        radius: float | None = None,
+        r: float = 2,
+        reduce: Reduce | None = None,
+        *,
+        method: Method = "auto",
+        tol: float = TOL,
+        time_limit: float | None = None,
+        n_jobs: int | None = -1,
+        missing: Missing = "error",
+    ) -> None:
+        self.n_neighbors = n_neighbors
+        self.radius = radius
+        self.r = r
+        self.reduce = reduce
+        self.method = method
+        self.tol = tol
+        self.time_limit = time_limit
+        self.n_jobs = n_jobs
+        self.missing = missing
+
+    def fit(self, X: ConesLike, y: object = None) -> NeighborsTransformer:
+        """Keep the sets X as the training cones. y is not used."""
+        if self.radius is None:
+            whole_number(self.n_neighbors, "n_neighbors", least=1)
+        else:
+            tolerance(self.radius, "radius")
+        exponent(self.r)
+        if self.reduce is not None:
+            require_reduce(self.reduce)
+        settings_from(
+            self.method, self.tol, self.time_limit, KELLEY_TOL, KELLEY_MAX_ITER, self.n_jobs
+        )
+        sets = self._training_sets(X)
+        self.cones_ = [as_cone(sets.item(i), f"X[{i}]") for i in range(len(sets))]
+        self.n_samples_fit_ = self._n_features_out = len(sets)
+        self._record_features(sets)
+        return self
+
+    def transform(self, X: ConesLike) -> csr_matrix[np.float64]:
+        """The graph from the sets of X to the training sets."""
+        return self._graph(*self._search(list(self._new_sets(X)), self.cones_))
+
+    def fit_transform(self, X: ConesLike, y: object = None) -> csr_matrix[np.float64]:
+        """The graph of X itself, for which each pair is worked on once."""
+        distances, indices = self.fit(X)._search(self.cones_, None)
+        for i, (row, places) in enumerate(zip(distances, indices, strict=True)):
+            at = np.count_nonzero((row == 0) & (places < i))  # after its earlier copies
+            distances[i], indices[i] = np.insert(row, at, 0), np.insert(places, at, i)
+        return self._graph(distances, indices)
+
+    def _search(self, X: Any, Y: Any) -> tuple[list[Array], list[NDArray[np.intp]]]:
+        names = "r", "reduce", "method", "tol", "time_limit", "n_jobs", "missing"
+        keywords = {name: getattr(self, name) for name in names}
+        if self.radius is not None:
+            return cones_within(X, Y, radius=self.radius, **keywords)
+        if self.n_neighbors >= self.n_samples_fit_:
+            raise ValueError(
+                f"n_neighbors is {self.n_neighbors}, and a set counts as its own neighbour, but"
+                f" there are only {self.n_samples_fit_} training sets"
+            )
+        distances, indices = nearest_cones(X, Y, self.n_neighbors + (Y is not None), **keywords)
+        return list(distances), list(indices)
+
+    def _graph(
+        self, distances: list[Array], indices: list[NDArray[np.intp]]
+    ) -> csr_matrix[np.float64]:
+        starts = np.cumsum([0, *map(len, indices)])
+        values = np.concatenate([np.empty(0), *distances])
+        columns = np.concatenate([np.empty(0, np.intp), *indices])
+        return csr_matrix((values, columns, starts), shape=(len(indices), self.n_samples_fit_))
