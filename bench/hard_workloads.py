@@ -1,4 +1,4 @@
-"""`pairwise_angles` on nine hard workloads, beside NumPy's product and another build of conedist.
+"""`pairwise_angles` on the hard workloads, beside NumPy's product and another build of conedist.
 
 The other build runs in a process of its own, from a folder that `pip install --target` has filled.
 All times are processor times on one thread, from raw arrays, and a pair is both directions. A last
@@ -23,10 +23,10 @@ from common import duration, ratio
 TOL = 1e-4
 #: Reads sets from its input, and writes the least time of a few runs and both ends of the angles.
 MATRIX = """
-sets, times = pickle.load(sys.stdin.buffer), []
+(sets, method), times = pickle.load(sys.stdin.buffer), []
 while len(times) < 3 and sum(times) < 3:
     start = time.process_time()
-    bounds = cd.pairwise_angles(sets, n_jobs=1, return_bounds=True)
+    bounds = cd.pairwise_angles(sets, method=method, n_jobs=1, return_bounds=True)
     times.append(time.process_time() - start)
 pairs = len(sets) * (len(sets) - 1) / 2
 pickle.dump((min(times) / pairs, *bounds), sys.stdout.buffer)
@@ -40,7 +40,7 @@ pickle.dump(min(times) / (len(cones) - 1), sys.stdout.buffer)
 """
 
 
-def run(code: str, sets: workloads.Sets, build: Path | None = None) -> Any:
+def run(code: str, sets: Any, build: Path | None = None) -> Any:
     """Another build runs without `site`, so that no editable install can stand in for it."""
     command = [sys.executable, "-c", "import pickle, sys, time, timeit, conedist as cd" + code]
     environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
@@ -65,6 +65,7 @@ def small_calls(other: Path | None) -> None:
 
 def floor(sets: workloads.Sets) -> float:
     """A pair's share of the float64 product of all rows."""
+    sets = sets[: max(2, 8000 // len(sets[0]))]  # so that the product fits in memory
     rows = np.vstack(sets).astype(float)
     best = common.best_of({"floor": lambda: rows @ rows.T})["floor"]
     return best / (len(sets) ** 2 / 2)
@@ -74,6 +75,7 @@ def main() -> None:
     parser = common.parser(__doc__)
     parser.add_argument("--against", type=Path, help="the folder of another build")
     parser.add_argument("--whole", action="store_true", help="all sets, in place of a sample")
+    parser.add_argument("--method", choices=["auto", "local"], default="auto")
     parser.add_argument("--only", nargs="+", choices=workloads.WORKLOADS)
     args = parser.parse_args()
     print(common.machine(), end="\n\n")
@@ -83,12 +85,12 @@ def main() -> None:
     rows, ratios = [], []
     for name in args.only or workloads.WORKLOADS:
         sets = workloads.load(name, args.data, args.whole)
-        seconds, lower, upper = run(MATRIX, sets)
+        seconds, lower, upper = run(MATRIX, (sets, args.method))
         angles = len(sets) * (len(sets) - 1)
         row = [name, len(sets), duration(seconds), ratio(seconds / floor(sets))]
         row.append(f"{np.sum(upper - lower > TOL)} of {angles}")
         if args.against:
-            other, low, high = run(MATRIX, sets, args.against)
+            other, low, high = run(MATRIX, (sets, args.method), args.against)
             ratios.append(other / seconds)
             apart = np.sum((lower > high + 1e-11) | (upper < low - 1e-11))
             row += [duration(other), np.sum(high - low > TOL), ratio(ratios[-1]), apart]

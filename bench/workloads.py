@@ -1,4 +1,4 @@
-"""Nine collections of sets on which the residual certificate is not enough."""
+"""Collections of sets on which the screen is not enough, and overcomplete pairs."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -35,18 +35,50 @@ def near_copies(data: Path) -> np.ndarray:
     return sets * np.random.default_rng(0).uniform(0.5, 1.5, (len(sets), 1, sets.shape[2]))
 
 
-#: For each name: the sets, and how many of them a comparison with a slow build takes.
+def colours() -> Sets:
+    """The 64 x 64 tiles of a photograph, each as 4,096 colours. 1 is added, so none is black."""
+    from sklearn.datasets import load_sample_image
+
+    image = load_sample_image("china.jpg") + 1.0
+    corners = np.ndindex(image.shape[0] // 64, image.shape[1] // 64)
+    return [image[64 * i :, 64 * j :][:64, :64].reshape(-1, 3) for i, j in corners]
+
+
+#: For each name: the sets, and how many of them a sample takes.
 WORKLOADS: dict[str, tuple[Callable[[Path], Sets | np.ndarray], int]] = {
     "first-128": (lambda data: cnn(data)[:, :, :128], 40),
     "centred": (centred, 20),
     "principal-32": (principal, 20),
     "sentences": (lambda data: stored(data / "sets" / "sentences.npz"), 14),
-    "documents": (lambda data: stored(data / "sets" / "documents.npz"), 4),
+    "documents": (lambda data: stored(data / "sets" / "documents.npz"), 16),
     "signatures": (lambda data: stored(data / "sets" / "signatures.npz"), 9),
     "friction": (lambda data: stored(data / "sets" / "friction.npz"), 30),
     "normal": (lambda _: np.random.default_rng(0).normal(size=(50, 32, 128)), 14),
     "near-copies": (near_copies, 40),
+    "resnet18": (lambda data: stored(data / "eth80" / "resnet18.npz"), 80),
+    "dino": (lambda data: stored(data / "eth80" / "dino.npz"), 24),
+    "regions": (lambda data: stored(data / "sets" / "regions.npz"), 40),
+    "news": (lambda data: stored(data / "sets" / "news.npz"), 60),
+    "passages": (lambda data: stored(data / "sets" / "passages.npz"), 8),
+    "patches": (lambda data: stored(data / "sets" / "patches.npz"), 8),
+    "colours": (lambda _: colours(), 12),
+    "uniform-1500": (lambda _: np.random.default_rng(0).random((4, 1500, 6)), 4),
 }
+FAMILIES = ("signed copy", "non-negative copy", "subset")
+
+
+def overcomplete(
+    family: str, rows: int, dim: int, number: int, noise: float = 0.02
+) -> tuple[np.ndarray, np.ndarray]:
+    """A dictionary, and a copy with that much noise; or the same without 10 `noise` of its rows."""
+    rng = np.random.default_rng([FAMILIES.index(family), rows, dim, number])
+    if family == "non-negative copy":
+        p = rng.random((rows, dim)) ** 3
+        return p, p * np.exp(noise * rng.normal(size=p.shape))
+    p = 1 + rng.normal(size=(rows, dim))
+    if family == "subset":
+        return p, p[: round(rows * (1 - 10 * noise))]
+    return p, p + noise * rng.normal(size=p.shape)
 
 
 def load(name: str, data: Path, whole: bool = False) -> Sets:
