@@ -15,15 +15,17 @@ inline void flip(Word* set, Word i) { set[i / kWordBits] ^= Word{1} << (i % kWor
 
 class Complementarity {
  public:
-  /// Binds the leading rows and columns of a matrix, with no index free.
-  void bind(const Grid<double>& matrix, Index positives, Index size) {
+  /// Binds the leading rows and columns of a matrix, with no index free. Where its rows may be
+  /// `dependent`, block pivoting is given up sooner.
+  void bind(const Grid<double>& matrix, Index positives, Index size, bool dependent = false) {
     const Index order = round_up(size, kBlock);
     free_.assign(words_for(order), 0);
     basis_.resize(2 * (order + kLanes));
     vectors_.reshape(4, order);
     factor_.reshape(order, order + kBlock);
-    lcp_ = {matrix.data(), matrix.stride(), order,       positives,   free_.data(),  basis_.data(),
-            vectors_[0],   vectors_[1],     vectors_[2], vectors_[3], factor_.data()};
+    lcp_ = {matrix.data(),      matrix.stride(), order,         positives,
+            dependent ? 4 : 30, free_.data(),    basis_.data(), vectors_[0],
+            vectors_[1],        vectors_[2],     vectors_[3],   factor_.data()};
     unreported_ = 0;
   }
 

@@ -31,6 +31,8 @@ struct Lcp {
   Index stride;
   Index order;      // a multiple of kBlock
   Index positives;  // a multiple of kBlock
+  /// So many rounds change all wrong indices at once, before a slower method that cannot cycle.
+  Index block_rounds;
   const Word* free;
   Index* basis;      // out: where z is not zero, ascending; room for 2 (order + kLanes)
   double* values;    // out: z there

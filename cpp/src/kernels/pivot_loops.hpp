@@ -126,9 +126,8 @@ class Pivoting {
   // Changing all wrong indices at once usually ends in a round or two. But it can cycle, and does
   // so where generators depend on each other. Lawson and Hanson's method then takes over.
   LcpResult run() {
-    constexpr Index kBlockRounds = 4;
     constexpr Index kMostBadPivots = 8;
-    for (Index round = 0; round < kBlockRounds; ++round) {
+    for (Index round = 0; round < lcp_.block_rounds; ++round) {
       if (!solve()) continue;
       compute_slack(lcp_, b_, count_, 0);
       if (change_sides(lcp_.order)) return {count_, cost_};

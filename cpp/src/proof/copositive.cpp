@@ -77,6 +77,7 @@ void CopositiveForm::arrange() {
     }
     return static_cast<Index>(generator_.size());
   };
+  blocks_.dependent = !other.independent;
   blocks_.lines = append(is_line);
   blocks_.fixed = append([&](Index a) { return !is_line(a) && !is_swept(a); });
   generator_.resize(blocks_.begin(), -1);

@@ -98,7 +98,7 @@ void RowSweeps::keep_weakest(Index a) {
 RowSweeps::Start RowSweeps::solve_against_fixed() {
   double least = kInfinity;
   const Index begin = blocks_.begin();
-  pivoting_.bind(tableau_, begin, begin);
+  pivoting_.bind(tableau_, begin, begin, blocks_.dependent);
   for (Index i = blocks_.lines; i < blocks_.fixed; ++i) flip(pivoting_.free(), i);
   for (Index a = begin; a < blocks_.end(); ++a) {
     if (!pivoting_.solve((*initial_)[a], basic(a))) return Start::failed;
@@ -202,7 +202,7 @@ void RowSweeps::bind(const Grid<double>& tableau, Blocks blocks) {
 }
 
 void RowSweeps::begin_sweeps(double barrier) {
-  pivoting_.bind(tableau_, blocks_.begin(), blocks_.end());
+  pivoting_.bind(tableau_, blocks_.begin(), blocks_.end(), blocks_.dependent);
   for (Index i = blocks_.lines; i < blocks_.fixed; ++i) flip(pivoting_.free(), i);
   for (Index a = blocks_.begin(); a < blocks_.end(); ++a) flip(pivoting_.free(), a);
   barrier_ = barrier;

@@ -28,9 +28,10 @@ namespace conedist::detail {
 
 /// Where the blocks lie in M. Each is followed by zero rows and columns up to a multiple of kBlock.
 struct Blocks {
-  Index lines = 0;  // the first variables of I, which may have either sign
-  Index fixed = 0;  // |I|
-  Index swept = 0;  // |K|
+  Index lines = 0;         // the first variables of I, which may have either sign
+  Index fixed = 0;         // |I|
+  Index swept = 0;         // |K|
+  bool dependent = false;  // whether the generators behind I may be
 
   [[nodiscard]] Index begin() const { return round_up(fixed, kBlock); }
   [[nodiscard]] Index end() const { return begin() + swept; }
