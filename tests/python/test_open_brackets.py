@@ -115,3 +115,9 @@ def test_the_largest_distance_does_not_need_the_smaller_angle():
     lower, upper = cd.pairwise_distances([P], [Q], np.inf, method="local", return_bounds=True)
     assert (lower.item(), upper.item()) == pytest.approx((expected, expected), abs=1e-9)
     assert cd.dis_r(P, Q, np.inf) == lower.item()
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_tolerance_that_any_bracket_meets_still_gives_witnesses(method, rng):
+    P, Q = rng.normal(size=(2, 4, 6))
+    assert_witnesses(P, Q, cd.solve(P, Q, method=method, tol=10))

@@ -14,8 +14,8 @@ constexpr double kRedundant = 1e-12;
 
 /// For the direction of Σ w_i g_i: the least <g_i, direction>, with rounding allowed for.
 /// Leaves the <g_i, Σ w_l g_l> in `heights`.
-double depth_along(const GramFrame& frame, const Indices& chosen,
-                   const std::vector<double>& weights, std::vector<double>& heights) {
+double depth_along_sum(const GramFrame& frame, const Indices& chosen,
+                       const std::vector<double>& weights, std::vector<double>& heights) {
   heights.resize(frame.gram.stride());
   combine_rows(frame.gram, chosen, weights, frame.count(), heights.data());
   const double sum = std::accumulate(weights.begin(), weights.end(), 0.0);
@@ -39,7 +39,7 @@ double measure_depth(const GramFrame& frame, Grid<double>& lifted, GramNnls& sol
   }
   solver.start(lifted, count);
   solver.solve(ones.data());
-  return depth_along(frame, solver.support(), solver.weights(), heights);
+  return depth_along_sum(frame, solver.support(), solver.weights(), heights);
 }
 
 /// Whether the others among the kept rays generate ray i. Gram arithmetic proposes the weights, and
@@ -162,7 +162,7 @@ void prepare_rays(GramFrame& frame, bool drop) {
   GramNnls solver;
   Grid<double> scratch;
   std::vector<double> heights;
-  frame.depth = depth_along(frame, kept, std::vector<double>(count, 1), heights);
+  frame.depth = depth_along_sum(frame, kept, std::vector<double>(count, 1), heights);
   if (frame.depth < 0.05) frame.depth = measure_depth(frame, scratch, solver, heights);
   if (frame.depth < kLeastDepth) {
     frame = {};

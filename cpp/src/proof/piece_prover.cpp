@@ -10,6 +10,8 @@ namespace {
 constexpr int kMostRestarts = 50;
 /// Sweeps between two looks for a higher point. On the whole of P every other look is thorough.
 constexpr int kLookEvery = 4;
+/// The descent can slip out of a narrow basin, so some looks take the exact ascent at once.
+constexpr int kExactLookEvery = 16;
 constexpr Index kLeastWindow = 4;
 /// The residual form serves cones with many local maxima, so a thorough look takes more starts.
 constexpr Index kResidualColumns = 12;
@@ -42,22 +44,22 @@ bool PieceProver::consider(const GramPoint* point) {
 
 // Between near copies most mixtures lie in Q, where no slope shows the way. What the sweeps' Y
 // leaves of a mixture still points out of Q.
-bool PieceProver::climb_from(const Weights& x, bool surely_higher) {
-  if (kind_ == Form::face) return consider(ascent_.climb(x, surely_higher ? nullptr : &point_));
+bool PieceProver::climb_from(const Weights& x, bool exactly) {
+  if (kind_ == Form::face) return consider(ascent_.climb(x, exactly ? nullptr : &point_));
   const double level = task_->level();
   consider(ascent_.climb_from_residual(x, form_.weights_on_q(sweeps_, x)));
   consider(ascent_.climb(x));
   return task_->level() > level || task_->abandoned;
 }
 
-bool PieceProver::climb_from_weakest(bool surely_higher) {
+bool PieceProver::climb_from_weakest(bool exactly) {
   if (sweeps_.weakest().empty()) return false;
   obstacle_.clear();
   for (Index i = 0; i < pair_.p->count(); ++i) {
     const double weight = sweeps_.weakest()[form_.rows()[i]];
     if (weight != 0) obstacle_.add(i, weight);
   }
-  return climb_from(obstacle_, surely_higher);
+  return climb_from(obstacle_, exactly);
 }
 
 // Roundings of the relaxation: its mean, the roots of its diagonal, and its heaviest columns.
@@ -97,7 +99,8 @@ PieceProver::Attempt PieceProver::sweep_until_decided(Patience patience) {
     deficits_.push_back(std::min(sweeps_.deficit(), count > 1 ? deficits_.back() : kInfinity));
     const bool last = stalled(patience);
     const int phase = count % (2 * kLookEvery);
-    if ((last || phase == kLookEvery) && climb_from_weakest()) return Attempt::higher;
+    const bool exactly = last || count % kExactLookEvery == kExactLookEvery - kLookEvery;
+    if ((last || phase == kLookEvery) && climb_from_weakest(exactly)) return Attempt::higher;
     if ((last || (phase == 0 && !to_root_)) && climb_from_moments()) return Attempt::higher;
     if (last) break;
     if (count > 1 && count < patience.sweeps) sweeps_.extrapolate();

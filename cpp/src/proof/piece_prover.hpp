@@ -81,8 +81,8 @@ class PieceProver {
   Attempt attempt(double gap, Patience patience, const std::optional<SweepState>& start);
   Attempt sweep_until_decided(Patience patience);
   [[nodiscard]] bool stalled(Patience patience) const;
-  bool climb_from(const Weights& x, bool surely_higher = false);
-  bool climb_from_weakest(bool surely_higher = false);
+  bool climb_from(const Weights& x, bool exactly = false);
+  bool climb_from_weakest(bool exactly = false);
   bool climb_from_moments();
 
   GramPair pair_{};

@@ -19,7 +19,7 @@ constexpr double kFastestDecay = 0.4;
 constexpr double kInexactShare = 0.2;
 constexpr double kFirstInexactness = 0.05;
 /// Momentum is this share of the last change, but less the more excess it has needed.
-constexpr double kMomentum = 0.8;
+constexpr double kSweepMomentum = 0.8;
 constexpr double kBraking = 0.1;
 constexpr double kExcessDecay = 0.7;
 constexpr int kMostDoublings = 8;
@@ -265,7 +265,7 @@ void RowSweeps::extrapolate() {
     return;
   }
   checkpoint(2 * order * blocks_.swept);
-  const double momentum = kMomentum / (1 + kBraking * excess_);
+  const double momentum = kSweepMomentum / (1 + kBraking * excess_);
   const auto move_on = [&](double* now, double* last, Index first) {
     for (Index b = first; b < order; ++b) {
       const double here = now[b];

@@ -12,7 +12,7 @@ constexpr double kMaybeObtuse = 1.25;
 /// Above this angle, residuals seldom give an upper end that is worth their projections.
 constexpr double kWidestForResiduals = 0.5;
 /// From so many rays in the two cones, sweeps of the face form take long enough to be stopped.
-constexpr Index kManyRays = 150;
+constexpr Index kRaysOfSlowSweeps = 150;
 /// Before a proof, the ascent has one start for so many rays, since a missed maximum wastes sweeps.
 constexpr Index kRaysPerStart = 40;
 
@@ -36,7 +36,7 @@ bool Steps::narrow(Problem& problem, const Request& request, Bracket& bracket, R
     if (is_open(request, bracket)) problem.climb_in_coordinates();  // step 2
     if (local) return true;
   }
-  if (!is_open(request, bracket)) return true;
+  if (bracket.has_witness() && !is_open(request, bracket)) return true;
 
   const Problem::Division division = problem.divide();
   Options options = request.options;
@@ -80,7 +80,8 @@ void Steps::narrow_part(Problem& problem, const GramPair& pair, ProofTask& task,
   if (local || !open()) return;
 
   // Step 4: the sweeps. Where they could be stopped, the cheap upper ends come first.
-  if (rays >= kManyRays && tree_.first_form() == Form::face) cap_cheaply(problem, request, bracket);
+  if (rays >= kRaysOfSlowSweeps && tree_.first_form() == Form::face)
+    cap_cheaply(problem, request, bracket);
   if (!open()) return;
   tree_.sweep_whole();
 
