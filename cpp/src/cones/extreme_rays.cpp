@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <memory>
 #include <numeric>
 #include <utility>
 #include <vector>
@@ -94,7 +95,7 @@ class RaySearch {
   void bind_solver() {
     rays_ = rows_at(rows_, kept_);
     checkpoint(rays_.size());
-    solver_.emplace(rays_);
+    solver_ = std::make_unique<Nnls>(rays_);
   }
 
   void keep_leader(const Vector& direction, Index leader) {
@@ -175,7 +176,7 @@ class RaySearch {
   std::vector<State> state_;
   Indices kept_;
   Matrix rays_;
-  std::optional<Nnls> solver_;
+  std::unique_ptr<Nnls> solver_;
   std::vector<Simplex> simplices_;
 };
 

@@ -70,7 +70,7 @@ class QuotientSweeps {
   }
 
   /// The products are linear in z, so they move with it. The sweeps put negative entries right.
-  void extrapolate(float momentum) {
+  void extrapolate(float momentum) const {
     float* now = point_.now;
     float* before = now + length_;
     for (Index j = 0; j < length_; j += kWidth<float>) {
@@ -80,7 +80,7 @@ class QuotientSweeps {
     }
   }
 
-  Index list_nonzero(const float* z, Index count) {
+  Index list_nonzero(const float* z, Index count) const {
     Index listed = 0;
     for (Index i = 0; i < count; ++i) {
       f_.chosen[listed] = static_cast<int>(i);

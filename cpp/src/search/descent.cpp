@@ -151,10 +151,12 @@ void Descent::race() {
     double hope;
     bool settled;
   };
+  if (starts() < 2) return;
   std::vector<Runner> runners;
-  for (Index k = 0; k < starts() && starts() > 1; ++k) descend(k, -points_[k].sweeps);
+  runners.reserve(points_.size());
+  for (Index k = 0; k < starts(); ++k) descend(k, -points_[k].sweeps);
   for (const QuotientPoint& point : points_) runners.push_back({point, 0, false});
-  for (bool moving = starts() > 1; moving && starts() > 1;) {
+  for (bool moving = true; moving && starts() > 1;) {
     for (Index k = 0; k < starts(); ++k) {
       const double before = points_[k].value;
       const bool settled = runners[k].settled || descend(k, sweeps);
@@ -162,8 +164,8 @@ void Descent::race() {
       runners[k] = {points_[k], value - kRoundsOfHope * std::abs(before - value) - kNearTie,
                     settled};
     }
-    std::stable_sort(runners.begin(), runners.end(), [](const Runner& a, const Runner& b) {
-      return a.point.value < b.point.value;
+    std::sort(runners.begin(), runners.end(), [](const Runner& a, const Runner& b) {
+      return std::pair(a.point.value, a.point.now) < std::pair(b.point.value, b.point.now);
     });
     points_.clear();
     moving = false;
