@@ -12,6 +12,8 @@ constexpr int kMostRestarts = 50;
 constexpr int kLookEvery = 4;
 /// The descent can slip out of a narrow basin, so some looks take the exact ascent at once.
 constexpr int kExactLookEvery = 16;
+/// On the whole of P, each of those also tries so many more of the farthest generators.
+constexpr int kExactStarts = 2;
 constexpr Index kLeastWindow = 4;
 /// The residual form serves cones with many local maxima, so a thorough look takes more starts.
 constexpr Index kResidualColumns = 12;
@@ -28,6 +30,7 @@ void PieceProver::bind(const GramPair& pair, ProofTask& task, ToRoot to_root) {
   point_.x.clear();
   point_.cos_squared = kInfinity;
   obstacle_.clear();
+  next_rank_ = 0;
   swept_ = false;
 }
 
@@ -101,6 +104,11 @@ PieceProver::Attempt PieceProver::sweep_until_decided(Patience patience) {
     const int phase = count % (2 * kLookEvery);
     const bool exactly = last || count % kExactLookEvery == kExactLookEvery - kLookEvery;
     if ((last || phase == kLookEvery) && climb_from_weakest(exactly)) return Attempt::higher;
+    if (exactly && !to_root_ && ascent_.has_descended()) {
+      for (int k = 0; k < kExactStarts; ++k) {
+        if (consider(ascent_.climb_from_rank(next_rank_++))) return Attempt::higher;
+      }
+    }
     if ((last || (phase == 0 && !to_root_)) && climb_from_moments()) return Attempt::higher;
     if (last) break;
     if (count > 1 && count < patience.sweeps) sweeps_.extrapolate();

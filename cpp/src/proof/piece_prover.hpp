@@ -97,6 +97,7 @@ class PieceProver {
   std::optional<Moments> moments_;  // of the last sweep
   std::vector<double> deficits_;    // the least so far, after each sweep: one may jump by rounding
   double bound_ = kPi;
+  Index next_rank_ = 0;  // of the farthest generator that no exact ascent has started from
   bool swept_ = false;
   bool refuted_ = false;  // whether the last start was, in the residual form
 };
