@@ -10,6 +10,7 @@ install(FILES ${PROJECT_SOURCE_DIR}/LICENSE ${PROJECT_SOURCE_DIR}/NOTICE.md
 install(EXPORT conedistTargets NAMESPACE conedist:: DESTINATION ${package_dir})
 
 configure_file(${CMAKE_CURRENT_LIST_DIR}/conedistConfig.cmake.in conedistConfig.cmake @ONLY)
-write_basic_package_version_file(conedistConfigVersion.cmake COMPATIBILITY SameMinorVersion)
+# A program written against one release works with every later one.
+write_basic_package_version_file(conedistConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/conedistConfig.cmake
               ${CMAKE_CURRENT_BINARY_DIR}/conedistConfigVersion.cmake DESTINATION ${package_dir})
