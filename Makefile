@@ -3,6 +3,7 @@
 #
 #   make demo            the main job, on made-up image sets
 #   make test            the C++ and Python tests (test-cpp, test-python)
+#   make docs            the manual as a site, in build/docs
 #   make lint            ruff, mypy, clang-format and clang-tidy
 #   make bench DATA=DIR  every benchmark
 #   make test-package    the installed CMake package, with examples/cpp
@@ -29,7 +30,7 @@ export PATH := $(BIN):$(PATH)
 PIP := "$(BIN)/python" -m pip --quiet --disable-pip-version-check
 CTEST := "$(BIN)/ctest" --output-on-failure --no-tests=error --test-dir
 
-.PHONY: demo test test-cpp test-python lint lint-python lint-cpp bench test-package \
+.PHONY: demo test test-cpp test-python lint lint-python lint-cpp docs bench test-package \
 	test-asan test-tsan test-no-avx fuzz clean build-tests build-asan
 
 demo: $(VENV)/has-build
@@ -58,7 +59,7 @@ endef
 build-tests: $(VENV)/has-build $(VENV)/has-test
 	$(call install,.[all],ON)
 
-# Tests, lint and benchmarks
+# Tests, lint, the manual and benchmarks
 
 test: test-cpp test-python
 
@@ -84,6 +85,10 @@ lint-cpp: $(VENV)/has-build $(VENV)/has-lint
 		-DCMAKE_BUILD_TYPE=RelWithDebInfo)
 	sed -n 's/^ *"file": \(".*"\),*$$/\1/p' build/lint/compile_commands.json | sort -u | \
 		xargs -n 1 -P $$(getconf _NPROCESSORS_ONLN) clang-tidy --quiet -p build/lint
+
+docs: build-tests $(VENV)/has-docs
+	"$(BIN)/sphinx-build" --quiet --fail-on-warning --nitpicky --fresh-env docs build/docs
+	@echo "Open build/docs/index.html"
 
 bench: build-tests $(VENV)/has-bench
 	set -e; for script in $$(grep -l __main__ bench/*.py); do \
