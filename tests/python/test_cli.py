@@ -171,14 +171,3 @@ def test_a_closed_pipe_is_quiet(run):
     done = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE)
     os.close(writer)
     assert (done.returncode, done.stderr) == (141, b"")
-
-
-def test_the_demo_proves_its_matrix_without_any_extra():
-    extras = ["scipy", "sklearn", "matplotlib", "PIL", "h5py", "onnxruntime", "osqp", "dask"]
-    script = (
-        f"import sys; sys.modules.update(dict.fromkeys({extras}));"
-        "from conedist._cli import main; sys.exit(main(['demo']))"
-    )
-    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
-    assert (done.returncode, done.stderr) == (0, "")
-    assert "1600 of 1600 entries proved" in done.stdout

@@ -1,7 +1,8 @@
-"""Run the main job on generated data.
+"""Tell shapes apart, whatever the light.
 
-Draws sets of feature vectors from a few classes, computes their Dis_2 matrix with an upper
-bound for each entry, and shows what it tells about the classes. Needs no file.
+The images of a matte object under all possible lighting form a convex cone. This renders sets of
+images of five shapes, each image under its own random lamp. It then computes the distance Dis_2
+between the cones of every two sets, and says what the distances tell. It needs no file.
 
 examples:
   conedist demo
@@ -14,36 +15,75 @@ from pathlib import Path
 
 import numpy as np
 
-from conedist._cli import options, output
+from conedist._cli import demo_scene, options, output
+from conedist._cli.demo_picture import draw
 from conedist._cli.pairwise import summarise
 from conedist._core import combine
-from conedist._files.sets import Array
+from conedist._input.arrays import Array
 from conedist._matrix.pairwise import pairwise_angles
 from conedist._solve.settings import TOL
 from conedist._system.kernels import vector_kernel
 
-_CLASSES, _SETS_A_CLASS, _VIEWS, _FEATURES = "ABCDE", 8, 30, 512
+_SETS_A_SHAPE, _IMAGES_A_SET = 8, 32
+
+_INTRODUCTION = """\
+The images of a matte object under all possible lighting form a convex cone.
+Here are {sets} sets of images, {repeats} for each of {shapes} shapes. A set has {images} images of
+{side} x {side} pixels, each under its own random lamp, and stands for the cone of
+all their mixtures. Can the cones tell which sets show the same shape?
+"""
+_MEANING = """
+Dis_2 is 0 between equal cones, and grows with the angle by which each sticks
+out of the other. Its mean between two different sets, by their shapes:
+"""
+_ANGLES = """
+The image or mixture that another set imitates worst is on average {same:.0f} degrees
+from its best imitation if both show the same shape, and {other:.0f} degrees if not.
+
+How many of the {sets} sets have a set of their own shape as their nearest?"""
 
 
 def register(commands: options.Commands) -> None:
     parser = options.add_command(commands, "demo", __doc__, run)
-    parser.add_argument("--plot", type=Path, metavar="FILE", help="draw the matrix as a heat map")
+    parser.add_argument("--plot", type=Path, metavar="FILE", help="draw the images and the matrix")
     options.add_jobs(parser)
 
 
-def _draw_sets() -> Array:
-    """Vectors like a network's features: class, object and view add up, and are cut at zero."""
-    rng = np.random.default_rng(0)
-    classes = rng.normal(size=(len(_CLASSES), 1, 1, _FEATURES))
-    objects = rng.normal(size=(len(_CLASSES), _SETS_A_CLASS, 1, _FEATURES))
-    views = rng.normal(size=(len(_CLASSES), _SETS_A_CLASS, _VIEWS, _FEATURES))
-    features: Array = np.maximum(classes + 0.7 * objects + 0.5 * views, 0)
-    return features.reshape(-1, _VIEWS, _FEATURES)
+def _recognised(distances: Array, same_shape: Array) -> int:
+    """How many sets are nearer to another set of their shape than to all the rest."""
+    to_others = np.where(np.eye(len(distances), dtype=bool), np.inf, distances)
+    return int(same_shape[np.arange(len(distances)), to_others.argmin(axis=1)].sum())
+
+
+def _baselines(sets: Array) -> dict[str, Array]:
+    """Two ways to compare sets without cones, as minus a cosine: the least is the nearest."""
+    images = sets / np.linalg.norm(sets, axis=2, keepdims=True)
+    means = images.mean(axis=1)
+    means /= np.linalg.norm(means, axis=1, keepdims=True)
+    rows = images.reshape(-1, images.shape[2])
+    cosines = (rows @ rows.T).reshape(2 * images.shape[:2])
+    return {"their mean images": -means @ means.T, "their two closest images": -cosines.max((1, 3))}
+
+
+def _print_means(matrix: Array, names: list[str]) -> None:
+    to_others = np.where(np.eye(len(matrix), dtype=bool), np.nan, matrix)
+    means = np.nanmean(to_others.reshape(2 * (len(names), _SETS_A_SHAPE)), axis=(1, 3))
+    rows = ([name, *(f"{x:.2f}" for x in row)] for name, row in zip(names, means, strict=True))
+    output.print_table(["", *names], rows)
 
 
 def run(args: argparse.Namespace) -> None:
     output.check_outputs([], plot=args.plot)
-    sets = _draw_sets()
+    shapes, rng = demo_scene.shapes(), np.random.default_rng(0)
+    sets = np.concatenate(
+        [
+            demo_scene.render(height, demo_scene.random_lamps(rng, _SETS_A_SHAPE, _IMAGES_A_SET))
+            for height in shapes.values()
+        ]
+    )
+    labels = np.repeat(list(shapes), _SETS_A_SHAPE)
+    same_shape = labels[:, None] == labels
+
     start = time.perf_counter()
     angles, upper = pairwise_angles(sets, n_jobs=args.jobs, return_bounds=True)
     matrix = np.vectorize(combine)(angles, angles.T, 2)
@@ -51,25 +91,23 @@ def run(args: argparse.Namespace) -> None:
     gaps = np.maximum(upper - angles, (upper - angles).T)
     proof = {"entries": gaps.size, "proved": int((gaps <= TOL).sum()), "widest_gap": gaps.max()}
 
-    labels = np.repeat(list(_CLASSES), _SETS_A_CLASS)
-    to_others = np.where(np.eye(len(sets), dtype=bool), np.nan, matrix)
-    agree = int((labels[np.nanargmin(to_others, axis=1)] == labels).sum())
     if args.plot:
-        from conedist.plot import heatmap
-
-        names = [f"{label}{i % _SETS_A_CLASS + 1}" for i, label in enumerate(labels)]
         with output.saved_figure(args.plot) as figure:
-            heatmap(matrix, names, ax=figure.add_subplot()).set_title("Dis_2")
+            draw(figure, sets, matrix, list(shapes))
     if args.json:
+        agree = _recognised(matrix, same_shape)
         output.print_json("demo", **proof, seconds=seconds, sets=len(sets), same_class=agree)
         return
 
-    print(f"{len(sets)} random sets of {_VIEWS} vectors in R^{_FEATURES}; each generates a cone.")
+    sizes = {"repeats": _SETS_A_SHAPE, "images": _IMAGES_A_SET, "side": demo_scene.SIDE}
+    print(_INTRODUCTION.format(sets=len(sets), shapes=len(shapes), **sizes))
     print(summarise("Dis_2", matrix, proof, seconds))
-    print(f"(widest gap to an upper bound: {proof['widest_gap']:.1e}; kernel: {vector_kernel()})")
-    print("\nMean distance between two sets, by their classes:")
-    means = np.nanmean(to_others.reshape(2 * (len(_CLASSES), _SETS_A_CLASS)), axis=(1, 3))
-    rows = ([name, *row] for name, row in zip(_CLASSES, means.tolist(), strict=True))
-    output.print_table(["", *_CLASSES], rows)
-    print(f"\nFor {agree} of {len(sets)} sets, the nearest other set is of the same class.")
-    print("On your own data: conedist pairwise SETS -o d.npy")
+    print(f"(no angle is off by more than {gaps.max():.1e} radians; kernel: {vector_kernel()})")
+    print(_MEANING)
+    _print_means(matrix, list(shapes))
+    same = np.degrees(angles[same_shape & ~np.eye(len(sets), dtype=bool)].mean())
+    print(_ANGLES.format(sets=len(sets), same=same, other=np.degrees(angles[~same_shape].mean())))
+    for rule, distances in {"their cones": matrix, **_baselines(sets)}.items():
+        print(f"  {_recognised(distances, same_shape):2} if sets are compared by {rule}")
+    print("\nTo see the images:  conedist demo --plot demo.png")
+    print("On your own data:   conedist pairwise SETS -o distances.npy")
