@@ -31,8 +31,9 @@ def run(tmp_path, monkeypatch, capsys):
 def test_the_table_comes_farthest_first(run):
     lines = run("explain new.csv old.csv").splitlines()
     assert [line.split()[0] for line in lines[1:4]] == ["new", "mix", "none"]
-    assert lines[2].endswith("3 a + 1 b")
+    assert lines[2].endswith("3 a (55%) + 1 b (45%)")
     assert lines[5] == "Theta(A, B) = 0.785398 rad (45.00 deg)  proved"
+    assert lines[-1].startswith("The share is")
 
 
 def test_json(run):

@@ -134,21 +134,32 @@ def test_weights_that_cannot_fit_in_memory_are_refused():
 def test_the_table():
     assert str(cd.explain(NEW, OLD)).splitlines() == [
         "generator of P  radians   degrees  cosine  nearest mixture of Q",
-        "new             0.785398    45.00   0.707  2 a",
-        "mix             0.000000     0.00   1.000  3 a + 1 b",
+        "new             0.785398    45.00   0.707  2 a (100%)",
+        "mix             0.000000     0.00   1.000  3 a (55%) + 1 b (45%)",
         "none            zero row",
         "",
         "Theta(P, Q) = 0.785398 rad (45.00 deg)  proved",
-        "  from u = 0.177 new",
-        "  to   v = 0.5 a",
+        "  from u = 0.177 new (100%)",
+        "  to   v = 0.5 a (100%)",
+        "",
+        "A term reads: weight generator (share), and the largest share comes first.",
+        "The share is the term's length, as a percentage of all the terms' lengths.",
     ]
+
+
+@pytest.mark.parametrize("name", ["3", "1e5", "-row2", "a + b", "two words"])
+def test_a_name_that_could_be_misread_is_quoted(name):
+    rows = pd.DataFrame([[1, 0]], [name], ["x", "y"])
+    lines = str(cd.explain(rows, rows)).splitlines()
+    assert [line.endswith(f" 1 '{name}' (100%)") for line in lines].count(True) == 3
 
 
 def test_a_table_names_the_main_parts_and_its_repr_is_short():
     found = cd.explain([[1, 50, 30, 2]] * 25, np.diag([1, 1000, 1, 1]))
-    assert str(found).count("0.05 Q[1] + 30 Q[2] + 2 more") == 25
-    assert repr(found).count("0.05 Q[1] + 30 Q[2] + 2 more") == 20
-    assert "and 5 nearer" in repr(found)
+    row = "1.000  0.05 Q[1] (60%) + 30 Q[2] (36%) + 2 more"
+    assert str(found).count(row) == 25
+    assert repr(found).count(row) == 5
+    assert "and 20 nearer" in repr(found)
 
 
 def test_the_frame(monkeypatch):

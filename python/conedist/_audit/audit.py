@@ -30,21 +30,31 @@ _BEYOND = "a generator of P lies beyond upper"
 _STATIONARY = 1e-3
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Audit:
-    """What `check` found. The numbers are NaN if a witness is no unit vector.
+    """What `check` found. It is true in a condition if it is `ok`.
 
-    The two residuals are those of the paper's necessary optimality conditions. They vanish at
-    every stationary point, global or not, and do not enter `ok`: a method that stops at a
-    tolerance or a time limit returns a valid bracket from a point that is not stationary.
+    The two residuals are those of the paper's necessary conditions for a maximum. They vanish at
+    every stationary point, global or not. They do not enter `ok`, because a method that stops at a
+    tolerance or a time limit returns a valid bracket from a point that is not stationary. All three
+    numbers are NaN if the result's `u` or `v` is not a unit vector.
 
     Attributes:
         failures: One sentence for each demand that the result does not meet.
         angle: The angle from `u` to Q, computed again.
-        u_residual: The distance from w - <u, w> u to the dual cone of P. Here w is `v` at an
-            acute angle, and otherwise a convex combination of the unit vectors of Q nearest to
-            `u`, chosen to fit the condition.
-        v_residual: The distance from u - <u, v> v to the polar cone of Q.
+        u_residual: The distance from w - <u, w> u to the dual cone of P. At an acute angle, w is
+            `v`. Otherwise it is the convex combination of the unit vectors of Q nearest to `u` that
+            fits the condition best.
+        v_residual: The distance from u - <u, v> v to the polar cone of Q, which is the negative of
+            its dual.
+
+    Example:
+        A result does not pass for another pair of cones.
+
+        >>> result = cd.solve([[0, 1]], [[1, 1]])
+        >>> audit = cd.check([[1, 0]], [[1, 1]], result)
+        >>> audit.ok, audit.failures
+        (False, ('u lies outside P by 1.57 rad',))
     """
 
     __module__ = "conedist"
@@ -62,6 +72,13 @@ class Audit:
     def __bool__(self) -> bool:
         return self.ok
 
+    def __repr__(self) -> str:
+        summary = (
+            f"<Audit: {'ok' if self.ok else 'failed'}, angle={self.angle:.7g},"
+            f" u_residual={self.u_residual:.2g}, v_residual={self.v_residual:.2g}"
+        )
+        return "\n  ".join([summary, *self.failures]) + ">"
+
     def __getstate__(self) -> dict[str, Any]:
         return {"format": PICKLE_FORMAT} | vars(self)
 
@@ -73,30 +90,39 @@ class Audit:
 def check(
     P: ConeLike, Q: ConeLike, result: AngleResult, *, tol: float = 1e-8, missing: Missing = "error"
 ) -> Audit:
-    """Audit the result of `solve(P, Q)` with OSQP and SciPy (the extra "check").
+    """Audit a result of `solve` with other solvers, OSQP and SciPy. Needs the extra "check".
 
-    The audit is `ok` if, each to within `tol` radians:
+    The audit is ok if each of these holds to within `tol` radians:
 
-    - `u` is a unit vector of P, and `v` one of Q;
-    - `angle` is the angle from `u` to Q, and that from `u` to `v`;
-    - neither `angle` nor the angle from a generator of P to Q exceeds `upper`. A subspace's
-      basis, or a revolution cone's axis, stands in for the generators.
+    - The result's `u` is a unit vector of P, and its `v` is one of Q.
+    - Its `angle` is the angle from `u` to Q, and also that from `u` to `v`.
+    - Neither `angle` nor the angle from a generator of P to Q exceeds `upper`. A subspace's basis,
+      or a revolution cone's axis, stands in for the generators.
 
-    That confirms ``angle <= Θ(P, Q)``. It does not confirm ``Θ(P, Q) <= upper``, nor `certified`:
-    only an upper end that those few points contradict is noticed.
+    That confirms the lower end, ``angle <= Θ(P, Q)``. It notices a false upper end only if those
+    few points contradict it, so use `verify` to confirm both ends. A result of `max_angle` or
+    `min_angle` brackets another quantity; if it fails for that reason, the first failure says so.
 
-    Where a cone comes within d radians of holding a line but does not, rounding its generators
-    moves angles by 1e-15 / d or more. Below about d = 1e-6, raise `tol` to match.
+    The rays of an `InequalityCone` are listed with Qhull if they are few. Otherwise a few of its
+    vectors stand in for them, and an angle beyond π/2 to it cannot be confirmed, so it fails. An
+    open bracket that starts at π/2 to such a cone needs only a `u` that is at least π/2 from it,
+    and any unit `v` of it. For exact normals that nearly cancel, the rays of conedist's own exact
+    conversion are taken on trust.
 
-    An InequalityCone's rays are listed with Qhull if they are few; else a few of its vectors stand
-    in for them. Then an `angle` beyond π/2 to it cannot be confirmed, and fails. An open bracket
-    from π/2 to such a cone needs only that `u` lies in its polar cone, and any unit `v` of Q.
-    For exact normals that nearly cancel, the rays of the exact conversion are taken on trust.
+    Args:
+        P, Q, missing: What `solve` was given.
+        result: What it returned.
+        tol: The error to allow, in radians. Where a cone comes within d radians of holding a line
+            but does not hold it, rounding moves its angles by 1e-15 / d or more. So raise `tol` to
+            match if d is below about 1e-6.
 
-    A result of `max_angle` or `min_angle` brackets another quantity. Where it fails for that
-    reason, the first of the failures says so.
+    Returns:
+        An `Audit`.
 
-    `missing` must be what `solve` was given.
+    Example:
+        >>> quadrant, wedge = [[1, 0], [0, 1]], [[1, 0], [1, 1]]
+        >>> cd.check(quadrant, wedge, cd.solve(quadrant, wedge)).ok
+        True
     """
     from conedist._audit.geometry import between, geometry_of, length
 

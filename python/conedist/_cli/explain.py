@@ -4,6 +4,9 @@ For each generator of A, farthest first, prints its angle to the cone of B, and 
 the mixture of B's generators that comes nearest to it. Then Theta(A, B), with the mixtures that
 attain it. A holds one set of generators. So does B, or else inequalities, which give no mixtures.
 
+A term such as "3 a (55%)" is 3 times the generator a. Its share, 55%, is its length as a percentage
+of the lengths of all the terms. The largest share comes first.
+
 examples:
   conedist explain new.csv old.csv
   conedist explain new.tsv old.tsv --columns -o weights.csv --plot weights.png

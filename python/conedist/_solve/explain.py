@@ -86,16 +86,34 @@ def explain(
     """How far each generator of P is from Q, and which mixture of Q's generators comes nearest.
 
     Args:
-        P: A polyhedral cone, or a 2-D array with one generator a row.
-        Q: The same, or a cone of another kind, which gives angles but no weights.
-        method, tol, time_limit, kelley_tol, kelley_max_iter: As for `solve`. They bear only on the
-            farthest direction of all P; "local" finds one without the costly proofs.
-        n_jobs: Threads for the generators' projections: -1 is all usable processors.
+        P: A `PolyhedralCone`, or a 2-D array with one generator a row.
+        Q: The same, or a cone of another kind, which gives angles but no mixtures.
+        method, tol, time_limit, kelley_tol, kelley_max_iter: See `solve`. They bear only on the
+            farthest direction of all P, which "local" finds without the costly proofs.
+        n_jobs: See `pairwise_distances`.
         missing: See `solve`.
 
     Returns:
-        An `Explanation`, in the order and at the lengths of the rows as they were given. It prints
-        as a table, the farthest generator first.
+        An `Explanation`, which prints as a table with the farthest generator first.
+
+    Raises:
+        ValueError: If a generator is more than π/2 from an `InequalityCone` with too many rays to
+            list.
+
+    Example:
+        The first row of P is a mixture of Q's rows, and the second is not.
+
+        >>> print(cd.explain([[6, 5, 0], [4, 0, 4]], [[2, 0, 0], [0, 5, 0]]))
+        generator of P  radians   degrees  cosine  nearest mixture of Q
+        P[1]            0.785398    45.00   0.707  2 Q[0] (100%)
+        P[0]            0.000000     0.00   1.000  3 Q[0] (55%) + 1 Q[1] (45%)
+        <BLANKLINE>
+        Theta(P, Q) = 0.785398 rad (45.00 deg)  proved
+          from u = 0.177 P[1] (100%)
+          to   v = 0.5 Q[0] (100%)
+        <BLANKLINE>
+        A term reads: weight generator (share), and the largest share comes first.
+        The share is the term's length, as a percentage of all the terms' lengths.
     """
     threads = settings_without_proof(n_jobs).threads
     given, q = as_pair(P, Q, missing)

@@ -1,6 +1,7 @@
 """What `explain` returns, and how it reads as a table."""
 
 import math
+import re
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -16,30 +17,55 @@ from conedist._system.text import aligned_lines
 PICKLE_FORMAT = 1
 
 #: A printed mixture names at most this many parts, and after the first only those of this share.
-_MOST_PARTS = 4
+_MOST_PARTS = 3
 _LEAST_SHARE = 0.05
 #: A part with less than this share is rounding.
 _NO_SHARE = 1e-12
-_ROWS_IN_REPR = 20
+_ROWS_IN_REPR = 5
+#: A name that cannot be taken for a part of the weight before it, or for several terms.
+_PLAIN_NAME = re.compile(r"[^\W\d][^\s+]*")
+_LEGEND = (
+    "A term reads: weight generator (share), and the largest share comes first.",
+    "The share is the term's length, as a percentage of all the terms' lengths.",
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Explanation:
-    """How each row of P stands to Q, for the rows of both as they were given.
+    """What `explain` returns: how each row of P stands to Q, for the rows as they were given.
 
-    The rows that one mixture uses are linearly independent. If Q's rows are not, other mixtures
-    may make the same point. All that refers to Q's rows is None unless Q is polyhedral.
+    A mixture is a sum of rows of Q, each times a non-negative weight. The rows that one mixture
+    uses are linearly independent. If Q's rows are not, other mixtures may make the same point. All
+    that refers to Q's rows is None unless Q is given by generators.
+
+    `print` shows a line for every row of P, and `repr` for the five farthest. A printed mixture
+    shows the term with the largest share, and up to two more that have a share of 5% or more.
 
     Attributes:
-        angles: From each row of P to Q, in radians; NaN for a zero row.
-        weights: Non-negative, such that ``weights[i] @ Q`` is the projection of ``P[i]`` on Q.
-            That is zero from a right angle on.
-        shares: Each weight times the length of its row of Q, as a fraction of their sum in that
-            mixture. Unlike the weights, they do not depend on the lengths of the rows.
-        names, column_names: Those of the rows of P and of Q, or None.
-        result: The bracket on Θ(P, Q), which can exceed all `angles`, with its witnesses.
-        u_weights, u_shares: The mixture of P's rows that is farthest from Q, ``result.u``.
-        v_weights, v_shares: The mixture of Q's rows that is nearest to it, ``result.v``.
+        angles: The angle from each row of P to Q, in radians. It is NaN for a zero row.
+        weights: A matrix such that ``weights[i] @ Q`` is the point of Q nearest to ``P[i]``. That
+            point is zero if the angle is π/2 or more. A weight beyond the range of float64 is
+            infinite or 0.
+        shares: The length of each term of a mixture, as a fraction of the sum of those lengths. A
+            term's length is its weight times the length of its row of Q. So shares, unlike
+            weights, stay the same when a row is scaled.
+        names: The names of the rows of P, or None.
+        column_names: The names of the rows of Q, or None.
+        result: The `AngleResult` for Θ(P, Q). That angle can exceed all `angles`, since the
+            farthest direction of P may be a mixture.
+        u_weights: The mixture of P's rows that makes ``result.u``, the farthest direction.
+        u_shares: Its shares.
+        v_weights: The mixture of Q's rows that makes ``result.v``, the nearest direction to that.
+        v_shares: Its shares.
+
+    Example:
+        (3, 1) is made of two terms, with the lengths 3 and 1.
+
+        >>> found = cd.explain([[3, 1]], [[10, 0], [0, 1]])
+        >>> found.weights.round(4)
+        array([[0.3, 1. ]])
+        >>> found.shares.round(4)
+        array([[0.75, 0.25]])
     """
 
     __module__ = "conedist"
@@ -56,7 +82,14 @@ class Explanation:
     v_shares: Array | None
 
     def to_frame(self) -> Any:
-        """A pandas frame with P's rows in order: the column "angle", then the weights."""
+        """A pandas frame with a row for each row of P: the column "angle", then the weights.
+
+        Example:
+            >>> cd.explain([[3, 1], [1, -1]], [[1, 0], [0, 1]]).to_frame().round(2)
+               angle    0    1
+            0   0.00  3.0  1.0
+            1   0.79  1.0  0.0
+        """
         try:
             import pandas as pd
         except ModuleNotFoundError as error:
@@ -105,10 +138,14 @@ def labels_of(found: Explanation, sides: str = "") -> tuple[list[str], list[str]
     )
 
 
+def _term(weight: float, name: str, share: float) -> str:
+    return f"{weight:.3g} {name if _PLAIN_NAME.fullmatch(name) else repr(name)} ({share:.0%})"
+
+
 def _mixture(weights: Array, shares: Array, labels: list[str]) -> str:
     parts = parts_of(shares)
     main = parts[:1] + [j for j in parts[1:_MOST_PARTS] if shares[j] >= _LEAST_SHARE]
-    terms = [f"{weights[j]:.3g} {labels[j]}" for j in main]
+    terms = [_term(weights[j], labels[j], shares[j]) for j in main]
     if len(parts) > len(main):
         terms.append(f"{len(parts) - len(main)} more")
     return " + ".join(terms) or "none"
@@ -140,4 +177,4 @@ def as_text(found: Explanation, sides: str = "PQ", most_rows: int | None = None)
     lines.append(f"  from u = {_mixture(found.u_weights, found.u_shares, rows)}")
     if found.v_weights is not None and found.v_shares is not None:
         lines.append(f"  to   v = {_mixture(found.v_weights, found.v_shares, columns)}")
-    return "\n".join(lines)
+    return "\n".join([*lines, "", *_LEGEND])

@@ -1,5 +1,6 @@
 """What a computation returns, and how it says that a value is not proved."""
 
+import math
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -17,30 +18,55 @@ PICKLE_FORMAT = 2
 
 
 class UncertifiedWarning(UserWarning):
-    """A returned value is only a lower bound: its bracket is wider than `tol`."""
+    """A plain number was returned, but its bracket is wider than `tol`, so it is only a bound.
+
+    The methods "auto" and "global" give this warning once a call. A call that returns the brackets
+    themselves does not give it.
+
+    Example:
+        To make an unproved value an error:
+
+        >>> import warnings
+        >>> warnings.simplefilter("error", cd.UncertifiedWarning)
+    """
 
     __module__ = "conedist"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class AngleResult:
-    """A bracket, ``angle <= Θ(P, Q) <= upper``, and the evidence for it.
+    """A bracket on an angle, ``angle <= the true value <= upper``, and the evidence for it.
+
+    `solve`, `max_angle` and `min_angle` return it. Both ends allow for rounding.
 
     Attributes:
-        angle: The angle in radians from `u` to Q, reached at `v`; less an allowance for rounding
-            where generators nearly cancel.
-        upper: A proved upper bound on Θ.
-        certified: Whether ``upper - angle <= tol``.
-        status: "certified", or why the work stopped short of that: "converged",
-            "iteration_limit", "budget", "time_limit", "size_limit" or "numerical".
-        u: A unit vector of P.
-        v: The unit vector of Q nearest to `u`.
-        projections: Non-negative least-squares problems solved.
-        iterations: Ascent steps, or master programs of Kelley's loop.
-        sdp_iterations: Sweeps over the rows of the semidefinite proof.
-        nodes: Pieces of P that the proof was tried on; more than one means that it branched.
-        certificate: The proof of the bracket, for `verify`; None unless it was asked for and could
-            be made.
+        angle: The lower end, in radians. It is the angle between `u` and `v`, less an allowance for
+            rounding where generators nearly cancel. For `min_angle`, they attain `upper` instead.
+        upper: The upper end.
+        certified: Whether the angle is proved, which means ``upper - angle <= tol``.
+        status: Why the work ended, and so what may help.
+
+            - "certified": the bracket closed.
+            - "converged": "local" or a Kelley method met its own test. Try "auto".
+            - "iteration_limit": a Kelley method took `kelley_max_iter` steps. Allow more.
+            - "budget": the fixed work of "auto" is spent. Try "global".
+            - "time_limit": the time ran out. Allow more.
+            - "size_limit": the cones are too large for the proof, or to convert. Use fewer rows.
+            - "numerical": rounding keeps the gap open. Use a larger `tol`.
+        u: A unit vector of P. For `solve`, it is the farthest from Q that was found.
+        v: A unit vector of Q. For `solve`, it is the nearest to `u`. These two are the witnesses.
+        projections: How many non-negative least-squares problems were solved.
+        iterations: How many steps the search for `u`, or a Kelley method, took.
+        sdp_iterations: How many sweeps the semidefinite proof made over its rows.
+        nodes: How many pieces of P the proof was tried on. More than one means that it split P.
+        certificate: A `Certificate`, if one was asked for and could be made, or else None.
+
+    Example:
+        >>> result = cd.solve([[0, 1]], [[1, 0], [1, 1]])
+        >>> result
+        <AngleResult: angle=0.7853982 (45.00 deg), upper=0.7853982, status='certified', ...>
+        >>> result.v.round(4)
+        array([0.7071, 0.7071])
     """
 
     __module__ = "conedist"
@@ -56,6 +82,14 @@ class AngleResult:
     sdp_iterations: int = 0
     nodes: int = 0
     certificate: Certificate | None = None
+
+    def __repr__(self) -> str:
+        evidence = "" if self.certificate is None else ", with a certificate"
+        return (
+            f"<AngleResult: angle={self.angle:.7g} ({math.degrees(self.angle):.2f} deg),"
+            f" upper={self.upper:.7g}, status={self.status!r},"
+            f" u and v in R^{np.size(self.u)}{evidence}>"
+        )
 
     def __getstate__(self) -> dict[str, Any]:
         return {"format": PICKLE_FORMAT} | {f.name: getattr(self, f.name) for f in fields(self)}
