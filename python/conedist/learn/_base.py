@@ -1,10 +1,10 @@
 """What the estimators share: ragged input, labels and the stored format."""
 
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from sklearn.base import BaseEstimator  # type: ignore[import-untyped]
+from sklearn.base import BaseEstimator, TransformerMixin  # type: ignore[import-untyped]
 from sklearn.utils.validation import check_is_fitted, column_or_1d  # type: ignore[import-untyped]
 
 from conedist._cones.collection import Collection, ConesLike, collect
@@ -15,6 +15,9 @@ from conedist._system.formats import require_known_format
 #: The version of a pickled estimator's state, a dict of this number and the attributes. Version 2
 #: added `missing`, `feature_names_in_` and the classifier's `reduce`.
 PICKLE_FORMAT = 2
+
+_OUTPUTS = ["default", "pandas", "polars"]
+_Transformer = TypeVar("_Transformer", bound="SetTransformer")
 
 
 class SetEstimator(BaseEstimator):  # type: ignore[misc]
@@ -67,6 +70,32 @@ class SetEstimator(BaseEstimator):  # type: ignore[misc]
         require_known_format(state, type(self).__name__, PICKLE_FORMAT)
         attributes = {key: state[key] for key in state if key != "format"}
         super().__setstate__({"missing": "error", **attributes})
+
+
+class SetTransformer(TransformerMixin, SetEstimator):  # type: ignore[misc]
+    """A transformer whose output is not one table, so scikit-learn must not wrap it in a frame.
+
+    A subclass says so with ``auto_wrap_output_keys=None``, which is not inherited.
+    """
+
+    def set_output(self: _Transformer, *, transform: str | None = None) -> _Transformer:
+        """Take scikit-learn's choice of output, as a pipeline hands it on, and return self.
+
+        Args:
+            transform: With "pandas" or "polars", `SetWhitener` makes a data frame of each set, and
+                with "default" an array. The graph of `NeighborsTransformer` stays sparse, since
+                an entry that it lacks is not a distance of zero. None changes nothing.
+
+        Example:
+            >>> whitener = cd.learn.SetWhitener().set_output(transform="pandas")
+            >>> list(whitener.fit_transform([[[1, 0], [0, 1]]])[0].columns)
+            ['x0+', 'x1+', 'x0-', 'x1-']
+        """
+        if transform is not None:
+            if transform not in _OUTPUTS:
+                raise ValueError(f"transform must be one of {_OUTPUTS}, but is {transform!r}")
+            self._sklearn_output_config = {"transform": transform}  # `clone` copies this name.
+        return self
 
 
 def _is_missing(label: Any) -> bool:

@@ -42,19 +42,19 @@ class ConeClassifier(ClassifierMixin, SetEstimator):  # type: ignore[misc]
     size. Of classes that are equally near, the first in `classes_` wins.
 
     Args:
-        r: The r of Dis_r, in [1, inf].
+        r: See `conedist.dis_r`.
         reduce: Compare by the "mean", "min" or "max" of the angles from the set's vectors to the
-            class's cone, as `pairwise_generator_angles` does. `r`, `directed`, `method`, `tol` and
-            `time_limit` then have no effect. None compares whole cones, as the paper does.
+            class's cone, as `conedist.pairwise_generator_angles` does. `r`, `directed`, `method`,
+            `tol` and `time_limit` then have no effect. None compares whole cones, as in the paper.
         pool: Join the training sets of a class into one cone. If false, each keeps its own, and
-            a class is as near as its nearest set. An InequalityCone is joined to others by its
-            `to_generators()`.
+            a class is as near as its nearest set. An `InequalityCone` is converted to generators
+            before it is joined to others.
         directed: Compare by Θ(set, class) alone, which does not count against a class what it
             holds beyond the set. `r` then has no effect.
         subspace_dim: Replace each cone by the span of this many leading singular vectors of its
             unit generators. Θ is then the largest principal angle. With `reduce`, only the
             training cones are replaced.
-        method, tol, time_limit, n_jobs, missing: As for `pairwise_distances`.
+        method, tol, time_limit, n_jobs, missing: See `conedist.pairwise_distances`.
 
     Attributes:
         classes_: The labels, sorted.
@@ -62,6 +62,12 @@ class ConeClassifier(ClassifierMixin, SetEstimator):  # type: ignore[misc]
         cone_classes_: For each of `cones_`, the position of its class in `classes_`.
         n_features_in_: The length of a vector.
         feature_names_in_: The names of the coordinates, if the training sets have them.
+
+    Example:
+        >>> reds, blues = [[9, 1, 0], [8, 0, 2]], [[0, 1, 9], [2, 0, 8]]
+        >>> model = cd.learn.ConeClassifier(reduce="min").fit([reds, blues], ["red", "blue"])
+        >>> model.score([[[7, 1, 1]], [[1, 1, 5], [0, 2, 6]]], ["red", "blue"])
+        1.0
     """
 
     __module__ = "conedist.learn"
@@ -92,7 +98,15 @@ class ConeClassifier(ClassifierMixin, SetEstimator):  # type: ignore[misc]
         self.missing = missing
 
     def fit(self, X: ConesLike, y: ArrayLike) -> ConeClassifier:
-        """Build the training cones from the sets X and their labels y, one a set."""
+        """Build the training cones from the sets X and their labels y, one a set. Returns self.
+
+        Example:
+            Two sets of one class are pooled into one cone.
+
+            >>> sets = [[[1, 0]], [[2, 1]], [[0, 1]]]
+            >>> cd.learn.ConeClassifier().fit(sets, ["a", "a", "b"]).cones_[0]
+            <PolyhedralCone of 2 rows in R^2>
+        """
         self._check_parameters()
         sets = self._training_sets(X)
         classes, codes = encode_labels(y, len(sets))
@@ -108,7 +122,13 @@ class ConeClassifier(ClassifierMixin, SetEstimator):  # type: ignore[misc]
         return self
 
     def predict(self, X: ConesLike) -> NDArray[Any]:
-        """The label of the nearest class, for each set of X."""
+        """The label of the nearest class, for each set of X.
+
+        Example:
+            >>> model = cd.learn.ConeClassifier().fit([[[1, 0]], [[0, 1]]], ["east", "north"])
+            >>> model.predict([[[1, 5], [0, 1]]]).tolist()
+            ['north']
+        """
         queries = self._queries(X)
         if self.directed and self.reduce is None:
             nearest = self._distances(queries).argmin(axis=1)
@@ -119,10 +139,15 @@ class ConeClassifier(ClassifierMixin, SetEstimator):  # type: ignore[misc]
         return labels
 
     def decision_function(self, X: ConesLike) -> Array:
-        """Minus the distance from each set to each class, of shape (len(X), len(classes_)).
+        """Minus the distance from each set to each class, of shape ``(len(X), len(classes_))``.
 
-        With two classes it is one number a set, as in scikit-learn: the distance to
-        ``classes_[0]`` less that to ``classes_[1]``, so that a positive value means the latter.
+        With two classes it is one number a set, as in scikit-learn: the distance to ``classes_[0]``
+        less that to ``classes_[1]``, so that a positive value means the latter.
+
+        Example:
+            >>> model = cd.learn.ConeClassifier().fit([[[1, 0]], [[0, 1]]], ["east", "north"])
+            >>> model.decision_function([[[0, 1]], [[1, 0]]]).round(2)
+            array([ 2., -2.])
         """
         to_cones = self._distances(self._queries(X))
         firsts = np.searchsorted(self.cone_classes_, np.arange(len(self.classes_)))

@@ -7,10 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
-from sklearn.base import (  # type: ignore[import-untyped]
-    ClassNamePrefixFeaturesOutMixin,
-    TransformerMixin,
-)
+from sklearn.base import ClassNamePrefixFeaturesOutMixin  # type: ignore[import-untyped]
 
 from conedist._cones.collection import ConesLike
 from conedist._cones.kinds import as_cone
@@ -27,13 +24,13 @@ from conedist._solve.settings import (
     require_reduce,
     settings_from,
 )
-from conedist.learn._base import SetEstimator
+from conedist.learn._base import SetTransformer
 
 
 class NeighborsTransformer(
     ClassNamePrefixFeaturesOutMixin,  # type: ignore[misc]
-    TransformerMixin,  # type: ignore[misc]
-    SetEstimator,
+    SetTransformer,
+    auto_wrap_output_keys=None,  # type: ignore[call-arg]
 ):
     """Turn sets into a sparse graph of their distances to the nearest training sets.
 
@@ -42,16 +39,23 @@ class NeighborsTransformer(
     since a training set counts as its own neighbour, with a stored zero.
 
     Args:
-        n_neighbors: The neighbours of each set, besides itself.
+        n_neighbors: The number of neighbours of each set, besides itself.
         radius: If given, a row holds all training sets no further than this instead, as in
             `RadiusNeighborsTransformer`.
-        r, reduce, method, tol, time_limit, n_jobs, missing: As for `nearest_cones`.
+        r, reduce, method, tol, time_limit, n_jobs, missing: See `conedist.nearest_cones`.
 
     Attributes:
         cones_: The training cones.
         n_samples_fit_: Their number, which is that of the graph's columns.
         n_features_in_: The length of a vector.
         feature_names_in_: The names of the coordinates, if the training sets have them.
+
+    Example:
+        >>> from sklearn.cluster import DBSCAN
+        >>> sets = [[[9, 1]], [[8, 1]], [[1, 9]], [[1, 8]]]
+        >>> graph = cd.learn.NeighborsTransformer(radius=0.5).fit_transform(sets)
+        >>> DBSCAN(0.5, min_samples=2, metric="precomputed").fit_predict(graph).tolist()
+        [0, 0, 1, 1]
     """
 
     __module__ = "conedist.learn"
@@ -80,7 +84,12 @@ class NeighborsTransformer(
         self.missing = missing
 
     def fit(self, X: ConesLike, y: object = None) -> NeighborsTransformer:
-        """Keep the sets X as the training cones. y is not used."""
+        """Keep the sets X as the training cones, and return self. y is not used.
+
+        Example:
+            >>> cd.learn.NeighborsTransformer(1).fit([[[1, 0]], [[0, 1]]]).n_samples_fit_
+            2
+        """
         if self.radius is None:
             whole_number(self.n_neighbors, "n_neighbors", least=1)
         else:
@@ -98,11 +107,25 @@ class NeighborsTransformer(
         return self
 
     def transform(self, X: ConesLike) -> csr_matrix[np.float64]:
-        """The graph from the sets of X to the training sets."""
+        """The graph from the sets of X to the training sets, as a CSR matrix with a row for each.
+
+        Example:
+            >>> model = cd.learn.NeighborsTransformer(1).fit([[[1, 0]], [[1, 1]], [[0, 1]]])
+            >>> model.transform([[[1, 5]]]).indices.tolist()
+            [2, 1]
+        """
         return self._graph(*self._search(list(self._new_sets(X)), self.cones_))
 
     def fit_transform(self, X: ConesLike, y: object = None) -> csr_matrix[np.float64]:
-        """The graph of X itself, for which each pair is worked on once."""
+        """Fit to X and return its own graph, for which each pair is worked on only once.
+
+        Example:
+            >>> sets = [[[1, 0]], [[5, 1]], [[0, 1]]]
+            >>> cd.learn.NeighborsTransformer(1).fit_transform(sets).toarray().round(2)
+            array([[0.  , 0.28, 0.  ],
+                   [0.28, 0.  , 0.  ],
+                   [0.  , 1.79, 0.  ]])
+        """
         distances, indices = self.fit(X)._search(self.cones_, None)
         for i, (row, places) in enumerate(zip(distances, indices, strict=True)):
             at = np.count_nonzero((row == 0) & (places < i))  # after its earlier copies

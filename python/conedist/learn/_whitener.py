@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import importlib
 import math
+from itertools import compress
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import TransformerMixin  # type: ignore[import-untyped]
+from sklearn import get_config  # type: ignore[import-untyped]
 
 from conedist._cones.base import Cone
 from conedist._cones.collection import ConesLike
@@ -16,7 +19,7 @@ from conedist._input.arrays import Array, Rows, finite
 from conedist._input.names import Names, in_order, listing
 from conedist._input.scalars import real_number
 from conedist._system.errors import warn_at_caller
-from conedist.learn._base import SetEstimator
+from conedist.learn._base import SetTransformer
 
 #: Unit vectors whose total variance is below this differ by rounding only.
 _LEAST_VARIANCE = 1e-24
@@ -24,29 +27,37 @@ _LEAST_VARIANCE = 1e-24
 _LEAST_SHARE = 1e-12
 
 
-class SetWhitener(TransformerMixin, SetEstimator, auto_wrap_output_keys=None):  # type: ignore[misc,call-arg]
+class SetWhitener(SetTransformer, auto_wrap_output_keys=None):  # type: ignore[call-arg]
     """Whiten each vector of each set, and split it into its positive and negative parts.
 
-    A row x becomes u, the unit vector along sign(x) |x|^power. With m and C the mean and
-    covariance of u over all training rows,
+    Whitening damps the few strong directions that would otherwise decide every angle. A row x
+    first becomes u, the unit vector along ``sign(x) |x|^power``. With m and C the mean and the
+    covariance of u over all training rows, it then becomes ::
 
-        z = (I + C / (ridge tr C))^(-1/2) (u - m),
+        z = (I + C / (ridge tr C))^(-1/2) (u - m)
 
-    and the new row is (max(z, 0), max(-z, 0)), twice as long. The split loses nothing, and keeps
-    the cones in the orthant, where most angles are cheap to prove. Zero rows are dropped.
+    The new row is (max(z, 0), max(-z, 0)), which is twice as long. This split loses nothing, and
+    leaves no negative entry, so that most angles are cheap to prove. Zero rows are dropped.
 
     Args:
-        power: In (0, 1]; below 1, large entries count for less.
+        power: In (0, 1]. Below 1, large entries count for less.
         ridge: Directions that hold more than about this share of the variance are damped.
-        missing: As for `pairwise_distances`, but the fitted coordinates stay: "zero" adds none
-            to them, and "drop" takes none away.
+        missing: See `conedist.solve`. But the fitted coordinates stay: "zero" adds none to them,
+            and "drop" takes none away.
 
     Attributes:
-        mean_: m.
+        mean_: The mean m.
         components_: The principal directions of C, one a row.
-        gains_: The factor that each of them is scaled by; other directions keep their length.
+        gains_: The factor that each of them is scaled by. Other directions keep their length.
         n_features_in_: The length of a vector.
         feature_names_in_: The names of the coordinates, if the training sets have them.
+
+    Example:
+        >>> from sklearn.pipeline import make_pipeline
+        >>> model = make_pipeline(cd.learn.SetWhitener(), cd.learn.ConeClassifier())
+        >>> model = model.fit([[[9, 1], [8, 1]], [[1, 9], [1, 8]]], ["east", "north"])
+        >>> model.predict([[[7, 2]]]).tolist()
+        ['east']
     """
 
     __module__ = "conedist.learn"
@@ -59,7 +70,12 @@ class SetWhitener(TransformerMixin, SetEstimator, auto_wrap_output_keys=None):  
         self.missing = missing
 
     def fit(self, X: ConesLike, y: ArrayLike | None = None) -> SetWhitener:
-        """Learn the mean and covariance from the sets X. Labels are not used."""
+        """Learn the mean and covariance from the sets X, and return self. y is not used.
+
+        Example:
+            >>> cd.learn.SetWhitener().fit([[[4, 0]], [[0, 9]]]).mean_
+            array([0.5, 0.5])
+        """
         if not 0 < real_number(self.power, "power") <= 1:
             raise ValueError(f"power must lie in (0, 1], but is {self.power}")
         if not 0 < real_number(self.ridge, "ridge") < math.inf:
@@ -76,8 +92,17 @@ class SetWhitener(TransformerMixin, SetEstimator, auto_wrap_output_keys=None):  
         self._record_features(sets)
         return self
 
-    def transform(self, X: ConesLike) -> list[Array]:
-        """One non-negative array for each set, with twice the columns."""
+    def transform(self, X: ConesLike) -> list[Any]:
+        """A list with a non-negative array for each set of X, with twice the columns.
+
+        They are data frames if `set_output` asks for that.
+
+        Example:
+            >>> whitener = cd.learn.SetWhitener(ridge=1).fit([[[1, 0], [-1, 0]]])
+            >>> whitener.transform([[[1, 0], [0, -1]]])[0].round(2)
+            array([[0.71, 0.  , 0.  , 0.  ],
+                   [0.  , 0.  , 0.  , 1.  ]])
+        """
         try:
             sets = self._new_sets(X)
         except NameMismatch as error:
@@ -102,8 +127,21 @@ class SetWhitener(TransformerMixin, SetEstimator, auto_wrap_output_keys=None):  
         for i, item in enumerate(sets):
             z = self._unit_rows(item, i) - self.mean_
             z += (z @ self.components_.T * (self.gains_ - 1)) @ self.components_
-            whitened.append(np.maximum(np.hstack([z, -z]), 0))
+            whitened.append(self._as_output(np.maximum(np.hstack([z, -z]), 0), item))
         return whitened
+
+    def _as_output(self, rows: Array, given: Cone | Rows) -> Any:
+        """In the container that `set_output`, or else scikit-learn's configuration, asks for."""
+        chosen = getattr(self, "_sklearn_output_config", {})
+        library = chosen.get("transform", get_config()["transform_output"])
+        if library not in ("pandas", "polars"):
+            return rows
+        names = self._feature_names or [f"x{i}" for i in range(self.n_features_in_)]
+        columns = [name + sign for sign in "+-" for name in names]
+        frame = importlib.import_module(library).DataFrame
+        if library == "polars":
+            return frame(rows, columns, orient="row")
+        return frame(rows, _names_of_nonzero_rows(given), columns)
 
     def _refuse_unseen(self, names: Names | None) -> None:
         seen = self._feature_names
@@ -129,6 +167,12 @@ class SetWhitener(TransformerMixin, SetEstimator, auto_wrap_output_keys=None):  
         sizes = (sizes / sizes.max(axis=1, keepdims=True)) ** self.power
         unit: Array = np.copysign(sizes, rows) / np.linalg.norm(sizes, axis=1, keepdims=True)
         return unit
+
+
+def _names_of_nonzero_rows(item: Cone | Rows) -> Names | None:
+    if isinstance(item, Rows) and item.generators:
+        return tuple(compress(item.generators, map(np.any, item.values)))
+    return item.generator_names if isinstance(item, PolyhedralCone) else None
 
 
 def _principal_directions(rows: Array) -> tuple[Array, Array]:
