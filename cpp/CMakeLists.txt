@@ -111,7 +111,11 @@ if(CONEDIST_PYTHON)
   file(GLOB bindings CONFIGURE_DEPENDS bindings/*.cpp)
   pybind11_add_module(_core NO_EXTRAS ${bindings})
   target_link_libraries(_core PRIVATE conedist conedist_internal)
-  target_compile_definitions(_core PRIVATE CONEDIST_VERSION="${PROJECT_VERSION}")
+  include(../cmake/source_digest.cmake)
+  source_digest(digest "${PROJECT_SOURCE_DIR}")
+  set(identity CONEDIST_VERSION="${PROJECT_VERSION}" CONEDIST_SOURCE_DIGEST="${digest}")
+  set_source_files_properties(
+    bindings/identity.cpp PROPERTIES COMPILE_DEFINITIONS "${identity}" SKIP_UNITY_BUILD_INCLUSION ON)
   set_target_properties(_core PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
   add_gnu_options(_core PRIVATE -ffp-contract=off)
   # The bindings hold no hot loop, and are slow to optimise.

@@ -1,12 +1,16 @@
 #include <cstdint>
 
 #include "bindings.hpp"
+#include "identity.hpp"
 #include "kelley/master.hpp"
 
 namespace py = pybind11;
 
-PYBIND11_MODULE(_core, module) {
-  module.attr("__version__") = CONEDIST_VERSION;
+// Nothing here relies on the GIL, which every long call releases anyway. A Cone and a Call do not
+// change once made, but for a cone's Lazy parts. The kernel and NLopt's functions are atomics.
+PYBIND11_MODULE(_core, module, py::mod_gil_not_used()) {
+  module.attr("__version__") = conedist::bindings::version();
+  module.attr("source_digest") = conedist::bindings::source_digest();
   conedist::bindings::bind_cones(module);
   conedist::bindings::bind_exact(module);
   conedist::bindings::bind_angles(module);

@@ -8,6 +8,7 @@ _Array = NDArray[np.float64]
 _Progress = Callable[[int], object] | None
 
 __version__: str
+source_digest: str
 
 class Cone:
     @property

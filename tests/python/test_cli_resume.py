@@ -172,15 +172,26 @@ def test_values_that_were_cut_short_are_refused(run, interrupted):
 
 
 def test_a_checkpoint_of_format_1_resumes(run, monkeypatch):
-    """Six rays in the plane. A later release may warn, but carries on."""
+    """Six rays in the plane. A later release warns, but carries on."""
     shutil.copytree(STORED / "checkpoint-v1", ".", dirs_exist_ok=True)
     monkeypatch.setattr("conedist._cli.jobs.vector_kernel", lambda: "baseline")
-    monkeypatch.setattr(_core, "__version__", "99.0")
     captured = run("rays.npy -o d.npy --resume")
     assert "% of the matrix is done" in captured.err
     assert "begun by conedist 0.1.0" in captured.err
     angles = 0.25 * np.abs(np.subtract.outer(range(6), range(6)))
     np.testing.assert_allclose(np.load("d.npy"), 8**0.5 * np.sin(angles / 2), rtol=0, atol=1e-12)
+
+
+def test_only_another_build_warns_of_the_last_bits(run, interrupted, monkeypatch):
+    interrupted("s.npy -o d.npy")
+    assert "begun by" not in run("s.npy -o d.npy --resume").err
+    interrupted("s.npy -o e.npy")
+    begun = f"begun by conedist {cd.__version__}+{_core.source_digest} on"
+    monkeypatch.setattr(_core, "source_digest", "0123456789ab")
+    warning = run("s.npy -o e.npy --resume").err
+    assert begun in warning
+    assert f"goes on with conedist {cd.__version__}+0123456789ab on" in warning
+    np.testing.assert_array_equal(np.load("e.npy"), np.load("d.npy"))
 
 
 def test_two_runs_at_once_are_refused(run, interrupted):

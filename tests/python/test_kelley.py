@@ -1,13 +1,16 @@
 """The paper's local method: Algorithm 1 with NLopt on the master, started by Algorithm 2."""
 
-import json
 import sys
+from ctypes.util import find_library
+from importlib.util import find_spec
 
 import numpy as np
 import pytest
 
 import conedist as cd
 from reference import assert_witnesses, hard_pair, run_python, scipy_angle, shared_angles, unit
+
+needs_package = pytest.mark.skipif(not find_spec("nlopt"), reason="nlopt has no wheel here")
 
 
 def assert_converges_on_the_shared_cases(folder):
@@ -39,6 +42,7 @@ WITHOUT_C_FUNCTIONS = """
 """
 
 
+@needs_package
 @pytest.mark.skipif(sys.platform == "win32", reason="there the package exports no C functions")
 def test_it_converges_with_the_c_functions_of_the_package(shared):
     """The package is not imported, so one that was built for another NumPy serves too."""
@@ -53,11 +57,13 @@ def test_it_converges_with_the_c_functions_of_the_package(shared):
     assert run_python(code, shared).strip() == "False"
 
 
+@needs_package
 def test_it_converges_with_the_python_interface_of_the_package(shared):
     code = "    test_kelley.assert_converges_on_the_shared_cases(pathlib.Path(sys.argv[1]))"
     run_python(WITHOUT_C_FUNCTIONS + code, shared)
 
 
+@needs_package
 def test_the_python_interface_serves_threads_and_obeys_a_time_limit_and_ctrl_c():
     code = """
     import _thread, signal, threading
@@ -81,20 +87,39 @@ def test_the_python_interface_serves_threads_and_obeys_a_time_limit_and_ctrl_c()
     assert printed == ["True", "time_limit", "interrupted", "interrupted"]
 
 
-def test_a_missing_nlopt_package_is_explained():
-    code = """
-        import json, sys
-        import conedist._solve.nlopt
+#: As in a wheel, on a platform for which nlopt has none.
+WITHOUT_THE_PACKAGE = """
+    import ctypes.util, sys
+    import numpy as np
+    import conedist as cd, conedist._solve.nlopt
 
-        sys.modules["nlopt"] = None
-        try:
-            conedist._solve.nlopt.load_from_package()
-        except ImportError as error:
-            print(json.dumps(str(error)))
+    cd._core.nlopt_is_linked = lambda: False
+    sys.modules["nlopt"] = None
+"""
+
+
+@pytest.mark.skipif(not find_library("nlopt"), reason="the system has no NLopt")
+def test_the_library_of_the_system_stands_in_for_the_package():
+    code = """
+    print(cd.theta(-np.eye(4), np.eye(4) + 0.1, method="kelley", kelley_tol=1e-9))
+    print(conedist._solve.nlopt.load())
     """
-    message = json.loads(run_python(code))
+    angle, source = run_python(WITHOUT_THE_PACKAGE + code).splitlines()
+    assert float(angle) == pytest.approx(np.arccos(-0.7 / np.sqrt(1.24)), abs=1e-6)
+    assert source == f"the system's {find_library('nlopt')}"
+
+
+def test_a_missing_nlopt_is_explained():
+    code = """
+    ctypes.util.find_library = lambda name: None
+    try:
+        cd.theta(np.eye(3), -np.eye(3), method="kelley")
+    except ImportError as error:
+        print(error)
+    """
+    message = run_python(WITHOUT_THE_PACKAGE + code)
     assert "Install nlopt with pip" in message
-    assert "Where it has no wheel" in message
+    assert "Where it has no wheel, install NLopt's shared library" in message
 
 
 def test_the_iteration_limit_and_the_best_point_seen():

@@ -128,6 +128,20 @@ def test_workers_with_different_kernels_are_refused(client, sets):
         client.run(cd.set_vector_kernel, cd.vector_kernel())
 
 
+def test_a_worker_of_another_commit_is_refused(client, sets):
+    def set_digest(digest):
+        cd._core.source_digest = digest
+
+    client.run(set_digest, "0123456789ab", workers=list(client.nthreads())[:1])
+    try:
+        with pytest.raises(ValueError, match="install the same commit") as refusal:
+            cd.pairwise_distances(sets, client=client)
+    finally:
+        client.run(set_digest, cd._core.source_digest)
+    assert f"worker has conedist {cd.__version__}+0123456789ab," in str(refusal.value)
+    assert f"client has {cd.__version__}+{cd._core.source_digest};" in str(refusal.value)
+
+
 def test_the_command_takes_a_scheduler(client, cluster, sets, tmp_path, monkeypatch):
     expected = cd.pairwise_distances(sets)
     monkeypatch.chdir(tmp_path)

@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+import sysconfig
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -30,6 +31,44 @@ def test_calls_from_many_python_threads_share_fresh_cones():
     with ThreadPoolExecutor(9) as pool:
         found = list(pool.map(work, [cones] * 9, methods * 3))
     assert np.array_equal(found, [work(make(), method) for method in methods] * 3)
+
+
+def test_threads_share_cones_settings_and_caches_from_their_first_use():
+    """A free-threaded Python must do so without the GIL, which an import could bring back."""
+    code = """
+        import pickle, sys, threading
+        from concurrent.futures import ThreadPoolExecutor
+        import numpy as np
+        import conedist as cd
+
+        def make(seed):
+            a, b, c = np.random.default_rng(seed).normal(size=(3, 5, 4)) + 0.7
+            whole = cd.InequalityCone((4 * b).astype(int))
+            return cd.PolyhedralCone(a), whole, cd.Subspace(c[:2]), cd.RevolutionCone(c[2], 0.4)
+
+        def work(cones, seed):
+            P, Q = cones[:2]
+            tol = 1e-4 * (1 + seed)  # new settings, which the threads enter in one cache
+            found = [cd.theta(x, y, tol=tol) for x in cones[:3] for y in cones]
+            found += [cd.project(Q, np.arange(4.0)), Q.to_generators().generators]
+            found += [cd.solve(P.dual(), Q).u, cd.explain(P, Q).angles]
+            found += [*cd.nearest_cones(cones[:3], k=1), pickle.loads(pickle.dumps(P)).generators]
+            return np.concatenate([np.ravel(part) for part in found]).tobytes()
+
+        def at_once(cones, seed):
+            start.wait(60)
+            return work(cones, seed)
+
+        start = threading.Barrier(6)
+        with ThreadPoolExecutor(6) as pool:
+            for seed in range(int(sys.argv[1])):
+                found = set(pool.map(at_once, [make(seed)] * 6, [seed] * 6))
+                assert found == {work(make(seed), seed)}, seed
+        print(getattr(sys, "_is_gil_enabled", lambda: True)())
+    """
+    free_threaded = bool(sysconfig.get_config_var("Py_GIL_DISABLED"))
+    printed = run_python(code, 100 if free_threaded else 5, PYTHON_GIL="")
+    assert printed.strip() == str(not free_threaded)
 
 
 @posix_only

@@ -13,7 +13,6 @@ from collections.abc import Generator, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
-from conedist import _core
 from conedist._cones.collection import Collection
 from conedist._matrix.job import Job, TileResult
 from conedist._matrix.tiles import Tile, TileSizer, block_of
@@ -25,6 +24,7 @@ from conedist._matrix.worker import (
     require_build,
     this_build,
 )
+from conedist._system.build import build_name
 from conedist._system.extras import needs_extra
 
 with needs_extra("dask", "Computing on a Dask cluster"):
@@ -44,7 +44,7 @@ _LOOK_AT_WORKERS = "see the workers' logs: they may need more memory or fewer th
 
 
 class Cluster:
-    """A Dask client whose workers agree on the release of conedist and on the vector kernel."""
+    """A Dask client whose workers agree on the build of conedist and on the vector kernel."""
 
     def __init__(self, client: Any) -> None:
         if not isinstance(client, distributed.Client):
@@ -54,7 +54,7 @@ class Cluster:
             state = "asynchronous" if self._client.status == "running" else self._client.status
             raise ValueError(f"client must be a running, blocking Dask Client, but is {state}")
         first = _first_build(client)
-        self.build = Build(_core.__version__, first.kernel)
+        self.build = Build(build_name(), first.kernel)
         for found in (first, *self._client.run(this_build, on_error="ignore").values()):
             require_build(found, self.build)
 

@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from conedist import _core
 from conedist._cones.base import Cone
 from conedist._cones.collection import Collection
 from conedist._cones.polyhedral import InequalityCone, PolyhedralCone
@@ -20,8 +19,10 @@ from conedist._input.arrays import Rows
 from conedist._matrix.job import Job
 from conedist._matrix.search import Search
 from conedist._matrix.tiles import Tile
+from conedist._solve import nlopt
 from conedist._solve.result import Unproved
 from conedist._system.atomic import atomic_path
+from conedist._system.build import build_name
 from conedist._system.errors import FileError, parsing
 
 FORMAT = "conedist-checkpoint"
@@ -75,10 +76,10 @@ def _kind(item: Cone | Rows) -> str:
 
 
 def software(job: Job) -> str:
-    text = f"conedist {_core.__version__} on {sys.platform} {platform.machine()}"
+    text = f"conedist {build_name()} on {sys.platform} {platform.machine()}"
     package = _MASTERS.get(job.spec.settings.method)
-    if package == "nlopt" and _core.nlopt_is_linked():
-        return f"{text} with a linked NLopt"
+    if package == "nlopt":
+        return f"{text} with {nlopt.load()}"
     return f"{text} with {package} {metadata.version(package)}" if package else text
 
 

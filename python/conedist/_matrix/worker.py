@@ -9,25 +9,30 @@ from conedist._cones.collection import Collection, prepare_all
 from conedist._input.arrays import Rows
 from conedist._matrix.job import MatrixSpec, TileResult
 from conedist._matrix.tiles import Tile
+from conedist._system.build import build_name
 from conedist._system.memory import SMALLER_CONES, explaining_memory
 
 
 class Build(NamedTuple):
-    """What decides the last bits of a process's values."""
+    """What decides the last bits of a process's values.
+
+    Other releases unpickle this and `this_build` to learn that they differ, so both keep their
+    names, and this its two fields.
+    """
 
     version: str
     kernel: str
 
 
 def this_build() -> Build:
-    return Build(_core.__version__, _core.vector_kernel())
+    return Build(build_name(), _core.vector_kernel())
 
 
 def require_build(found: Build, wanted: Build) -> None:
     if found.version != wanted.version:
         raise ValueError(
             f"a Dask worker has conedist {found.version}, but the client has {wanted.version};"
-            " install the same release on both"
+            " install the same commit or wheel on both"
         )
     if found.kernel != wanted.kernel:
         raise ValueError(

@@ -1,4 +1,4 @@
-"""NLopt for a build that did not link it, from the package `nlopt`.
+"""NLopt for a build that did not link it, from the package `nlopt` or else from the system.
 
 The package's extension exports NLopt's C functions, but not on Windows. There its Python interface
 serves, which is slower and holds the GIL.
@@ -20,25 +20,50 @@ from conedist._input.arrays import Array
 
 
 @cache
-def load() -> None:
-    if not _core.nlopt_is_linked():
+def load() -> str:
+    """Give the core an NLopt, and say which."""
+    if _core.nlopt_is_linked():
+        return "a linked NLopt"
+    try:
         load_from_package()
+    except ImportError:
+        if path := _load_from_system():
+            return f"the system's {path}"
+        raise
+    from importlib import metadata  # slow to import
+
+    with suppress(metadata.PackageNotFoundError):  # A system's package may carry no metadata.
+        return f"nlopt {metadata.version('nlopt')}"
+    return "nlopt"
 
 
 def load_from_package() -> None:
     with suppress(OSError, AttributeError):
         if path := _extension():
-            library = ctypes.CDLL(path)
-            _core.provide_nlopt(partial(_address, library))
+            _provide(path)
             return
     try:
         _core.provide_slsqp(partial(_minimise, importlib.import_module("nlopt")))
     except ImportError as error:
         raise ImportError(
             f"method='kelley' needs NLopt, and the package nlopt cannot be imported ({error})."
-            " Install nlopt with pip. Where it has no wheel, install NLopt's library and headers,"
-            " and build conedist again. The other methods need neither"
+            " Install nlopt with pip. Where it has no wheel, install NLopt's shared library, as"
+            " with `apt install libnlopt0` or `brew install nlopt`. The other methods need neither"
         ) from error
+
+
+def _load_from_system() -> str | None:
+    from ctypes.util import find_library  # slow to import
+
+    with suppress(OSError, AttributeError):
+        if path := find_library("nlopt"):
+            _provide(path)
+            return path
+    return None
+
+
+def _provide(path: str) -> None:
+    _core.provide_nlopt(partial(_address, ctypes.CDLL(path)))
 
 
 def _extension() -> str | None:
