@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pybind11
 
-from common import BUILD, ROOT, WHEELHOUSE, abi, interpreter, run
+from common import BUILD, ROOT, WHEELHOUSE, abi, interpreter, run, wheel_pattern
 
 GLIBC = "2.28"
 
@@ -44,13 +44,13 @@ def build(version: str, machine: str, folder: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("machine", choices=["x86_64", "aarch64"])
-    parser.add_argument("pythons", nargs="+", help="versions such as 3.12")
+    parser.add_argument("pythons", nargs="+", help="versions such as 3.12 or 3.14t")
     args = parser.parse_args()
     policy = f"manylinux_{GLIBC.replace('.', '_')}_{args.machine}"
     if args.machine != platform.machine():
         policy = "auto"  # auditwheel names no other processor's, and takes the widest that fits
     for version in args.pythons:
-        for old in WHEELHOUSE.glob(f"*-{abi(version)}-*_{args.machine}.whl"):
+        for old in WHEELHOUSE.glob(wheel_pattern(version, args.machine)):
             old.unlink()
         with tempfile.TemporaryDirectory() as folder:
             build(version, args.machine, Path(folder))

@@ -26,10 +26,11 @@ def run(*command: str | Path, cwd: Path = ROOT, **environment: str) -> None:
 
 
 def interpreter(version: str) -> Path:
-    """CPython of a version such as "3.12", from pyenv or else from the PATH."""
-    name = f"python{version}"
+    """CPython of a version such as "3.12" or "3.14t", from pyenv or else from the PATH."""
+    name, number = f"python{version}", version.removesuffix("t")
     pyenv = Path(os.environ.get("PYENV_ROOT", Path.home() / ".pyenv"))
-    found = max(pyenv.glob(f"versions/{version}.*[0-9]/bin/{name}"), default=shutil.which(name))
+    pattern = f"versions/{number}.*[0-9]{version.removeprefix(number)}/bin/{name}"
+    found = max(pyenv.glob(pattern), default=shutil.which(name))
     if found is None:
         sys.exit(f"{name} is neither on the PATH nor in pyenv; PYTHONS names the versions to use")
     return Path(found)
@@ -39,9 +40,13 @@ def abi(version: str) -> str:
     return "cp" + version.replace(".", "")
 
 
+def wheel_pattern(version: str, machine: str) -> str:
+    return f"conedist-*-{abi(version.removesuffix('t'))}-{abi(version)}-*_{machine}.whl"
+
+
 def wheel(version: str, machine: str) -> Path:
     """The wheel that build_wheels.py left."""
-    (found,) = WHEELHOUSE.glob(f"conedist-*-{abi(version)}-*_{machine}.whl")
+    (found,) = WHEELHOUSE.glob(wheel_pattern(version, machine))
     return found
 
 

@@ -4,6 +4,7 @@
 #   make test-wheel      each of them in a new environment, with the Python tests
 #   make bench-wheel     the wheel's speed beside a source build's
 #   make test-lowest     the Python tests on the lowest versions that pyproject.toml declares
+#   make test-lock       a lock file made here, as uv would install it on six platforms
 #   make test-release    the tests of RELEASE on the present code, and a job that it left
 #   make time-install    pip install from a git URL, beside RELEASE
 #   make test-clang      the C++ tests with Clang and libc++
@@ -13,16 +14,16 @@
 #   make wheel-arm       wheels for Linux on ARM
 #   make test-wheel-arm  one of them, on Debian's Python for ARM; needs qemu-user
 
-PYTHONS ?= 3.10 3.11 3.12 3.13
-RELEASE ?= 2257a04
+PYTHONS ?= 3.10 3.11 3.12 3.13 3.14 3.14t
+RELEASE ?= e115740
 
 MACHINE := $(shell uname -m)
 TOOLS := $(VENV)/has-build $(VENV)/has-wheel
 OWN_PYTHON = $$(python -c 'import sys; print(*sys.version_info[:2], sep=".")')
 wheels = "$(BIN)/python" tools/build_wheels.py
 
-.PHONY: wheel test-wheel bench-wheel test-lowest test-release time-install test-clang \
-	test-windows build-macos test-arm wheel-arm test-wheel-arm own-wheel
+.PHONY: wheel test-wheel bench-wheel test-lowest test-lock test-release time-install \
+	test-clang test-windows build-macos test-arm wheel-arm test-wheel-arm own-wheel
 
 wheel: $(TOOLS)
 	"$(BIN)/uv" build --sdist --python "$(BIN)/python"
@@ -43,6 +44,9 @@ test-wheel-arm: wheel-arm
 test-lowest: $(TOOLS)
 	$(wheels) $(MACHINE) $(firstword $(PYTHONS))
 	"$(BIN)/python" tools/try_wheels.py $(PYTEST_ARGS) --lowest --pythons $(firstword $(PYTHONS))
+
+test-lock: $(TOOLS)
+	"$(BIN)/python" tools/try_lock.py $(filter-out %t,$(PYTHONS))
 
 test-release: own-wheel
 	"$(BIN)/python" tools/against_release.py $(RELEASE) $(PYTEST_ARGS)

@@ -30,7 +30,8 @@ def lowest_versions(version: str) -> Path:
     command += ["--resolution=lowest-direct", "--only-binary=:all:", "--no-annotate", "--no-header"]
     archive = ZipPath(wheel(version, platform.machine()))
     (folder,) = (part for part in archive.iterdir() if part.name.endswith(".dist-info"))
-    declared = [Requirement(line.partition(";")[0]) for line in PathDistribution(folder).requires]
+    lines = PathDistribution(folder).requires
+    declared = [Requirement(re.sub(r"; *extra == .*", "", line)) for line in lines]
     declared = [requirement for requirement in declared if requirement.name != "conedist"]
     found = subprocess.check_output(command, input="\n".join(map(str, declared)), text=True)
     names = {canonicalize_name(requirement.name) for requirement in declared}
@@ -40,9 +41,16 @@ def lowest_versions(version: str) -> Path:
     return constraints
 
 
+def free_threaded_options() -> list[str | Path]:
+    """Polars has no wheel for a free-threaded Python, and nothing else is to be compiled either."""
+    excluded = BUILD / "excluded.txt"
+    excluded.write_text("polars\n", encoding="utf-8")
+    return ["--only-binary=:all:", "--excludes", excluded]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--pythons", nargs="+", required=True, help="versions such as 3.12")
+    parser.add_argument("--pythons", nargs="+", required=True, help="versions such as 3.14t")
     parser.add_argument(
         "--lowest",
         action="store_true",
@@ -57,19 +65,12 @@ def main() -> None:
             f"{'lowest' if args.lowest else 'wheel'}-{version}", version, path, *pins
         )
         run(python, ROOT / "tools" / "check_wheel.py", *BUNDLED)
-        run(
-            "uv",
-            "pip",
-            "install",
-            "--quiet",
-            "--python",
-            python,
-            f"{path}[all]",
-            "--group",
-            "test",
-            *pins,
-        )
-        run(python, "-m", "pytest", *for_pytest)
+        options, environment = [f"{path}[all]", "--group", "test", *pins], {}
+        if version.endswith("t"):
+            options += free_threaded_options()
+            environment["PYTHON_GIL"] = "0"  # or the import of some extra would bring it back
+        run("uv", "pip", "install", "--quiet", "--python", python, *options)
+        run(python, "-m", "pytest", *for_pytest, **environment)
 
 
 if __name__ == "__main__":

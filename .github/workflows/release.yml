@@ -41,7 +41,7 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.13"
-      - run: pip install "cibuildwheel>=3,<4"
+      - run: pip install "cibuildwheel>=3.2,<4"
       - run: cibuildwheel
       - uses: actions/upload-artifact@v4
         with:

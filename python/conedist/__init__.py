@@ -84,5 +84,6 @@ else:
 for _name in __all__:
     if _inspect.isfunction(globals()[_name]):
         globals()[_name].__module__ = __name__
-for _name in ("_angles", "_audit", "_geometry", "_kernels", "_nearest", "_pairwise"):
+for _name in ("_angles", "_geometry", "_kernels", "_nearest", "_pairwise"):
     _sys.modules[f"{__name__}.{_name}"] = _sys.modules[__name__]
+vars(_sys.modules[f"{__name__}._audit"]).update(check=check)  # That one is a package today.

@@ -1,43 +1,130 @@
-"""Choices that a build makes for platforms other than this one, on mocks of them."""
+"""What a build records and requires, and its choices for other platforms, on mocks of them."""
 
 import os
+import pickle
+import re
 import runpy
 import shutil
 import subprocess
 import sys
-from importlib.metadata import requires
+import sysconfig
+from importlib import import_module, metadata
 from pathlib import Path
 
+import packaging.tags
 import pytest
-from packaging.tags import cpython_tags, sys_tags
+from packaging.requirements import Requirement
+
+import conedist as cd
+from conedist import _core
 
 ROOT = Path(__file__).resolve().parents[2]
-has_wheel = runpy.run_path(str(ROOT / "tools" / "nlopt_requirement.py"))["has_wheel"]
 ADVICE = "C++ Clang tools for Windows"
 
 
+def test_every_version_is_that_of_pyproject_toml():
+    def stated(name, pattern):
+        return re.search(pattern, (ROOT / name).read_text(encoding="utf-8"), re.MULTILINE)[1]
+
+    version = stated("pyproject.toml", '^version = "(.*)"')
+    assert cd.__version__ == metadata.version("conedist") == version
+    assert stated("CHANGELOG.md", "^## (.*)") == version
+    assert stated("CITATION.cff", "^version: (.*)") == version
+
+
+@pytest.fixture
+def digest(tmp_path):
+    """Runs cmake/source_digest.cmake on a new folder with these files."""
+    cmake = shutil.which("cmake") or pytest.skip("needs CMake")
+
+    def digest(files):
+        root = tmp_path / str(len(list(tmp_path.iterdir())))
+        for name, content in files.items():
+            (root / name).parent.mkdir(parents=True, exist_ok=True)
+            (root / name).write_bytes(content)
+        (root / "script.cmake").write_text(
+            f'include("{ROOT.as_posix()}/cmake/source_digest.cmake")\n'
+            'source_digest(digest "${CMAKE_CURRENT_LIST_DIR}")\nmessage("${digest}")\n'
+        )
+        command = [cmake, "-P", root / "script.cmake"]
+        return subprocess.check_output(command, stderr=subprocess.STDOUT, text=True).strip()
+
+    return digest
+
+
+def test_the_digest_follows_the_code_and_nothing_else(digest):
+    names = "cpp/src/a/b.cpp", "cpp/src/a/b.hpp", "cpp/CMakeLists.txt", "python/conedist/a/b.py"
+    files = dict.fromkeys(names, b"a[0]; // \xce\x98\nb;\n")
+    first = digest(files)
+    assert re.fullmatch("[0-9a-f]{12}", first)
+    assert re.fullmatch("[0-9a-f]{12}", _core.source_digest)
+    assert digest({name: text.replace(b"\n", b"\r\n") for name, text in files.items()}) == first
+    others = "README.md", "tests/a.cpp", "cpp/src/._b.cpp", "python/conedist/__pycache__/b.pyc"
+    assert digest(files | dict.fromkeys(others, b"c")) == first
+    edited = [digest(files | {name: files[name].replace(b";", b"")}) for name in names]
+    assert len({first, *edited}) == 1 + len(names)
+
+
 @pytest.mark.parametrize(
-    ("abi", "platforms", "expected"),
+    ("module", "name"),
     [
-        ("cp310", ["manylinux_2_28_x86_64", "manylinux_2_17_x86_64", "linux_x86_64"], True),
-        ("cp313", ["manylinux_2_28_aarch64", "manylinux_2_24_aarch64"], True),
-        ("cp314", ["macosx_14_0_arm64"], True),
-        ("cp313", ["macosx_13_0_x86_64"], True),
-        ("cp312", ["win_amd64"], True),
-        ("cp312", ["musllinux_1_2_x86_64", "linux_x86_64"], False),
-        ("cp312", ["manylinux_2_17_ppc64le"], False),
-        ("cp312", ["win_arm64"], False),
-        ("cp314", ["macosx_13_0_x86_64"], False),
-        ("cp313t", ["manylinux_2_17_x86_64"], False),
-        ("cp315", ["manylinux_2_17_x86_64"], False),
+        ("_angles", "dis_r"),
+        ("_audit", "check"),
+        ("_geometry", "project"),
+        ("_nearest", "nearest_cones"),
     ],
 )
-def test_nlopt_is_required_only_where_it_has_a_wheel(abi, platforms, expected):
-    assert has_wheel(cpython_tags((3, int(abi[3:5])), [abi], platforms)) is expected
+def test_a_function_that_the_first_release_pickled_opens(module, name):
+    assert pickle.loads(f"cconedist.{module}\n{name}\n.".encode()) is getattr(cd, name)
 
 
-def test_the_installed_build_made_that_choice():
-    assert any(line.startswith("nlopt") for line in requires("conedist")) is has_wheel(sys_tags())
+def test_the_old_names_hide_no_module():
+    for path in (ROOT / "python" / "conedist").glob("_*/__init__.py"):
+        name = f"conedist.{path.parent.name}"
+        assert name not in sys.modules or sys.modules[name].__name__ == name
+    assert import_module("conedist._audit.rays").__package__ == "conedist._audit"
+
+
+def provided(requirements):
+    provider = runpy.run_path(str(ROOT / "tools" / "usual_abi.py"))["dynamic_metadata"]
+    return provider({"dependencies": requirements}, {})["dependencies"]
+
+
+@pytest.mark.parametrize(
+    ("system", "machine", "python", "has_wheel"),
+    [
+        ("linux", "x86_64", "3.10", True),
+        ("linux", "aarch64", "3.14", True),
+        ("darwin", "arm64", "3.14", True),
+        ("darwin", "x86_64", "3.13", True),
+        ("win32", "AMD64", "3.12", True),
+        ("linux", "ppc64le", "3.12", False),
+        ("win32", "ARM64", "3.12", False),
+        ("darwin", "x86_64", "3.14", False),
+        ("linux", "x86_64", "3.15", False),
+    ],
+)
+def test_nlopt_is_required_only_where_it_has_a_wheel(system, machine, python, has_wheel):
+    """By the installed metadata, which is what a lock file records."""
+    there = {"sys_platform": system, "platform_machine": machine, "python_version": python}
+    declared = [Requirement(line) for line in metadata.requires("conedist")]
+    wanted = [one for one in declared if one.name == "nlopt" and one.marker.evaluate(there)]
+    assert len(wanted) == (len(provided(["nlopt"])) if has_wheel else 0)
+
+
+@pytest.mark.parametrize(
+    ("platform", "free_threaded", "expected"),
+    [
+        ("manylinux_2_28_x86_64", None, ["nlopt"]),
+        ("manylinux_2_28_x86_64", 1, []),
+        ("musllinux_1_2_x86_64", 0, []),
+    ],
+)
+def test_what_no_marker_can_tell(monkeypatch, platform, free_threaded, expected):
+    tags = [packaging.tags.Tag("cp314", "none", name) for name in ("linux_x86_64", platform)]
+    monkeypatch.setattr(packaging.tags, "sys_tags", lambda: tags)
+    monkeypatch.setattr(sysconfig, "get_config_var", {"Py_GIL_DISABLED": free_threaded}.get)
+    assert provided(["nlopt"]) == expected
 
 
 @pytest.fixture
