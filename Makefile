@@ -5,7 +5,7 @@
 #   make test            the C++ and Python tests (test-cpp, test-python)
 #   make docs            the manual as a site, in build/docs
 #   make lint            ruff, mypy, clang-format and clang-tidy
-#   make bench DATA=DIR  every benchmark
+#   make bench           every benchmark, on the data that it can build; DATA=FOLDER adds more
 #   make test-package    the installed CMake package, with examples/cpp
 #   make test-asan       the C++ tests under ASan and UBSan
 #   make test-tsan       the C++ tests under TSan
@@ -21,7 +21,7 @@ VENV ?= .venv
 NLOPT ?= ON
 WERROR ?= OFF
 PYTEST_ARGS ?=
-DATA ?= ../shared
+DATA ?= bench/data
 COUNT ?= 10000
 FIRST ?= 0
 
@@ -90,9 +90,13 @@ docs: build-tests $(VENV)/has-docs
 	"$(BIN)/sphinx-build" --quiet --fail-on-warning --nitpicky --fresh-env docs build/docs
 	@echo "Open build/docs/index.html"
 
-bench: build-tests $(VENV)/has-bench
-	set -e; for script in $$(grep -l __main__ bench/*.py); do \
-		env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE python $$script "$(DATA)"; done
+$(VENV)/has-bench: bench/requirements.txt | $(VENV)/ready
+	$(PIP) install --requirement $<
+	touch $@
+
+bench: $(VENV)/has-build $(VENV)/has-bench
+	$(call install,.[all],OFF)
+	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE "$(BIN)/python" bench/run_all.py "$(DATA)"
 
 # Builds by CMake alone. $(call cmake-build,NAME,OPTIONS) configures and builds build/NAME.
 

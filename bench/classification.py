@@ -8,11 +8,14 @@ each dimension, and summed up by those that do best on these very tests, which f
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
+from threadpoolctl import threadpool_limits
 
 import common
+import workloads
 from common import Array
 from conedist.learn import ConeClassifier
 
@@ -36,6 +39,11 @@ CONE_RULES = {
 DIMENSIONS = (1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 30, 41)
 #: The singular values of the product of two bases are the cosines of their principal angles.
 SUBSPACE_NORMS = {"mutual subspace, all angles": "fro", "mutual subspace, least angle": 2}
+
+
+def labelled_sets(data: Path, file: str) -> tuple[Array, NDArray[np.str_]]:
+    with np.load(workloads.find(data, file)) as stored:
+        return stored["sets"], stored["labels"]
 
 
 def experiments(labels: NDArray[np.str_], seed: int) -> Iterator[tuple[Indices, Indices]]:
@@ -103,7 +111,7 @@ def accuracies(sets: Array, labels: NDArray[np.str_], k: int, seed: int) -> dict
     return {rule: 100 * float(np.mean(correct)) for rule, correct in hits.items()}
 
 
-def report(scores: dict[str, Array]) -> None:
+def report(collections: list[str], scores: dict[str, Array]) -> None:
     """Each rule's scores are by collection, k and seed."""
 
     def row(rule: str) -> list[str]:
@@ -120,9 +128,9 @@ def report(scores: dict[str, Array]) -> None:
     }
     shown = [rule for rule in scores if rule not in subspaces or rule in best]
     print(f"Accuracy in % at k = {' / '.join(map(str, SHOTS))}")
-    common.print_table(["rule", *COLLECTIONS, "mean"], map(row, shown))
+    common.print_table(["rule", *collections, "mean"], map(row, shown))
     print("The mutual subspace method at each dimension")
-    common.print_table(["rule", *COLLECTIONS, "mean"], map(row, subspaces))
+    common.print_table(["rule", *collections, "mean"], map(row, subspaces))
 
     print("The lead of the mean over the collections, and its standard deviation over the seeds")
     rivals = [rule for rule in shown if not rule.startswith(("reduce", "directed"))]
@@ -137,21 +145,23 @@ def report(scores: dict[str, Array]) -> None:
 
 def main() -> None:
     parser = common.parser(__doc__)
-    parser.add_argument("--seeds", type=int, default=5, help="use seeds 0 to this, less one")
+    parser.add_argument("--seeds", type=common.positive, default=1, help="how many (default: 1)")
     args = parser.parse_args()
-    if args.seeds < 1:
-        parser.error("--seeds must be at least 1")
     print(common.machine(), end="\n\n", flush=True)
-    shape = len(COLLECTIONS), len(SHOTS), args.seeds
+    collections = {}
+    for name, file in COLLECTIONS.items():
+        with common.skipping(name):
+            collections[name] = labelled_sets(args.data, file)
+    shape = len(collections), len(SHOTS), args.seeds
     scores: dict[str, Array] = defaultdict(lambda: np.empty(shape))
-    for place, file in enumerate(COLLECTIONS.values()):
-        with np.load(args.data / file) as stored:
-            sets, labels = stored["sets"], stored["labels"]
+    for place, (sets, labels) in enumerate(collections.values()):
         for shot, seed in np.ndindex(shape[1:]):
             for rule, score in accuracies(sets, labels, SHOTS[shot], seed).items():
                 scores[rule][place, shot, seed] = score
-    report(scores)
+    if collections:
+        report(list(collections), scores)
 
 
 if __name__ == "__main__":
-    main()
+    with threadpool_limits(1):
+        main()

@@ -2,7 +2,7 @@
 
 Each of 10 experiments tests one object of each class, so that every object is tested once. A class
 is trained on k = 1 to 5 of its other objects, drawn at random, each k adding one to the last.
-The features are not the paper's, so its figures are comparable but from another experiment.
+The features "resnet18" are from the paper's network, but with other weights.
 """
 
 from collections import defaultdict
@@ -12,13 +12,18 @@ from typing import Literal
 
 import numpy as np
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
+from threadpoolctl import threadpool_limits
 
 import common
 import conedist as cd
-from classification import Indices, basis_products, experiments, pooled, unit
-from common import Array, Eth80
+from classification import Indices, basis_products, experiments, labelled_sets, pooled, unit
+from common import Array
 from conedist.learn import ConeClassifier, SetWhitener
 
+Labels = NDArray[np.str_]
+
+FEATURES = {"resnet18": "ResNet-18", "cnn": "EfficientNet-Lite0", "pixels": "pixels"}
 SHOTS = (1, 2, 3, 4, 5)
 #: Preprocessed sets cost several times more, so they run at fewer k.
 PREPROCESSED_SHOTS = (1, 3, 5)
@@ -53,14 +58,18 @@ PREPROCESSING: dict[str, Callable[[list[Array]], Callable[[list[Array]], list[Ar
 def cone_distances(
     train: list[Array], labels: Indices, test: list[Array], method: Literal["auto", "local"]
 ) -> dict[str, Array]:
-    """A (test set, class) matrix for each rule; the same two angles serve them all."""
+    """A (test set, class) matrix for each rule of `ConeClassifier`."""
     classes = ConeClassifier().fit(train, labels).cones_
     queries = [cd.PolyhedralCone(rows) for rows in test]
     forward = cd.pairwise_angles(queries, classes, method=method, n_jobs=1)
     backward = cd.pairwise_angles(classes, queries, method=method, n_jobs=1).T
     chords = 2 * np.sin(np.stack([forward, backward]) / 2)
     metrics = {name: np.linalg.norm(chords, r, axis=0) for name, r in EXPONENTS.items()}
-    return metrics | {"directed angle": forward}
+    by_vectors = {
+        f'reduce="{reduce}"': cd.pairwise_generator_angles(queries, classes, reduce, n_jobs=1)
+        for reduce in ("min", "mean")
+    }
+    return metrics | {"directed=True": forward} | by_vectors
 
 
 def rival_distances(train: list[Array], labels: Indices, test: list[Array]) -> dict[str, Array]:
@@ -71,9 +80,11 @@ def rival_distances(train: list[Array], labels: Indices, test: list[Array]) -> d
     return dict(zip(RIVALS, (-means[0] @ means[1].T, -overlap), strict=True))
 
 
-def successes(data: Eth80, seeds: range, preprocessing: str | None = None) -> dict[str, Array]:
+def successes(
+    sets: Array, names: Labels, seeds: range, preprocessing: str | None = None
+) -> dict[str, Array]:
     """For each rule, the % of correct labels by seed, k and class; NaN for a k not run."""
-    count = len(np.unique(data.labels))
+    count = len(np.unique(names))
     shots = PREPROCESSED_SHOTS if preprocessing else SHOTS
     method = "local" if preprocessing else "auto"  # a few preprocessed pairs are slow to prove
     suffix = f", {preprocessing}" if preprocessing else ""
@@ -81,10 +92,10 @@ def successes(data: Eth80, seeds: range, preprocessing: str | None = None) -> di
     blank[:, np.isin(SHOTS, shots)] = 0
     hits: dict[str, Array] = defaultdict(blank.copy)
     for row, seed in enumerate(seeds):
-        splits = list(experiments(data.labels, seed))
+        splits = list(experiments(names, seed))
         for tested, others in splits:
             for k in shots:
-                train, test = list(data.sets[others[:, :k].ravel()]), list(data.sets[tested])
+                train, test = list(sets[others[:, :k].ravel()]), list(sets[tested])
                 labels = np.repeat(np.arange(count), k)
                 if preprocessing:
                     train, test = map(PREPROCESSING[preprocessing](train), (train, test))
@@ -101,15 +112,15 @@ def one_at_a_time(call: Callable[[list[Array]], object], sets: Array) -> None:
         call([rows])
 
 
-def seconds_a_set(data: Eth80, seed: int) -> dict[str, list[float]]:
+def seconds_a_set(sets: Array, names: Labels, seed: int) -> dict[str, list[float]]:
     """For each k, the mean time of a call on one raw array, with r = 1 and one thread."""
     seconds: dict[str, list[float]] = defaultdict(list)
-    tested, others = next(experiments(data.labels, seed))
+    tested, others = next(experiments(names, seed))
     for k in SHOTS:
         train = others[:, :k].ravel()
-        model = ConeClassifier(r=1, n_jobs=1).fit(data.sets[train], data.labels[train])
+        model = ConeClassifier(r=1, n_jobs=1).fit(sets[train], names[train])
         calls = {
-            name: partial(one_at_a_time, getattr(model, name), data.sets[tested])
+            name: partial(one_at_a_time, getattr(model, name), sets[tested])
             for name in ("predict", "decision_function")
         }
         for name, best in common.best_of(calls, rounds=3).items():
@@ -117,7 +128,9 @@ def seconds_a_set(data: Eth80, seed: int) -> dict[str, list[float]]:
     return dict(seconds)
 
 
-def report(data: Eth80, hits: dict[str, Array], seconds: dict[str, list[float]]) -> None:
+def report(
+    names: Labels, hits: dict[str, Array], seconds: dict[str, list[float]], by_class: bool
+) -> None:
     shots = [f"k = {k}" for k in SHOTS]
     print("Accuracy in %, and its standard deviation over the seeds")
     rows = []
@@ -125,81 +138,76 @@ def report(data: Eth80, hits: dict[str, Array], seconds: dict[str, list[float]])
         by_seed = table.mean(axis=2).T
         cells = ["" if np.isnan(k).any() else f"{k.mean():.1f} ± {k.std():.1f}" for k in by_seed]
         rows.append([name, *cells])
-    rows.append(["the paper, on ResNet-18", *(f"{mean:.2f}" for mean in PAPER.mean(axis=1))])
+    rows.append(["the paper", *(f"{mean:.2f}" for mean in PAPER.mean(axis=1))])
     common.print_table(["rule", *shots], rows)
 
-    for name in EXPONENTS:
-        print(f"{name} for each class, in %; the paper's figure, on ResNet-18, is in brackets")
+    for name in EXPONENTS if by_class else ():
+        print(f"{name} for each class, in %; the paper's figure is in brackets")
         rows = [
             [shot, *map("{:.0f} ({})".format, ours, theirs)]
             for shot, ours, theirs in zip(shots, hits[name].mean(axis=0), PAPER, strict=True)
         ]
-        common.print_table(["", *np.unique(data.labels)], rows)
+        common.print_table(["", *np.unique(names)], rows)
 
     print("Time to classify one set on one thread; the paper reports under 30 s at k = 5")
     rows = [[name, *map(common.duration, times)] for name, times in seconds.items()]
     common.print_table(["call", *shots], rows)
 
 
+#: The lines of the figure, and their styles. Those of preprocessed sets are drawn if they were run.
+LINES = {
+    'reduce="min"': {"color": "C3", "marker": "o", "linewidth": 2.5, "zorder": 3},
+    'reduce="mean"': {"color": "C1", "marker": "D"},
+    "Dis_1": {"color": "C0", "marker": "s"},
+    "Dis_1, whitened": {"color": "C0", "marker": "s", "linestyle": "--", "fillstyle": "none"},
+    "mutual subspace": {"color": "C7", "marker": "^"},
+}
+
+
 def plot_accuracy(hits: dict[str, dict[str, Array]]) -> Figure:
-    figure = Figure(figsize=(4.2 * len(hits) + 2.2, 4), layout="constrained")
-    panels = figure.subplots(1, len(hits), squeeze=False)[0]
+    figure = Figure(figsize=(max(3 * len(hits), 6), 4.2), layout="constrained")
+    panels = figure.subplots(1, len(hits), squeeze=False, sharey=True)[0]
     for axes, (features, tables) in zip(panels, hits.items(), strict=True):
-        rules = [name for name in tables if ", " not in name]
-        for name, table in tables.items():
-            rule, _, preprocessing = name.partition(", ")
-            if preprocessing and rule != "Dis_1":
-                continue
-            means = table.mean(axis=(0, 2))
-            run = ~np.isnan(means)
-            style = {"": "o-", "whitened": "s--", "centred": "^:"}[preprocessing]
-            colour = f"C{rules.index(rule)}"
-            axes.plot(np.array(SHOTS)[run], means[run], style, color=colour, ms=4, label=name)
-        axes.set(title=f"ETH-80, {features}", xticks=SHOTS, xlabel="training objects a class, k")
+        for name, style in LINES.items():
+            if name in tables:
+                means = tables[name].mean(axis=(0, 2))
+                run = ~np.isnan(means)
+                axes.plot(np.array(SHOTS)[run], means[run], ms=4, label=name, **style)
+        if features == "resnet18":
+            axes.plot(SHOTS, PAPER.mean(axis=1), "kx:", label="the paper's own figures")
+        axes.set(title=FEATURES[features], xticks=SHOTS)
+        axes.set_xlabel("training objects in a class, k")
         axes.grid(alpha=0.3)
-    panels[0].set_ylabel("accuracy (%)")
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside right center")
-    return figure
-
-
-def plot_time(seconds: dict[str, dict[str, list[float]]]) -> Figure:
-    figure = Figure(figsize=(5.5, 4), layout="constrained")
-    axes = figure.subplots()
-    for features, calls in seconds.items():
-        for name, times in calls.items():
-            axes.plot(SHOTS, 1e3 * np.array(times), "o-", label=f"{name}, {features}")
-    axes.set(xticks=SHOTS, xlabel="training objects a class, k", ylabel="ms a set, one thread")
-    axes.set_ylim(bottom=0)
-    axes.grid(alpha=0.3)
-    axes.legend()
+    panels[0].set_ylabel("correct labels (%)")
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
     return figure
 
 
 def main() -> None:
     parser = common.parser(__doc__)
-    parser.add_argument("--features", nargs="+", choices=common.FEATURES, default=common.FEATURES)
-    parser.add_argument("--seeds", type=int, default=5, help="use seeds 0 to this, less one")
+    parser.add_argument("--features", nargs="+", choices=FEATURES, default=list(FEATURES))
+    parser.add_argument("--seeds", type=common.positive, default=1, help="how many (default: 1)")
     parser.add_argument(
         "--also", nargs="+", choices=PREPROCESSING, default=[], help="repeat on preprocessed sets"
     )
     args = parser.parse_args()
-    if args.seeds < 1:
-        parser.error("--seeds must be at least 1")
-    print(common.machine())
-    hits, seconds = {}, {}
+    print(common.machine(), end="\n\n")
+    hits = {}
     for features in args.features:
-        print(f"\n## {features}, {args.seeds} seeds\n", flush=True)
-        data = common.load_eth80(args.data, features)
-        hits[features] = successes(data, range(args.seeds))
-        for preprocessing in args.also:
-            hits[features] |= successes(data, range(args.seeds), preprocessing)
-        seconds[features] = seconds_a_set(data, seed=0)
-        report(data, hits[features], seconds[features])
-    for name, figure in (("accuracy", plot_accuracy(hits)), ("time", plot_time(seconds))):
-        path = common.result_path(f"classification-{name}.png")
-        figure.savefig(path, dpi=120)
+        with common.skipping(features):
+            sets, names = labelled_sets(args.data, f"eth80/{features}.npz")
+            print(f"## {features}, seeds: {args.seeds}\n", flush=True)
+            hits[features] = successes(sets, names, range(args.seeds))
+            for preprocessing in args.also:
+                hits[features] |= successes(sets, names, range(args.seeds), preprocessing)
+            seconds = seconds_a_set(sets, names, seed=0)
+            report(names, hits[features], seconds, by_class=features == "resnet18")
+    if hits:
+        path = common.result_path("classification-accuracy.png")
+        plot_accuracy(hits).savefig(path, dpi=110)
         print(f"wrote {path}")
 
 
 if __name__ == "__main__":
-    main()
+    with threadpool_limits(1):
+        main()

@@ -7,7 +7,8 @@ import os
 import platform
 import subprocess
 import time
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -17,28 +18,51 @@ from numpy.typing import NDArray
 from threadpoolctl import threadpool_info
 
 import conedist as cd
+import workloads
 
 Array = NDArray[np.float64]
 Item = TypeVar("Item")
 
 BENCH = Path(__file__).resolve().parent
-FEATURES = ("cnn", "pixels")
 FAMILIES = ("normal", "uniform")
+NO_REFERENCE = (0.0, math.pi)
 
 
 def parser(description: str | None) -> argparse.ArgumentParser:
-    """A parser whose one positional argument, `data`, is the folder of reference data."""
+    """A parser whose one positional argument, `data`, is the folder of data."""
     made = argparse.ArgumentParser(
         description=description, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    made.add_argument("data", type=_data_folder, help="the folder that holds eth80/ and cases/")
+    made.add_argument(
+        "data",
+        nargs="?",
+        type=_folder,
+        default=workloads.BUILT,
+        help="a folder of data; what it lacks is taken from bench/data",
+    )
     return made
 
 
-def _data_folder(text: str) -> Path:
-    if not any((Path(text) / part).is_dir() for part in ("eth80", "cases")):
-        raise argparse.ArgumentTypeError(f"{text} holds neither eth80/ nor cases/")
+def _folder(text: str) -> Path:
+    if not Path(text).is_dir() and Path(text).resolve() != workloads.BUILT:
+        raise argparse.ArgumentTypeError(f"{text} is not a folder")
     return Path(text)
+
+
+def positive(text: str) -> int:
+    """The type of an option that counts something."""
+    if int(text) < 1:
+        raise argparse.ArgumentTypeError("must be at least 1")
+    return int(text)
+
+
+@contextmanager
+def skipping(what: str) -> Iterator[None]:
+    """Leaves the block if its data are absent, and says so."""
+    try:
+        yield
+    except workloads.Absent as reason:
+        print(f"skipped {what}: {reason}\n", flush=True)
 
 
 def result_path(name: str) -> Path:
@@ -104,6 +128,11 @@ def best_of(
     return best
 
 
+def peak_memory() -> int:
+    """The most bytes that this process has held, on Linux. `ru_maxrss` starts at the parent's."""
+    return 1024 * int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0])
+
+
 def duration(seconds: float) -> str:
     """Three digits and a unit."""
     for unit, size in (("µs", 1e-6), ("ms", 1e-3), ("s", 1.0)):
@@ -118,8 +147,10 @@ def ratio(value: float) -> str:
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """A Markdown table whose columns line up."""
+    """A Markdown table whose columns line up, or nothing if there are no rows."""
     cells = [[str(cell) for cell in row] for row in (header, *rows)]
+    if len(cells) == 1:
+        return
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     cells.insert(1, ["-" * width for width in widths])
     for row in cells:
@@ -132,26 +163,31 @@ def sample(items: Sequence[Item], size: int | None, seed: int = 0) -> list[Item]
     return [items[i] for i in np.random.default_rng(seed).permutation(len(items))[:size]]
 
 
-@dataclass(frozen=True)
-class Eth80:
-    """80 image sets of 41 views, and the reference Θ(sets[i], sets[j]) as angles[i, j]."""
+def floor(sets: workloads.Sets) -> float:
+    """The seconds of a pair's share of NumPy's float64 product of all rows with all rows."""
+    sets = sets[: max(2, 6000 // len(sets[0]))]  # so that the product fits in memory
+    rows = np.vstack(sets, dtype=float)
+    product = np.empty((len(rows), len(rows)))  # so that page faults do not flatter conedist
+    best = best_of({"floor": lambda: np.matmul(rows, rows.T, out=product)}, seconds=1)["floor"]
+    return best / (len(sets) ** 2 / 2)
 
-    sets: NDArray[Any]
-    labels: NDArray[Any]
-    names: NDArray[Any]
-    angles: Array
 
-
-def load_eth80(data: Path, features: str = "cnn") -> Eth80:
-    """`features` is one of FEATURES."""
-    angles = np.load(data / "eth80" / f"{features}-angles.npy")
-    with np.load(data / "eth80" / f"{features}.npz") as stored:
-        return Eth80(stored["sets"], stored["labels"], stored["names"], angles)
+def wide_image_sets(data: Path) -> NDArray[Any]:
+    """80 sets of 41 rows in R^1280: ETH-80's CNN features, or else the photos. Says which."""
+    try:
+        name, sets = "cnn", workloads.cnn(data)
+    except workloads.Absent:
+        name, sets = "photos, for want of cnn", workloads.image_sets("photos", data)
+    print(f"The image sets are {name}.\n")
+    return sets
 
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """One directed angle of a random family, with the reference lower <= Θ(P, Q) <= upper."""
+    """One directed angle of a random family, with the reference lower <= Θ(P, Q) <= upper.
+
+    Where the data have no reference, it is NO_REFERENCE.
+    """
 
     name: str
     family: str
@@ -169,8 +205,9 @@ def load_cases(data: Path, families: Iterable[str] = FAMILIES) -> list[Case]:
     """Both directions of every pair."""
     cases = []
     for family in families:
-        for pair in json.loads((data / "cases" / f"{family}.json").read_text()):
+        for pair in json.loads(workloads.find(data, f"cases/{family}.json").read_text()):
             p, q = np.array(pair["P"], float), np.array(pair["Q"], float)
-            cases.append(Case(f"{pair['name']}-pq", family, p, q, *pair["theta_pq"]))
-            cases.append(Case(f"{pair['name']}-qp", family, q, p, *pair["theta_qp"]))
+            for way, cones in (("pq", (p, q)), ("qp", (q, p))):
+                reference = pair.get(f"theta_{way}", NO_REFERENCE)
+                cases.append(Case(f"{pair['name']}-{way}", family, *cones, *reference))
     return cases

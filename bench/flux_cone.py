@@ -5,6 +5,7 @@ from threadpoolctl import threadpool_limits
 
 import common
 import conedist as cd
+import workloads
 from common import duration, timed
 
 KNOCKOUT, TIME_LIMIT = "R_PGI", 5
@@ -13,10 +14,7 @@ KNOCKOUT, TIME_LIMIT = "R_PGI", 5
 def main() -> None:
     args = common.parser(__doc__).parse_args()
     print(common.machine(), end="\n\n")
-    if not (path := args.data / "metabolism" / "iJO1366.npz").exists():
-        print(f"skipped: there is no {path}")
-        return
-    with np.load(path) as model:
+    with np.load(workloads.find(args.data, "metabolism/iJO1366.npz")) as model:
         normals, S, lost = model["normals"], model["S"], model["reactions"] == KNOCKOUT
     wild_type, seconds = timed(cd.InequalityCone, normals, S)
     rows = [("building the cone", duration(seconds), repr(wild_type))]
@@ -36,5 +34,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    with threadpool_limits(1):
+    with threadpool_limits(1), common.skipping("iJO1366"):
         main()

@@ -6,7 +6,6 @@ time includes preparing the cones. Its entries are checked against SciPy on a sa
 
 from functools import partial
 from itertools import permutations
-from pathlib import Path
 
 import numpy as np
 from scipy.optimize import lsq_linear
@@ -14,30 +13,18 @@ from threadpoolctl import threadpool_limits
 
 import common
 import conedist as cd
-from classification import unit
+import workloads
+from baselines import unit_rows
 from common import Array
+from speed_matrices import floor_of
 
-WORKLOADS = (
-    "eth80/cnn.npz",
-    "eth80/pixels.npz",
-    "sets/sentences.npz",
-    "sets/documents.npz",
-    "sets/signatures.npz",
-    "sets/friction.npz",
-)
+NAMES = (*workloads.IMAGE_SETS, "sentences", "documents", "signatures", "friction")
 CHECKED_PAIRS = 5
 
 
-def load_sets(path: Path) -> list[Array]:
-    with np.load(path) as stored:
-        if "sizes" in stored:
-            return np.split(stored["sets"], np.cumsum(stored["sizes"])[:-1])
-        return list(stored["sets"])
-
-
 def scipy_mean_angle(P: Array, Q: Array) -> float:
-    parts, angles = unit(Q), []
-    for row in unit(P):
+    parts, angles = unit_rows(Q), []
+    for row in unit_rows(P):
         foot = lsq_linear(parts.T, row, (0, np.inf), "bvls", tol=1e-15).x @ parts
         acute = np.arctan2(np.linalg.norm(row - foot), np.linalg.norm(foot))
         angles.append(acute if (parts @ row).max() > 0 else np.arccos((parts @ row).max()))
@@ -45,9 +32,8 @@ def scipy_mean_angle(P: Array, Q: Array) -> float:
 
 
 def measure(sets: list[Array], rounds: int) -> list[str]:
-    rows = np.vstack(sets).astype(np.float64)
     compute = partial(cd.pairwise_generator_angles, sets, n_jobs=1)
-    best = common.best_of({"floor": lambda: rows @ rows.T, "matrix": compute}, rounds)
+    best = common.best_of({"floor": floor_of(sets), "matrix": compute}, rounds, 3)
     matrix = compute()
     pairs = list(permutations(range(len(sets)), 2))
     error = max(
@@ -61,11 +47,13 @@ def measure(sets: list[Array], rounds: int) -> list[str]:
 
 def main() -> None:
     parser = common.parser(__doc__)
-    parser.add_argument("--rounds", type=int, default=5, help="the best of so many runs counts")
+    parser.add_argument("--rounds", type=common.positive, default=5, help="at most (default: 5)")
     args = parser.parse_args()
     print(common.machine(), end="\n\n", flush=True)
-    with threadpool_limits(1):
-        rows = [[name, *measure(load_sets(args.data / name), args.rounds)] for name in WORKLOADS]
+    rows = []
+    for name in NAMES:
+        with threadpool_limits(1), common.skipping(name):
+            rows.append([name, *measure(workloads.load(name, args.data, whole=True), args.rounds)])
     header = "workload", "the matrix", "a pair, both ways", "the floor", "floors", "from SciPy"
     common.print_table(header, rows)
 

@@ -1,104 +1,71 @@
-"""`pairwise_angles` on the hard workloads, beside NumPy's product and another build of conedist.
+"""`pairwise_angles` on the hard workloads, by "auto" and by "local", beside NumPy's product.
 
-The other build runs in a process of its own, from a folder that `pip install --target` has filled.
-All times are processor times on one thread, from raw arrays, and a pair is both directions. A last
-table has single calls on small prepared cones.
+Each workload gives some evenly spaced sets. Times are for one thread, from raw arrays, and a pair
+is both directions. "too low" counts the angles of "local" that are more than `tol` below "auto"'s.
 """
 
-import os
-import pickle
-import statistics
-import subprocess
-import sys
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 import common
+import conedist as cd
 import workloads
-from common import duration, ratio
+from common import Array, duration, ratio
 
 TOL = 1e-4
-#: Reads sets from its input, and writes the least time of a few runs and both ends of the angles.
-MATRIX = """
-(sets, method), times = pickle.load(sys.stdin.buffer), []
-while len(times) < 3 and sum(times) < 3:
-    start = time.process_time()
-    bounds = cd.pairwise_angles(sets, method=method, n_jobs=1, return_bounds=True)
-    times.append(time.process_time() - start)
-pairs = len(sets) * (len(sets) - 1) / 2
-pickle.dump((min(times) / pairs, *bounds), sys.stdout.buffer)
-"""
-#: The same for the mean time of `dis_r` on neighbouring sets, prepared.
-CALLS = """
-cones = [cd.PolyhedralCone(rows) for rows in pickle.load(sys.stdin.buffer)]
-calls = lambda: [cd.dis_r(p, q) for p, q in zip(cones, cones[1:])]
-times = timeit.repeat(calls, timer=time.process_time, number=1, repeat=7)
-pickle.dump(min(times) / (len(cones) - 1), sys.stdout.buffer)
-"""
+#: The workloads of large signed sets, for which "local" is meant.
+ALSO_LOCAL = ("regions", "news", "documents", "passages", "patches")
+#: Image sets less each one's own mean. Their cones are subspaces, but are not given as such.
+EACH_CENTRED = "each-centred"
+NAMES = [*workloads.WORKLOADS, EACH_CENTRED]
 
 
-def run(code: str, sets: Any, build: Path | None = None) -> Any:
-    """Another build runs without `site`, so that no editable install can stand in for it."""
-    command = [sys.executable, "-c", "import pickle, sys, time, timeit, conedist as cd" + code]
-    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
-    if build is not None:
-        command.insert(1, "-S")
-        environment["PYTHONPATH"] = os.pathsep.join([str(build), *sys.path])
-    return pickle.loads(subprocess.check_output(command, input=pickle.dumps(sets), env=environment))
+def load(name: str, data: Path, whole: bool) -> workloads.Sets:
+    if name != EACH_CENTRED:
+        return workloads.load(name, data, whole)
+    sets = workloads.cnn(data)[:: 1 if whole else 10].astype(float)
+    return list(sets - sets.mean(axis=1, keepdims=True))
 
 
-def small_calls(other: Path | None) -> None:
-    rng = np.random.default_rng(0)
-    rows = []
-    for name, draw in (("non-negative", rng.random), ("signed", rng.standard_normal)):
-        for n in (3, 64):
-            sets = list(draw((1001, 3, n)))
-            builds = dict.fromkeys([None, other])  # They take turns, as in `common.best_of`.
-            times = np.min([[run(CALLS, sets, build) for build in builds] for _ in range(3)], 0)
-            row = [f"3 {name} generators in R^{n}", *map(duration, times)]
-            rows.append(row + [ratio(time / times[0]) for time in times[1:]])
-    common.print_table(["dis_r", "a call", "the other build", "ratio"][: len(rows[0])], rows)
+def matrix(sets: workloads.Sets, method: str) -> tuple[float, Array, Array]:
+    """The least seconds a pair over a few runs, and both ends of the angles."""
+    bounds: list[Array] = []
+
+    def run() -> None:
+        bounds[:] = cd.pairwise_angles(sets, method=method, n_jobs=1, return_bounds=True)
+
+    seconds = common.best_of({method: run}, rounds=3, seconds=1.5)[method]
+    return 2 * seconds / len(sets) / (len(sets) - 1), *bounds
 
 
-def floor(sets: workloads.Sets) -> float:
-    """A pair's share of the float64 product of all rows."""
-    sets = sets[: max(2, 8000 // len(sets[0]))]  # so that the product fits in memory
-    rows = np.vstack(sets).astype(float)
-    best = common.best_of({"floor": lambda: rows @ rows.T})["floor"]
-    return best / (len(sets) ** 2 / 2)
+def shape(sets: workloads.Sets) -> str:
+    least, most = min(map(len, sets)), max(map(len, sets))
+    rows = least if least == most else f"{least} to {most}"
+    return f"{len(sets)} of {rows} in R^{sets[0].shape[1]}"
 
 
 def main() -> None:
     parser = common.parser(__doc__)
-    parser.add_argument("--against", type=Path, help="the folder of another build")
     parser.add_argument("--whole", action="store_true", help="all sets, in place of a sample")
-    parser.add_argument("--method", choices=["auto", "local"], default="auto")
-    parser.add_argument("--only", nargs="+", choices=workloads.WORKLOADS)
+    parser.add_argument("--only", nargs="+", choices=NAMES, default=NAMES)
     args = parser.parse_args()
     print(common.machine(), end="\n\n")
-    header = ["workload", "sets", "a pair", "floors", "open"]
-    if args.against:
-        header += ["the other build", "open", "ratio", "contradictions"]
-    rows, ratios = [], []
-    for name in args.only or workloads.WORKLOADS:
-        sets = workloads.load(name, args.data, args.whole)
-        seconds, lower, upper = run(MATRIX, (sets, args.method))
-        angles = len(sets) * (len(sets) - 1)
-        row = [name, len(sets), duration(seconds), ratio(seconds / floor(sets))]
-        row.append(f"{np.sum(upper - lower > TOL)} of {angles}")
-        if args.against:
-            other, low, high = run(MATRIX, (sets, args.method), args.against)
-            ratios.append(other / seconds)
-            apart = np.sum((lower > high + 1e-11) | (upper < low - 1e-11))
-            row += [duration(other), np.sum(high - low > TOL), ratio(ratios[-1]), apart]
-        rows.append(row)
-    common.print_table(header, rows)
-    if ratios:
-        print(f"geometric mean of the ratios: {ratio(statistics.geometric_mean(ratios))}\n")
-    small_calls(args.against)
+    proved, local = [], []
+    for name in args.only:
+        with common.skipping(name):
+            sets = load(name, args.data, args.whole)
+            floor, angles = common.floor(sets), len(sets) * (len(sets) - 1)
+            seconds, lower, upper = matrix(sets, "auto")
+            unproved = f"{np.sum(upper - lower > TOL)} of {angles:,}"
+            proved.append([name, shape(sets), duration(seconds), ratio(seconds / floor), unproved])
+            if name in ALSO_LOCAL:
+                quick, found, _ = matrix(sets, "local")
+                times = duration(quick), ratio(quick / floor), ratio(seconds / quick)
+                local.append([name, *times, f"{np.sum(lower - found > TOL)} of {angles:,}"])
+    common.print_table(["workload", "sets", "a pair", "floors", "unproved"], proved)
+    common.print_table(['by "local"', "a pair", "floors", "times as fast", "too low"], local)
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ from threadpoolctl import threadpool_limits
 
 import common
 import conedist as cd
+import workloads
 from common import Array, duration, timed
 
 #: Rays by dimensions, of standard normal cones that lean towards one axis.
@@ -62,10 +63,9 @@ def metric_cones() -> None:
     common.print_table(["points", "Θ(metric cone, cut cone)", "status", "time"], rows)
 
 
-def knockouts(folder: Path) -> None:
-    with np.load(folder / "ecoli_core.npz") as network:
+def knockouts(data: Path) -> None:
+    with np.load(workloads.find(data, "metabolism/ecoli_core.npz")) as network:
         S, irreversible, names = network["S"], network["irreversible"], network["reactions"]
-    reference = map(json.loads((folder / "knockouts.json").read_text()).get, names)
     axes = np.eye(len(names))
 
     def knock_out(axis: Array) -> cd.AngleResult:
@@ -73,16 +73,22 @@ def knockouts(folder: Path) -> None:
 
     wild_type = cd.InequalityCone(axes[irreversible], S)
     results, seconds = zip(*(timed(knock_out, axis) for axis in axes), strict=True)
-    agree = sum(
-        min(result.angle, np.pi / 2) <= upper + 1e-7 and lower - 1e-7 <= result.upper
-        for result, (lower, upper) in zip(results, reference, strict=True)
-    )
     print(f"{len(names)} knockouts in {duration(sum(seconds))}", end=", ")
     print(f"with a median of {duration(statistics.median(seconds))}:", end=" ")
-    print(f"{sum(result.certified for result in results)} proved, {agree} agree with the reference")
+    print(f"{sum(result.certified for result in results)} proved")
     for name, result in zip(names, results, strict=True):
         if not result.certified:
             print(f"  {name}: [{result.angle:.6f}, {result.upper:.6f}], {result.status}")
+    try:
+        reference = json.loads(workloads.find(data, "metabolism/knockouts.json").read_text())
+    except workloads.Absent:
+        print("There are no reference values to compare them with.")
+        return
+    agree = sum(
+        min(result.angle, np.pi / 2) <= upper + 1e-7 and lower - 1e-7 <= result.upper
+        for result, (lower, upper) in zip(results, map(reference.get, names), strict=True)
+    )
+    print(f"{agree} agree with the reference")
 
 
 def main() -> None:
@@ -90,7 +96,8 @@ def main() -> None:
     print(common.machine(), end="\n\n")
     conversions()
     metric_cones()
-    knockouts(args.data / "metabolism")
+    with common.skipping("the knockouts"):
+        knockouts(args.data)
 
 
 if __name__ == "__main__":

@@ -1,13 +1,13 @@
-"""Time a pair, and peak memory, at ETH-80's number of cones and at a multiple of it.
+"""Time a pair, and peak memory, for 80 image sets and for a multiple of that number.
 
-The larger collection repeats ETH-80 with each feature scaled by its own factor within 1% of 1, so
+The larger collection repeats the 80 with each feature scaled by its own factor within 1% of 1, so
 that no two cones are equal. Input and output are mapped files. Each run is a process of its own.
 Memory is the peak of its resident set, interpreter included, less the sizes of those two files.
 """
 
 import math
 import multiprocessing
-import re
+import sys
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -34,26 +34,28 @@ def measure(path: Path, jobs: int, repeats: int) -> tuple[float, int]:
     times = [
         common.timed(cd.pairwise_distances, sets, out=out, n_jobs=jobs)[1] for _ in range(repeats)
     ]
-    peak = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]
-    return np.mean(times) / math.comb(len(sets), 2), 1024 * int(peak) - sets.nbytes - out.nbytes
+    beyond = common.peak_memory() - sets.nbytes - out.nbytes
+    return np.mean(times) / math.comb(len(sets), 2), beyond
 
 
 def main() -> None:
     parser = common.parser(f"{__doc__}Needs Linux.")
-    parser.add_argument("--copies", type=int, default=10, help="the multiple (default: 10)")
-    parser.add_argument("--jobs", type=int, default=1, help="threads (default: 1)")
-    parser.add_argument("--rounds", type=int, default=2, help="the best counts (default: 2)")
-    parser.add_argument("--features", choices=common.FEATURES, default="cnn")
+    parser.add_argument("--copies", type=common.positive, default=10, help="(default: 10)")
+    parser.add_argument("--jobs", type=common.positive, default=1, help="threads (default: 1)")
+    parser.add_argument("--rounds", type=common.positive, default=1, help="the best counts")
     args = parser.parse_args()
     print(common.machine(), end="\n\n")
-    sets = common.load_eth80(args.data, args.features).sets
+    if sys.platform != "linux":
+        print("skipped large jobs: the peak of memory is read from Linux's /proc")
+        return
+    sets = common.wide_image_sets(args.data)
     runs: dict[int, list[tuple[float, int]]] = {1: [], args.copies: []}
     with tempfile.TemporaryDirectory() as folder:
         for copies in runs:
             write_sets(Path(folder, f"{copies}.npy"), sets, copies)
         for copies in args.rounds * list(runs):
             with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-                path, repeats = Path(folder, f"{copies}.npy"), 10 if copies == 1 else 1
+                path, repeats = Path(folder, f"{copies}.npy"), 5 if copies == 1 else 1
                 runs[copies].append(pool.submit(measure, path, args.jobs, repeats).result())
     best = {copies: min(seconds for seconds, _ in found) for copies, found in runs.items()}
     common.print_table(
@@ -71,4 +73,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    with common.skipping("large jobs"):
+        main()

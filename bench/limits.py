@@ -5,6 +5,8 @@ The data folder is not read. Every angle is solved on one thread.
 
 import math
 from collections import Counter
+from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -12,7 +14,9 @@ import common
 import conedist as cd
 from common import duration
 
-HUGE = ((600, 1200), (4100, 1280), (4100, 2050), (4100, 12800))
+#: Rows and dimensions. Each shape of 4,100 rows takes about a minute.
+HUGE = ((600, 1200), (4100, 12800))
+MORE_HUGE = ((4100, 1280), (4100, 2050))
 
 
 def summary(name: str, pairs: list[tuple[common.Array, common.Array]]) -> list[object]:
@@ -53,21 +57,28 @@ def tiny(pairs: int = 1_000_000) -> None:
     print(f"{tally['pairs']:,} tiny pairs, {each} each: {tally['open']} angles open\n")
 
 
-def huge() -> None:
+def huge(shapes: Sequence[tuple[int, int]]) -> None:
     rows = []
-    for shape in HUGE:
-        P, Q = map(cd.PolyhedralCone, np.random.default_rng(0).normal(size=(2, *shape)))
+    for shape in shapes:
+        arrays = np.random.default_rng(0).normal(size=(2, *shape))
+        (P, Q), preparing = common.timed(list, map(cd.PolyhedralCone, arrays))
         overrun = max(common.timed(cd.solve, P, Q, time_limit=t)[1] - t for t in (0.1, 1, 5))
         result, seconds = common.timed(cd.solve, P, Q)
         bracket = f"[{result.angle:.4f}, {result.upper:.4f}]"
-        rows.append([f"{shape[0]} x {shape[1]}", duration(overrun), duration(seconds), bracket])
-    common.print_table(["standard normal", "overrun of time_limit", '"auto"', "bracket"], rows)
+        times = map(duration, (preparing, overrun, seconds))
+        rows.append([f"{shape[0]} x {shape[1]}", *times, bracket])
+    header = ["standard normal", "preparing", "overrun of time_limit", '"auto"', "bracket"]
+    common.print_table(header, rows)
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (families, tiny, huge)}
+    parts = {"families": families, "tiny": tiny, "huge": partial(huge, HUGE)}
+    usual = list(parts)
+    parts["more-huge"] = partial(huge, MORE_HUGE)
     parser = common.parser(__doc__)
-    parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
+    parser.add_argument(
+        "--only", nargs="+", choices=parts, default=usual, help="(default: all but more-huge)"
+    )
     chosen = parser.parse_args().only
     print(common.machine(), end="\n\n")
     for name in chosen:

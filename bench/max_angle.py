@@ -7,10 +7,9 @@ The model is the bilinear program
 which holds for obtuse angles, as all of these are. It gets the widest pair of generators as a
 start, bounds on the variables, and a stop at conedist's tolerance. Its upper end is the solver's
 own bound, with nothing taken off for its tolerances. A solver that runs out of time is not tried
-on the larger pairs of that family.
+on the larger pairs of that family. The data folder is not read.
 """
 
-import argparse
 import math
 import time
 from collections.abc import Iterator
@@ -18,6 +17,7 @@ from collections.abc import Iterator
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+import common
 import conedist as cd
 from baselines import arccos, unit_rows
 from common import Array, duration, machine, print_table, timed
@@ -72,14 +72,12 @@ def outcome(angle: float, upper: float, seconds: float, reference: tuple[float, 
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("data", nargs="?", help="not needed; make bench passes it to every script")
+    parser = common.parser(__doc__)
     parser.add_argument("--sizes", type=int, nargs="+", default=[3, 5, 7, 10, 15, 20, 50])
-    parser.add_argument("--seconds", type=float, default=10, help="the limit for one angle")
+    parser.add_argument("--seconds", type=float, default=3, help="the limit for one angle")
     args = parser.parse_args()
     print(machine(), end="\n\n")
+    print(f"Each angle gets {args.seconds:g} s. A cell with a gap was not proved in that time.\n")
     solvers = {"SCIP": Scip, "Gurobi": Gurobi}
     for name, kind in list(solvers.items()):
         if why := why_unusable(kind, 3):

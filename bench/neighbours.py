@@ -1,11 +1,14 @@
 """`nearest_cones` on one thread, beside NumPy's product and a MaxSim in NumPy.
 
-The queries are evenly spaced sets of a workload, and the gallery is the rest. `--graph` times the
-ten-neighbour graph of all of `news` instead, and `--large` a gallery of 10,000 sets made from it.
+The queries are evenly spaced sets of a workload, and the gallery is the rest. "graph" times the
+ten-neighbour graph of all of `news`, and "large" a gallery of 10,000 sets made from it.
 """
 
-import resource
+import multiprocessing
+import sys
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -14,17 +17,17 @@ import common
 import conedist as cd
 import workloads
 from common import duration, ratio
-from hard_workloads import floor
 
 #: The workload, its number of queries, k, and `reduce`.
 SEARCHES = [
     ("news", 50, 10, None),
     ("news", 50, 10, "mean"),
-    ("regions", 16, 1, None),
-    ("documents", 10, 1, None),
-    ("patches", 4, 1, None),
+    ("photos", 16, 1, None),
     ("resnet18", 16, 1, None),
     ("dino", 8, 1, None),
+    ("regions", 16, 1, None),
+    ("patches", 4, 1, None),
+    ("documents", 10, 1, None),
 ]
 
 
@@ -44,10 +47,27 @@ def apart(sets: workloads.Sets, count: int) -> tuple[workloads.Sets, workloads.S
     return [sets[i] for i in chosen], [rows for i, rows in enumerate(sets) if i not in chosen]
 
 
-def graph(sets: workloads.Sets) -> None:
+def searches(data: Path) -> None:
+    rows = []
+    for name, count, k, reduce in SEARCHES:
+        with common.skipping(name):
+            sets = workloads.load(name, data, whole=True)
+            X, Y = apart(sets, count)
+            search = partial(cd.nearest_cones, X, Y, k, reduce=reduce, n_jobs=1)
+            best = common.best_of({"search": search, "MaxSim": partial(max_sim, X, Y)}, seconds=2)
+            ours, theirs = (seconds / len(X) / len(Y) for seconds in best.values())
+            floor = common.floor(sets[:: max(1, len(sets) // 100)])
+            times = duration(ours), ratio(ours / floor), ratio(theirs / floor), ratio(ours / theirs)
+            rows.append([name + f', `reduce="{reduce}"`' * bool(reduce), len(X), len(Y), k, *times])
+    times = ["a pair", "floors a pair", "MaxSim's floors", "over MaxSim"]
+    common.print_table(["workload", "queries", "gallery", "k", *times], rows)
+
+
+def graph(data: Path) -> None:
     """The time of the whole matrix is estimated from the rows that the graph is checked on."""
+    sets = workloads.load("news", data, whole=True)
     (distances, indices), seconds = common.timed(cd.nearest_cones, sets, k=10, n_jobs=1)
-    checked = np.arange(0, len(sets), 100)
+    checked = np.arange(0, len(sets), 200)
     rows, part = common.timed(cd.pairwise_distances, [sets[i] for i in checked], sets, n_jobs=1)
     rows[range(len(checked)), checked] = np.inf
     order = np.argsort(rows, axis=1, kind="stable")[:, :10]
@@ -58,40 +78,38 @@ def graph(sets: workloads.Sets) -> None:
     print(f"{len(checked)} of its rows equal the matrix's: {same}\n")
 
 
-def large(sets: workloads.Sets) -> None:
-    queries, gallery = apart(sets, 20)
+def large_search(data: Path, size: int) -> tuple[float, int]:
+    """The seconds a pair, and the bytes by which the search raises the peak of memory."""
+    queries, gallery = apart(workloads.load("news", data, whole=True), 20)
     rng = np.random.default_rng(0)
-    many = [rows * rng.uniform(0.5, 1.5, rows.shape).astype(rows.dtype) for rows in 11 * gallery]
+    many = [r * rng.uniform(0.5, 1.5, r.shape).astype(r.dtype) for r in (11 * gallery)[:size]]
+    before = common.peak_memory()
+    seconds = common.timed(cd.nearest_cones, queries, many, 10, n_jobs=1)[1]
+    return seconds / len(queries) / size, common.peak_memory() - before
+
+
+def large(data: Path) -> None:
+    """Each size has a process of its own, so that it starts from a peak of its own."""
+    if sys.platform != "linux":
+        print("skipped large: the peak of memory is read from Linux's /proc")
+        return
+    rows = []
     for size in (1000, 10_000):
-        before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-        seconds = common.timed(cd.nearest_cones, queries, many[:size], 10, n_jobs=1)[1]
-        grown = (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / 1024
-        each = duration(seconds / len(queries) / size)
-        print(f"{size} sets: {each} a pair; the peak of memory grew by {grown:.0f} MB")
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+            seconds, grown = pool.submit(large_search, data, size).result()
+        rows.append([size, duration(seconds), f"{grown / 1e6:.0f} MB"])
+    common.print_table(["gallery for 20 queries", "a pair", "memory beyond the input"], rows)
 
 
 def main() -> None:
+    parts = {part.__name__: part for part in (searches, graph, large)}
     parser = common.parser(__doc__)
-    parser.add_argument("--graph", action="store_true", help="run only the graph")
-    parser.add_argument("--large", action="store_true", help="run only the large gallery")
+    parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
     args = parser.parse_args()
     print(common.machine(), end="\n\n")
-    if args.graph or args.large:
-        (graph if args.graph else large)(workloads.load("news", args.data, whole=True))
-        return
-    rows = []
-    for name, count, k, reduce in SEARCHES:
-        sets = workloads.load(name, args.data, whole=True)
-        X, Y = apart(sets, count)
-        search = partial(cd.nearest_cones, X, Y, k, reduce=reduce, n_jobs=1)
-        best = common.best_of({"search": search, "MaxSim": partial(max_sim, X, Y)}, seconds=2)
-        pairs, one = len(X) * len(Y), floor(sets[:100])
-        floors = [ratio(seconds / pairs / one) for seconds in best.values()]
-        rows.append(
-            [name, len(X), len(Y), k, reduce or "", duration(best["search"] / pairs), *floors]
-        )
-    header = ["workload", "queries", "gallery", "k", "reduce", "a pair", "floors", "of MaxSim"]
-    common.print_table(header, rows)
+    for name in args.only:
+        with common.skipping(name):
+            parts[name](args.data)
 
 
 if __name__ == "__main__":

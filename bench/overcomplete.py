@@ -31,10 +31,12 @@ def cell(family: str, rows: int, dim: int, noise: float, count: int) -> tuple[fl
 def draw_map(count: int) -> None:
     figure = Figure(figsize=(9, 6), layout="constrained")
     grid = figure.subplots(len(NOISES), len(workloads.FAMILIES), sharex=True, sharey=True)
+    still_open = 0
     for axes, (noise, family) in zip(
         grid.flat, itertools.product(NOISES, workloads.FAMILIES), strict=True
     ):
         cells = np.array([[cell(family, p, n, noise, count) for n in DIMENSIONS] for p in ROWS])
+        still_open += int(cells[..., 1].sum())
         image = axes.imshow(1e3 * cells[..., 0], "Blues", LogNorm(0.1, 2e3), aspect="auto")
         for (i, j), seconds in np.ndenumerate(cells[..., 0]):
             text = f"{1e3 * seconds:.{int(seconds < 0.01)}f}"
@@ -47,21 +49,28 @@ def draw_map(count: int) -> None:
     figure.supxlabel("dimensions")
     figure.supylabel("rows")
     figure.colorbar(image, ax=grid, label=f"milliseconds an angle, the mean of {count}")
-    figure.savefig(common.result_path("overcomplete.png"), dpi=100)
+    figure.savefig(path := common.result_path("overcomplete.png"), dpi=100)
+    print(f"wrote {path}, in which {still_open} brackets are open")
 
 
 def main() -> None:
     parser = common.parser(__doc__)
     parser.add_argument("--count", type=int, default=10, help="angles in a cell of the table")
-    parser.add_argument("--map-count", type=int, default=4, help="angles in a cell of the map")
+    parser.add_argument(
+        "--map-count", type=common.positive, default=4, help="angles in a cell of the map"
+    )
     args = parser.parse_args()
     print(common.machine(), end="\n\n")
-    rows = []
+    rows, means = [], []
     for family, p in itertools.product(workloads.FAMILIES, ROWS if args.count else ()):
         cells = [cell(family, p, n, 0.02, args.count) for n in DIMENSIONS]
+        means += [seconds for seconds, _ in cells]
         times = [common.duration(seconds) for seconds, _ in cells]
         rows.append([family, p, *times, sum(left for _, left in cells)])
     common.print_table(["family", "rows", *(f"n = {n}" for n in DIMENSIONS), "open"], rows)
+    if means:
+        angles, each = len(means) * args.count, common.duration(np.mean(means))
+        print(f"{angles} angles, {each} each on average; {sum(row[-1] for row in rows)} open\n")
     draw_map(args.map_count)
 
 

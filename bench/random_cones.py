@@ -1,16 +1,18 @@
 """The paper's random experiment: two families of pairs with n = p = q from 3 to 25.
 
-Each method runs on one thread. conedist's quick methods and "python", the paper's local method
-on SciPy and NLopt, take every angle. "kelley-global" and the direct models in "scip" and "gurobi"
-take a seeded sample. The exit status is 1 if a bracket of conedist's contradicts the reference.
+Each method runs on one thread. "auto", "global" and "local" take every angle. "kelley" and
+"python", the paper's local method on SciPy and NLopt, take the first pairs of each size.
+"kelley-global" and the direct models in "scip" and "gurobi" take a small seeded sample of those.
+The exit status is 1 if a bracket of conedist's contradicts the reference.
 """
 
 import argparse
 import csv
+import dataclasses
+import itertools
 import math
 import statistics
 import sys
-from collections import Counter
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
@@ -24,7 +26,8 @@ from baselines import paper_theta
 from common import FAMILIES, Case, duration, print_table, ratio
 from direct_models import Gurobi, Scip, direct_theta, why_unusable
 
-ON_ALL = ("auto", "local", "global", "kelley", "python")
+ON_ALL = ("auto", "global", "local")
+ON_PART = ("kelley", "python")
 ON_SAMPLE = ("kelley-global", "scip", "gurobi")
 SOLVERS = {"scip": Scip, "gurobi": Gurobi}
 
@@ -45,6 +48,7 @@ class Run(NamedTuple):
 
 
 Runs = dict[Case, Run]
+Pair = tuple[Case, Case]
 
 
 def solver_of(method: str, limit: float) -> Callable[[Case], tuple[float, float, str]]:
@@ -72,6 +76,17 @@ def run_all(method: str, cases: list[Case], limit: float) -> Runs:
     return runs
 
 
+def with_reference(case: Case) -> Case:
+    """The case, with conedist's own tightest bracket as its reference."""
+    found = cd.solve(case.P, case.Q, tol=REACH)
+    return dataclasses.replace(case, lower=found.angle, upper=found.upper)
+
+
+def first_of_each_size(pairs: list[Pair], count: int) -> list[Pair]:
+    sizes = itertools.groupby(pairs, lambda pair: (pair[0].family, pair[0].n))
+    return [pair for _, group in sizes for pair in itertools.islice(group, count)]
+
+
 def strata(cases: list[Case]) -> dict[str, list[Case]]:
     """The angles that are hard for a general solver, by family, and all others."""
     hard = [case for case in cases if case.n >= LARGE and case.upper < math.pi / 2 - TOL]
@@ -90,33 +105,29 @@ def contradicted(runs: Runs) -> list[str]:
 
 
 def summary(runs: Runs) -> list[object]:
-    def share(flags: Iterable[bool]) -> str:
-        count = sum(flags)
-        return f"{count} ({count / len(runs):.1%})"
-
-    seconds = [run.seconds for run in runs.values()]
-    statuses = Counter(run.status for run in runs.values())
+    by_family = ([run.seconds for c, run in runs.items() if c.family == f] for f in FAMILIES)
     return [
         len(runs),
-        len(contradicted(runs)),
-        share(run.angle >= case.lower - REACH for case, run in runs.items()),
+        sum(run.angle >= case.lower - REACH for case, run in runs.items()),
         f"{max(0, *(case.lower - run.angle for case, run in runs.items())):.1e}",
-        share(run.upper - run.angle <= TOL for run in runs.values()),
-        *map(duration, (sum(seconds), statistics.median(seconds), max(seconds))),
-        ", ".join(f"{status} {count}" for status, count in statuses.most_common()),
+        sum(run.upper - run.angle <= TOL for run in runs.values()),
+        *(duration(statistics.mean(seconds)) if seconds else "" for seconds in by_family),
+        duration(sum(run.seconds for run in runs.values())),
+        len(contradicted(runs)),
     ]
 
 
-def print_summaries(title: str, parts: dict[str, Runs]) -> None:
-    header = ["angles", "contradictions", "lower end reached", "worst shortfall", "proved"]
+def print_summaries(title: str, results: dict[str, Runs]) -> None:
+    header = ["angles", "reaches the reference to 1e-6", "worst shortfall", "proved"]
+    times = [*(f"an angle, {family}" for family in FAMILIES), "in all"]
     print_table(
-        [title, *header, "total", "median", "longest", "statuses"],
-        ([name, *summary(runs)] for name, runs in parts.items() if runs),
+        [title, *header, *times, "contradictions"],
+        ([method, *summary(runs)] for method, runs in results.items() if runs),
     )
 
 
 def within(runs: Runs, cases: Iterable[Case]) -> Runs:
-    return {case: runs[case] for case in cases}
+    return {case: runs[case] for case in cases if case in runs}
 
 
 def print_ratios(results: dict[str, Runs], samples: dict[str, list[Case]]) -> None:
@@ -126,7 +137,7 @@ def print_ratios(results: dict[str, Runs], samples: dict[str, list[Case]]) -> No
     for family in FAMILIES if "python" in results else ():
         ours, theirs = (
             sum(run.seconds for case, run in runs.items() if case.family == family)
-            for runs in (auto, results["python"])
+            for runs in (within(auto, results["python"]), results["python"])
         )
         if ours:
             print(f'{family}: "python" takes {ratio(theirs / ours)} times as long as "auto"')
@@ -150,7 +161,7 @@ def save(results: dict[str, Runs]) -> None:
 
 def arguments() -> argparse.Namespace:
     parser = common.parser(__doc__)
-    methods = ON_ALL + ON_SAMPLE
+    methods = ON_ALL + ON_PART + ON_SAMPLE
     parser.add_argument("--methods", nargs="+", choices=methods, default=methods, metavar="NAME")
     parser.add_argument(
         "--sample",
@@ -162,42 +173,49 @@ def arguments() -> argparse.Namespace:
     parser.add_argument(
         "--limit",
         type=float,
-        default=10,
+        default=3,
         help='seconds an angle for "global" and the sampled methods (default: %(default)s)',
     )
-    parser.add_argument("--pairs", type=int, help="use a seeded sample of the pairs, not all")
+    parser.add_argument(
+        "--part",
+        type=common.positive,
+        default=2,
+        help='of the 10 pairs of each size, those for "kelley" and "python" (default: %(default)s)',
+    )
     parser.add_argument("--seed", type=int, default=0)
     return parser.parse_args()
 
 
 def main() -> int:
     args = arguments()
-    every = common.load_cases(args.data)
-    pairs = common.sample(list(zip(every[::2], every[1::2], strict=True)), args.pairs, args.seed)
-    cases = [case for pair in pairs for case in pair]
-    drawn = {name: common.sample(c, args.sample, args.seed) for name, c in strata(cases).items()}
-    samples = {name: part for name, part in drawn.items() if part}
-    sampled = [case for part in samples.values() for case in part]
-    print(common.machine())
-    print(
-        f"{len(cases)} angles, {len(sampled)} sampled, seed {args.seed}, limit {args.limit:g} s\n"
-    )
+    print(common.machine(), end="\n\n")
+    cases = common.load_cases(args.data)
+    if any((case.lower, case.upper) == common.NO_REFERENCE for case in cases):
+        print(f'There is no reference, so the brackets of "auto" at tol={REACH} stand in for it.\n')
+        cases = list(map(with_reference, cases))
+    pairs = first_of_each_size(list(zip(cases[::2], cases[1::2], strict=True)), args.part)
+    part = [case for pair in pairs for case in pair]
+    drawn = {name: common.sample(c, args.sample, args.seed) for name, c in strata(part).items()}
+    samples = {name: some for name, some in drawn.items() if some}
+    sampled = [case for some in samples.values() for case in some]
 
     results: dict[str, Runs] = {}
     for method in args.methods:
         if method in SOLVERS and (why := why_unusable(SOLVERS[method], max(c.n for c in cases))):
-            print(f"{method} is left out: {why}\n")
+            print(f"skipped {method}: {why}\n")
             continue
-        runs = results[method] = run_all(method, cases if method in ON_ALL else sampled, args.limit)
-        by_family = {f: {c: run for c, run in runs.items() if c.family == f} for f in FAMILIES}
-        print_summaries(method, by_family | {"both": runs})
-        if names := contradicted(runs):
-            print("contradicted:", *names, "\n")
+        taken = cases if method in ON_ALL else part if method in ON_PART else sampled
+        results[method] = run_all(method, taken, args.limit)
+        if names := contradicted(results[method]):
+            print(f"{method} contradicts the reference on", *names, "\n")
         save(results)
 
+    print_summaries("method", {m: runs for m, runs in results.items() if m not in ON_SAMPLE})
     if any(method in ON_SAMPLE for method in results):
-        for name, part in samples.items():
-            print_summaries(name, {method: within(runs, part) for method, runs in results.items()})
+        print(f"The sample, with {args.limit:g} s an angle and the seed {args.seed}:\n")
+        rivals = {m: runs for m, runs in results.items() if m in ("auto", *ON_SAMPLE)}
+        for name, some in ({"the whole sample": sampled} | samples).items():
+            print_summaries(name, {method: within(runs, some) for method, runs in rivals.items()})
     print_ratios(results, samples)
     for path in random_plots.draw(results, pairs, sampled):
         print("wrote", path)
@@ -206,5 +224,5 @@ def main() -> int:
 
 
 if __name__ == "__main__":
-    with threadpool_limits(1):
+    with threadpool_limits(1), common.skipping("the random cones"):
         sys.exit(main())

@@ -19,22 +19,22 @@ Problem = Sequence[Case]
 def draw(results: Results, pairs: Sequence[Problem], sampled: Sequence[Case]) -> Iterator[Path]:
     """Write the figures, and yield their paths."""
     colours = {method: f"C{i}" for i, method in enumerate(results)}
-    complete = {m: runs for m, runs in results.items() if len(runs) == 2 * len(pairs)}
+    complete = {m: runs for m, runs in results.items() if all(c in runs for p in pairs for c in p)}
     families = {f: part for f in FAMILIES if (part := [p for p in pairs if p[0].family == f])}
     rows = [(f"{f}, {len(part)} pairs", complete, part) for f, part in families.items() if complete]
-    if len(complete) < len(results):
+    if sampled and len(complete) < len(results):
         rows.append((f"{len(sampled)} sampled angles", results, [[case] for case in sampled]))
     if rows:
         figure = Figure(figsize=(11, 3.4 * len(rows)), layout="constrained")
         for axes, row in zip(figure.subplots(len(rows), 2, squeeze=False), rows, strict=True):
             _profiles(axes, *row, colours)
-        yield _saved(figure, "random_profiles.png")
+        yield _saved(figure, "random-profiles.png")
     if complete:
         figure = Figure(figsize=(11, 3.4 * len(families)), layout="constrained")
         column = figure.subplots(len(families), squeeze=False)[:, 0]
         for axes, (family, part) in zip(column, families.items(), strict=True):
             _gaps(axes, family, complete, part, colours)
-        yield _saved(figure, "random_gaps.png")
+        yield _saved(figure, "random-gaps.png")
 
 
 def _saved(figure: Figure, name: str) -> Path:

@@ -1,10 +1,8 @@
 """conedist's speed and memory, beside baselines from the same run.
 
 Everything runs on one thread unless its row says otherwise. A time is the best of several
-rounds, in which the rivals take turns.
+rounds, in which the rivals take turns. The slow baselines of a matrix run once.
 """
-
-import time
 
 from threadpoolctl import threadpool_limits
 
@@ -13,14 +11,14 @@ import speed_calls
 import speed_matrices
 
 SECTIONS = {
-    "eth80": speed_matrices.eth80,
+    "images": speed_matrices.images,
     "kernels": speed_matrices.kernels,
     "shapes": speed_matrices.shapes,
     "growth": speed_matrices.growth,
     "latency": speed_calls.latency,
+    "small": speed_calls.small_calls,
     "nnls": speed_calls.projections,
     "subspaces": speed_calls.subspaces,
-    "nearest": speed_calls.nearest,
     "memory": speed_calls.memory,
 }
 
@@ -28,21 +26,16 @@ SECTIONS = {
 def main() -> None:
     parser = common.parser(__doc__)
     parser.add_argument("--sections", nargs="+", choices=SECTIONS, default=list(SECTIONS))
-    parser.add_argument("--rounds", type=int, default=5, help="at most (default: %(default)s)")
+    parser.add_argument("--rounds", type=common.positive, default=5, help="at most (default: 5)")
     parser.add_argument(
-        "--sample",
-        type=int,
-        default=10,
-        help="ETH-80 pairs for the slow baselines (default: %(default)s)",
+        "--sample", type=common.positive, default=10, help="pairs for the baselines (default: 10)"
     )
     args = parser.parse_args()
-    print(common.machine())
-    start = time.perf_counter()
+    print(common.machine(), end="\n\n")
     for name in args.sections:
-        print(f"\n## {name}: {SECTIONS[name].__doc__}\n", flush=True)
-        with threadpool_limits(1):
+        print(f"## {name}: {SECTIONS[name].__doc__}\n", flush=True)
+        with threadpool_limits(1), common.skipping(name):
             SECTIONS[name](args)
-    print(f"all sections took {common.duration(time.perf_counter() - start)}")
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
-"""The sections of speed.py on single calls, subspaces, the nearest-cone search and memory."""
+"""The sections of speed.py on single calls, subspaces and memory."""
 
+import itertools
 import math
 import subprocess
 import sys
@@ -37,24 +38,43 @@ def latency(args: Namespace) -> None:
                 "dis_r, prepared cones": partial(cd.dis_r, *map(cd.PolyhedralCone, raw)),
                 'dis_r, "local"': partial(cd.dis_r, *raw, method="local"),
                 'dis_r, "kelley"': partial(cd.dis_r, *raw, method="kelley"),
-                "a: the paper, with nnls": partial(_both_ways, baselines.paper_theta, *raw),
+                "the paper's method, with nnls": partial(_both_ways, baselines.paper_theta, *raw),
             }
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", cd.UncertifiedWarning)
                 found.append(best_of(calls, args.rounds, 0.5))
             proved += all(result.certified for result in _both_ways(cd.solve, *raw))
-        print(f"{family}: dis_r proves {proved} of {len(found)} pairs")
+        print(f"{family}: dis_r proves {proved} of {len(found)} pairs\n")
         for name in found[0]:
             times = [seconds[name] for seconds in found]
             rows.append([family, name, *(duration(f(times)) for f in (median, min, max))])
     print_table(["family", "call", "median", "least", "most"], rows)
 
 
+def small_calls(args: Namespace) -> None:
+    """The mean time of `dis_r` on 1,000 pairs of prepared cones of three generators."""
+    rng = np.random.default_rng(0)
+
+    def run(cones: list[cd.PolyhedralCone]) -> None:
+        for p, q in itertools.pairwise(cones):
+            cd.dis_r(p, q)
+
+    calls = {
+        f"{name}, in R^{n}": partial(run, list(map(cd.PolyhedralCone, draw((1001, 3, n)))))
+        for name, draw in (("non-negative", rng.random), ("signed", rng.standard_normal))
+        for n in (3, 64)
+    }
+    best = best_of(calls, args.rounds)
+    print_table(["generators", "a call"], ([name, duration(t / 1000)] for name, t in best.items()))
+
+
 def projections(args: Namespace) -> None:
     """NNLS alone: the time of one projection, and SciPy's time over it."""
     rng = np.random.default_rng(0)
-    sets = common.load_eth80(args.data).sets.astype(float)
-    workloads = {"ETH-80, 41 in R^1280": (sets[0], sets[11])}
+    workloads = {}
+    with common.skipping("the image set"):
+        sets = common.wide_image_sets(args.data).astype(float)
+        workloads["an image set, 41 in R^1280"] = sets[0], sets[11]
     for q, n in ((10, 10), (50, 100), (200, 200), (500, 64)):
         workloads[f"Gaussian, {q} in R^{n}"] = rng.normal(size=(q, n)), rng.normal(size=(20, n))
     header = ["SciPy's nnls", "all vectors at once", "one a call", "one a call, unprepared"]
@@ -93,7 +113,7 @@ def subspaces(args: Namespace) -> None:
     def loop() -> None:
         found["loop"] = [subspace_angles(bases[i].T, bases[j].T).max() for i, j in pairs]
 
-    matrix, sampled = best_of({"ours": ours, "loop": loop}, args.rounds, 8).values()
+    matrix, sampled = best_of({"ours": ours, "loop": loop}, args.rounds, 5).values()
     whole_loop = sampled * count / len(pairs)
     expected = 2 * math.sqrt(2) * np.sin(np.array(found["loop"]) / 2)
     difference = np.abs([found["ours"][i, j] for i, j in pairs] - expected).max()
@@ -102,34 +122,7 @@ def subspaces(args: Namespace) -> None:
         ["method", "matrix", "a pair", "over conedist"],
         ([name, duration(t), duration(t / count), ratio(t / matrix)] for name, t in rows.items()),
     )
-    print(f"largest difference in Dis_2: {difference:.1e}")
-
-
-def nearest(args: Namespace) -> None:
-    """The nearest of 40 prepared ETH-80 cones, for each of the 40 others."""
-    rows = []
-    for features in common.FEATURES:
-        cones = [cd.PolyhedralCone(s) for s in common.load_eth80(args.data, features).sets]
-        queries, gallery = cones[::2], cones[1::2]
-        for name, batches in (("all at once", [queries]), ("one a call", [[q] for q in queries])):
-            rows.append([features, name, *_search(batches, gallery, args.rounds)])
-    print_table(
-        ["features", "queries", "nearest_cones", "full matrix", "speed-up", "same answer"], rows
-    )
-
-
-def _search(batches: list[list[Any]], gallery: list[Any], rounds: int) -> list[object]:
-    def search() -> list[Any]:
-        return [cd.nearest_cones(X, gallery, k=1, n_jobs=1) for X in batches]
-
-    def matrix() -> list[Array]:
-        return [cd.pairwise_distances(X, gallery, n_jobs=1) for X in batches]
-
-    pruned, full = best_of({"search": search, "matrix": matrix}, rounds).values()
-    distances, indices = (np.vstack(part)[:, 0] for part in zip(*search(), strict=True))
-    every = np.vstack(matrix())
-    same = (indices == every.argmin(axis=1)).all() and (distances == every.min(axis=1)).all()
-    return [duration(pruned), duration(full), ratio(full / pruned), same]
+    print(f"largest difference in Dis_2: {difference:.1e}\n")
 
 
 # Linux's ru_maxrss starts at the size of the parent, so VmHWM is read where there is one.

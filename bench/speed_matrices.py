@@ -7,22 +7,23 @@ import itertools
 from argparse import Namespace
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
-from threadpoolctl import threadpool_limits
 
 import baselines
 import common
 import conedist as cd
+import workloads
 from common import Array, best_of, duration, print_table, ratio
 
 Sets = Sequence[Any] | np.ndarray
 
 TOL = 1e-4
 #: Seconds after which a workload starts no further round.
-PATIENCE = 3.0
+PATIENCE = 1.5
 
 
 def floor_of(X: Sets, Y: Sets | None = None) -> Callable[[], Array]:
@@ -32,91 +33,88 @@ def floor_of(X: Sets, Y: Sets | None = None) -> Callable[[], Array]:
     return lambda: np.matmul(left, right.T, out=product)
 
 
-def eth80(args: Namespace) -> None:
-    """The ETH-80 matrix against the baselines, which are timed on a sample of the pairs."""
-    for features in common.FEATURES:
-        data = common.load_eth80(args.data, features)
-        every = list(itertools.combinations(range(len(data.sets)), 2))
-        pairs = common.sample(every, args.sample)
-        print(f"{features}: {len(every)} pairs, of which a and b take {len(pairs)}")
-        _against_baselines(data, len(every), pairs, args.rounds)
+def images(args: Namespace) -> None:
+    """The matrix of 80 image sets against the baselines, which are timed on a sample of pairs."""
+    header, columns = ["method"], []
+    for name in workloads.IMAGE_SETS:
+        with common.skipping(name):
+            columns.append(_against_baselines(name, args))
+            header += [f"{name}: a pair", "floors"]
+    methods = columns[0] if columns else ()
+    print_table(header, ([m, *(cell for column in columns for cell in column[m])] for m in methods))
 
 
-def _against_baselines(
-    data: common.Eth80, count: int, pairs: list[tuple[int, int]], rounds: int
-) -> None:
-    sets, floor = data.sets, floor_of(data.sets)
+def _error(name: str, data: Path, angles: Array) -> str:
+    """The largest difference from the reference matrix of those image sets."""
+    try:
+        path = workloads.find(data, workloads.IMAGE_SETS[name].replace(".npz", "-angles.npy"))
+    except workloads.Absent:
+        return "no reference"
+    return f"{np.abs(angles - np.load(path)).max():.1e}"
+
+
+def _against_baselines(name: str, args: Namespace) -> dict[str, tuple[str, str]]:
+    """For each method, the time of a pair, and the same in floors."""
+    sets = workloads.image_sets(name, args.data)
+    every = list(itertools.combinations(range(len(sets)), 2))
+    pairs, floor = common.sample(every, args.sample), floor_of(sets)
     factored = [baselines.GramCone(rows) for rows in sets]
 
-    def floor_on_two() -> None:
-        with threadpool_limits(2):
-            floor()
+    def paper(projector: Callable[[Array], baselines.Projector], i: int, j: int) -> list[float]:
+        return [baselines.paper_theta(sets[p], sets[q], projector) for p, q in ((i, j), (j, i))]
 
-    def paper(projector: Callable[[Array], baselines.Projector]) -> list[list[float]]:
-        return [
-            [baselines.paper_theta(sets[i], sets[j], projector) for i, j in (pair, pair[::-1])]
-            for pair in pairs
-        ]
-
-    ours, on_two, c = "conedist", "conedist, 2 threads", "c: F @ F.T"
-    whole = {
-        ours: partial(cd.pairwise_distances, sets, n_jobs=1),
-        on_two: partial(cd.pairwise_distances, sets, n_jobs=2),
-        c: floor,
-    }
-    sampled = {
-        "b: Gram, Cholesky, nnls": lambda: [
-            baselines.gram_angles(factored[i], factored[j]) for i, j in pairs
-        ],
-        "a: the paper, with nnls": partial(paper, baselines.nnls_projector),
-        "a: the paper, with OSQP": partial(paper, baselines.osqp_projector),
-    }
-    seconds = best_of(whole, rounds)
-    seconds |= {name: t * count / len(pairs) for name, t in best_of(sampled, rounds, 5).items()}
-    # Last, since a BLAS's threads spin on for a while, at the cost of whatever runs next.
-    seconds |= best_of({f"{c}, 2 threads": floor_on_two}, rounds)
-
-    expected = [(data.angles[i, j], data.angles[j, i]) for i, j in pairs]
-    errors = {name: np.abs(np.subtract(call(), expected)).max() for name, call in sampled.items()}
-    errors[ours] = np.abs(cd.pairwise_angles(sets, n_jobs=1) - data.angles).max()
-    print_table(
-        ["method", "matrix", "a pair", "over c", "over conedist", "error in Θ"],
-        (
-            [
-                name,
-                *map(duration, (t, t / count)),
-                *map(ratio, (t / seconds[c], t / seconds[ours])),
-                f"{errors[name]:.1e}" if name in errors else "",
-            ]
-            for name, t in seconds.items()
+    peers = {
+        "Gram matrices, Cholesky and SciPy's `nnls`": lambda i, j: baselines.gram_angles(
+            factored[i], factored[j]
         ),
+        "the paper's method, with `nnls`": partial(paper, baselines.nnls_projector),
+        "the paper's method, with OSQP": partial(paper, baselines.osqp_projector),
+    }
+    whole = {
+        "NumPy's `F @ F.T`": floor,
+        "conedist": partial(cd.pairwise_distances, sets, n_jobs=1),
+        "conedist, two threads": partial(cd.pairwise_distances, sets, n_jobs=2),
+    }
+    seconds = {method: t / len(every) for method, t in best_of(whole, args.rounds).items()}
+    lower, upper = cd.pairwise_angles(sets, n_jobs=1, return_bounds=True)
+    differences = []
+    for method, angles_of in peers.items():
+        found, times = zip(*(common.timed(angles_of, *pair) for pair in pairs), strict=True)
+        seconds[method] = np.mean(times)
+        differences.append(np.abs(np.subtract(found, [lower[[i, j], [j, i]] for i, j in pairs])))
+    print(
+        f"{name}: the matrix of {len(every):,} pairs takes"
+        f" {duration(seconds['conedist'] * len(every))}, with {np.sum(upper - lower > TOL)} angles"
+        f" unproved. Error in Θ: {_error(name, args.data, lower)}. On their {len(pairs)} pairs,"
+        f" the baselines differ by {', '.join(f'{d.max():.0e}' for d in differences)}.\n"
     )
-    print(f"two threads are {ratio(seconds[ours] / seconds[on_two])} times as fast as one\n")
+    unit = seconds[next(iter(whole))]
+    return {method: (duration(t), ratio(t / unit)) for method, t in seconds.items()}
 
 
 def kernels(args: Namespace) -> None:
-    """The ETH-80 matrix by each vector kernel. The floor keeps the BLAS's best kernel."""
-    chosen, rows = cd.vector_kernel(), []
+    """The same matrix by each vector kernel. The floor keeps the BLAS's best kernel."""
+    chosen, rows, bounds = cd.vector_kernel(), [], {}
 
     def run(kernel: str, sets: Sets) -> None:
         cd.set_vector_kernel(kernel)
-        cd.pairwise_distances(sets, n_jobs=1)
+        bounds[kernel] = cd.pairwise_angles(sets, n_jobs=1, return_bounds=True)
 
-    for features in common.FEATURES:
-        data = common.load_eth80(args.data, features)
-        calls = {kernel: partial(run, kernel, data.sets) for kernel in cd.vector_kernels()}
-        seconds = best_of(calls | {"floor": floor_of(data.sets)}, args.rounds, 2 * PATIENCE)
-        for kernel in calls:
-            cd.set_vector_kernel(kernel)
-            lower, upper = cd.pairwise_angles(data.sets, n_jobs=1, return_bounds=True)
-            times = duration(seconds[kernel]), ratio(seconds[kernel] / seconds["floor"])
-            error = np.abs(lower - data.angles).max()
-            rows.append([features, kernel, *times, f"{error:.1e}", np.sum(upper - lower > TOL)])
+    for name in workloads.IMAGE_SETS:
+        with common.skipping(name):
+            sets = workloads.image_sets(name, args.data)
+            calls = {kernel: partial(run, kernel, sets) for kernel in cd.vector_kernels()}
+            seconds = best_of(calls | {"floor": floor_of(sets)}, args.rounds, 2 * PATIENCE)
+            for kernel, (lower, upper) in bounds.items():
+                ratios = (ratio(seconds[kernel] / seconds[base]) for base in ("floor", chosen))
+                checks = _error(name, args.data, lower), np.sum(upper - lower > TOL)
+                rows.append([name, kernel, duration(seconds[kernel]), *ratios, *checks])
     cd.set_vector_kernel(chosen)
-    print_table(["features", "kernel", "matrix", "over floor", "error in Θ", "unproved"], rows)
+    header = ["sets", "kernel", "matrix", "floors", f"over {chosen}", "error in Θ", "unproved"]
+    print_table(header, rows)
 
 
-_COLUMNS = ["matrix", "a pair", "floor", "over floor", "unproved"]
+_COLUMNS = ["matrix", "a pair", "floor", "floors", "unproved"]
 
 
 def _measure(X: Sets, Y: Sets | None, rounds: int) -> tuple[float, float, list[object]]:
@@ -135,10 +133,10 @@ def _measure(X: Sets, Y: Sets | None, rounds: int) -> tuple[float, float, list[o
 
 
 def shapes(args: Namespace) -> None:
-    """Other shapes cut from the CNN features, each against its own floor."""
-    sets = common.load_eth80(args.data).sets
+    """Other shapes cut from the image sets, each against its own floor."""
+    sets = common.wide_image_sets(args.data)
     sizes = np.random.default_rng(0).integers(5, 42, len(sets))
-    workloads = {
+    cuts = {
         "80 x 41 in R^1280": (sets, None),
         "the same in float64": (sets.astype(float) / 3, None),
         "80 x 32 in R^1024": (sets[:, :32, :1024].copy(), None),
@@ -147,7 +145,7 @@ def shapes(args: Namespace) -> None:
         "80 ragged, of 5 to 41": ([s[:size] for s, size in zip(sets, sizes, strict=True)], None),
         "40 x 41 against 8 x 205": (sets[::2].copy(), sets[1::2].reshape(8, 205, -1)),
     }
-    rows = [[name, *_measure(X, Y, args.rounds)[2]] for name, (X, Y) in workloads.items()]
+    rows = [[name, *_measure(X, Y, args.rounds)[2]] for name, (X, Y) in cuts.items()]
     print_table(["cones", *_COLUMNS], rows)
 
 
@@ -168,7 +166,7 @@ def _series(sets: np.ndarray) -> dict[str, Iterator[tuple[int, np.ndarray]]]:
 def growth(args: Namespace) -> None:
     """How the time grows with the dimension, the generators and the cones."""
     figure = Figure(figsize=(11, 3.4), layout="constrained")
-    series = _series(common.load_eth80(args.data).sets)
+    series = _series(common.wide_image_sets(args.data))
     panels = figure.subplots(1, 3, sharey=True)
     for axes, (name, steps) in zip(panels, series.items(), strict=True):
         found = {size: _measure(sets, None, args.rounds) for size, sets in steps}
@@ -181,4 +179,4 @@ def growth(args: Namespace) -> None:
     panels[0].set_ylabel("µs a pair")
     panels[0].legend()
     figure.savefig(path := common.result_path("growth.png"), dpi=110)
-    print("wrote", path)
+    print(f"wrote {path}\n")

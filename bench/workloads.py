@@ -1,4 +1,4 @@
-"""Collections of sets on which the screen is not enough, and overcomplete pairs."""
+"""The collections of sets that the benchmarks run on, and overcomplete pairs."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -7,6 +7,24 @@ import numpy as np
 
 Sets = list[np.ndarray]
 
+#: Where build_data.py writes. A file that the given folder of data lacks is looked for here.
+BUILT = Path(__file__).resolve().parent / "data"
+#: The starts of the paths that build_data.py cannot make, since it has no source for their images.
+UNPACKAGED = ("eth80/", "sets/regions", "sets/patches", "sets/virus", "sets/coil20", "sets/hands")
+
+
+class Absent(FileNotFoundError):
+    """A file of data is not to be had, so whatever needs it is skipped."""
+
+
+def find(data: Path, file: str) -> Path:
+    for folder in (data, BUILT):
+        if (folder / file).exists():
+            return folder / file
+    if file.startswith(UNPACKAGED):
+        raise Absent(f"there is no {file}, whose images you must supply (docs/benchmark-data.md)")
+    raise Absent(f"there is no {file}; build_data.py has not built it")
+
 
 def stored(path: Path) -> Sets:
     with np.load(path) as file:
@@ -14,8 +32,20 @@ def stored(path: Path) -> Sets:
         return list(sets) if sets.ndim == 3 else np.split(sets, np.cumsum(file["sizes"])[:-1])
 
 
+def reader(file: str) -> Callable[[Path], Sets]:
+    return lambda data: stored(find(data, file))
+
+
+#: Non-negative image sets, 80 of 41 views each, on which nearly every angle is proved at once.
+IMAGE_SETS = {"cnn": "eth80/cnn.npz", "pixels": "eth80/pixels.npz", "photos": "sets/photos.npz"}
+
+
+def image_sets(name: str, data: Path) -> np.ndarray:
+    return np.array(stored(find(data, IMAGE_SETS[name])))
+
+
 def cnn(data: Path) -> np.ndarray:
-    return np.array(stored(data / "eth80" / "cnn.npz"))
+    return image_sets("cnn", data)
 
 
 def centred(data: Path) -> np.ndarray:
@@ -44,23 +74,23 @@ def colours() -> Sets:
     return [image[64 * i :, 64 * j :][:64, :64].reshape(-1, 3) for i, j in corners]
 
 
-#: For each name: the sets, and how many of them a sample takes.
+#: Collections on which the screen is not enough: the sets, and how many of them a sample takes.
 WORKLOADS: dict[str, tuple[Callable[[Path], Sets | np.ndarray], int]] = {
     "first-128": (lambda data: cnn(data)[:, :, :128], 40),
     "centred": (centred, 20),
     "principal-32": (principal, 20),
-    "sentences": (lambda data: stored(data / "sets" / "sentences.npz"), 14),
-    "documents": (lambda data: stored(data / "sets" / "documents.npz"), 16),
-    "signatures": (lambda data: stored(data / "sets" / "signatures.npz"), 9),
-    "friction": (lambda data: stored(data / "sets" / "friction.npz"), 30),
+    "sentences": (reader("sets/sentences.npz"), 14),
+    "documents": (reader("sets/documents.npz"), 16),
+    "signatures": (reader("sets/signatures.npz"), 9),
+    "friction": (reader("sets/friction.npz"), 30),
     "normal": (lambda _: np.random.default_rng(0).normal(size=(50, 32, 128)), 14),
     "near-copies": (near_copies, 40),
-    "resnet18": (lambda data: stored(data / "eth80" / "resnet18.npz"), 80),
-    "dino": (lambda data: stored(data / "eth80" / "dino.npz"), 24),
-    "regions": (lambda data: stored(data / "sets" / "regions.npz"), 40),
-    "news": (lambda data: stored(data / "sets" / "news.npz"), 60),
-    "passages": (lambda data: stored(data / "sets" / "passages.npz"), 8),
-    "patches": (lambda data: stored(data / "sets" / "patches.npz"), 8),
+    "resnet18": (reader("eth80/resnet18.npz"), 80),
+    "dino": (reader("eth80/dino.npz"), 24),
+    "regions": (reader("sets/regions.npz"), 40),
+    "news": (reader("sets/news.npz"), 60),
+    "passages": (reader("sets/passages.npz"), 8),
+    "patches": (reader("sets/patches.npz"), 8),
     "colours": (lambda _: colours(), 12),
     "uniform-1500": (lambda _: np.random.default_rng(0).random((4, 1500, 6)), 4),
 }
@@ -82,7 +112,9 @@ def overcomplete(
 
 
 def load(name: str, data: Path, whole: bool = False) -> Sets:
-    """All sets of a workload, or its evenly spaced sample."""
+    """All sets of a workload, or its evenly spaced sample. Image sets are always whole."""
+    if name in IMAGE_SETS:
+        return list(image_sets(name, data))
     make, count = WORKLOADS[name]
     sets = make(data)
     chosen = range(len(sets)) if whole else np.linspace(0, len(sets) - 1, count).round()

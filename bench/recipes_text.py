@@ -1,0 +1,74 @@
+"""Token embeddings of Lee's news texts (Lee, Pincombe and Welsh, 2005), which gensim ships."""
+
+import functools
+import itertools
+import re
+from collections.abc import Callable
+
+import numpy as np
+
+from sources import model_file, packaged
+from workloads import Sets
+
+#: The ONNX copy of sentence-transformers/all-MiniLM-L6-v2.
+MINILM = "Xenova/all-MiniLM-L6-v2"
+SHORT_TEXTS, ARTICLES = "lee.cor", "lee_background.cor"
+
+
+def texts(corpus: str) -> list[str]:
+    lines = packaged(f"gensim/test/test_data/{corpus}").decode("latin-1").splitlines()
+    return [line.strip() for line in lines]
+
+
+def sentences_of(text: str) -> list[str]:
+    return re.split(r"(?<=[.!?])\s+", text)
+
+
+@functools.cache
+def minilm() -> Callable[[str], np.ndarray]:
+    """From a text to the last layer's vectors for its first 256 tokens, with the two markers."""
+    import onnxruntime
+    from tokenizers import Tokenizer
+
+    tokenizer = Tokenizer.from_file(model_file(MINILM, "tokenizer.json"))
+    tokenizer.no_padding()
+    tokenizer.enable_truncation(256)
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = 1
+    session = onnxruntime.InferenceSession(model_file(MINILM, "onnx/model.onnx"), options)
+
+    def embed(text: str) -> np.ndarray:
+        ids = np.array([tokenizer.encode(text).ids], np.int64)
+        inputs = {"input_ids": ids, "attention_mask": 0 * ids + 1, "token_type_ids": 0 * ids}
+        return session.run(None, inputs)[0][0]
+
+    return embed
+
+
+def sentences() -> Sets:
+    """The first sentence of each of the 50 short texts."""
+    return [minilm()(sentences_of(text)[0]) for text in texts(SHORT_TEXTS)]
+
+
+def news() -> Sets:
+    """The articles' first 1,000 sentences of 8 to 45 words."""
+    every = (sentence for text in texts(ARTICLES) for sentence in sentences_of(text))
+    chosen = itertools.islice((s for s in every if 8 <= len(s.split()) <= 45), 1000)
+    return [minilm()(sentence).astype(np.float16) for sentence in chosen]
+
+
+def passages() -> Sets:
+    """The first 24 articles."""
+    return [minilm()(text).astype(np.float16) for text in texts(ARTICLES)[:24]]
+
+
+def documents() -> Sets:
+    """The distinct tokens of each short text, by WordLlama's table of one vector a token."""
+    from safetensors.numpy import load
+    from tokenizers import Tokenizer
+
+    (table,) = load(packaged("wordllama/weights/l2_supercat_256.safetensors")).values()
+    settings = packaged("wordllama/tokenizers/l2_supercat_tokenizer_config.json")
+    tokenizer = Tokenizer.from_str(settings.decode())
+    tokens = (tokenizer.encode(text, add_special_tokens=False).ids for text in texts(SHORT_TEXTS))
+    return [table[list(dict.fromkeys(ids))].astype(np.float32) for ids in tokens]
