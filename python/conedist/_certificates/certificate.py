@@ -23,8 +23,16 @@ FORMAT = 2
 class Certificate:
     """The evidence for both ends of a bracket, which `verify` checks against two cones.
 
-    It is JSON text, and holds neither the cones nor the bracket. Get one from
-    ``solve(P, Q, certificate=True).certificate``, or from `load`.
+    It is JSON text, and holds neither the cones nor the bracket. Get one from `solve`, `max_angle`
+    or `min_angle` with ``certificate=True``, or from `load`.
+
+    Args:
+        text: The JSON, as `save` writes it.
+
+    Example:
+        >>> result = cd.max_angle([[1, 0]], [[1, 1]], certificate=True)
+        >>> result.certificate.angle
+        'max'
     """
 
     __module__ = "conedist"
@@ -79,17 +87,27 @@ class Certificate:
 
     @property
     def angle(self) -> Angle:
-        """Which angle it is about: "max-min" for Θ(P, Q), "max" or "min"."""
+        """The angle that it is about, which is "max-min" for Θ(P, Q), "max" or "min"."""
         return self._angle
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write it as JSON. If that fails, the file is as it was before."""
+        """Write it to a JSON file. If that fails, the file is as it was before.
+
+        Example:
+            >>> cd.solve([[1, 0]], [[1, 1]], certificate=True).certificate.save("proof.json")
+        """
         with atomic_path(Path(path)) as temporary:
             temporary.write_bytes(self._text.encode())
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Certificate:
-        """Read a file that `save` wrote. That it can be read says nothing of its truth."""
+        """Read a file that `save` wrote. Only `verify` can tell whether it proves anything.
+
+        Example:
+            >>> cd.solve([[1, 0]], [[1, 1]], certificate=True).certificate.save("proof.json")
+            >>> cd.Certificate.load("proof.json").angle
+            'max-min'
+        """
         file = Path(path)
         with parsing(file, "a certificate"):
             if file.exists() and not file.is_file():

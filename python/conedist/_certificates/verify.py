@@ -17,22 +17,30 @@ def verify(
     angle: Angle | None = None,
     missing: Missing = "error",
 ) -> tuple[float, float]:
-    """Prove a bracket again, in ball arithmetic, for the numbers of P and Q exactly as given.
+    """Prove a bracket again from a certificate, for the numbers of P and Q exactly as given.
 
-    Nothing in the certificate is trusted, nor is the core. Needs the extra `verify`.
+    It trusts neither the certificate nor the solver, and computes in ball arithmetic, where every
+    number carries a rigorous bound on its error. Needs the extra "verify".
 
     Args:
-        P, Q: Polyhedral cones, subspaces, or 2-D arrays with one generator a row.
-        certificate: From a result, or from `Certificate.load`.
+        P, Q: Cones of any kind but `RevolutionCone`, or 2-D arrays with one generator a row.
+        certificate: A `Certificate`, from a result or from a file.
         angle: "max-min", "max" or "min", to refuse a certificate of another angle. By default the
-            bracket is on `certificate.angle`.
+            bracket is on whichever angle the certificate is about.
         missing: See `solve`.
 
     Returns:
-        (lower, upper), between which the angle lies.
+        ``(lower, upper)``, between which the angle lies. A true bracket can be wide, so look at it.
 
     Raises:
         ValueError: If a step of the proof fails for these cones, or if one is only the origin.
+
+    Example:
+        >>> quadrant, wedge = [[1, 0], [0, 1]], [[1, 0], [1, 1]]
+        >>> proof = cd.solve(quadrant, wedge, certificate=True).certificate
+        >>> lower, upper = cd.verify(quadrant, wedge, proof)
+        >>> lower <= np.pi / 4 <= upper < lower + 1e-3
+        True
     """
     if not isinstance(certificate, Certificate):
         hint = (

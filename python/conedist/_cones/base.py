@@ -50,19 +50,44 @@ class Cone:
 
     @property
     def ambient_dim(self) -> int:
-        """The dimension of the space that the cone lies in."""
+        """The dimension of the space that the cone lies in.
+
+        Example:
+            >>> cd.PolyhedralCone([[1, 0, 0]]).ambient_dim
+            3
+        """
         return self._prepared.dim
 
     @property
     def coordinate_names(self) -> Names | None:
-        """The names that the input gave to the coordinates, as text, or None."""
+        """The names that the input gave to the coordinates, as text, or None.
+
+        Example:
+            >>> cd.PolyhedralCone([{"flour": 5, "butter": 1}]).coordinate_names
+            ('flour', 'butter')
+        """
         return self._coordinates or None
 
     def contains(self, other: ConeLike, tol: float = 1e-9, *, missing: Missing = "error") -> bool:
         """Whether a vector, or a whole cone, lies within `tol` radians of this cone.
 
-        A 1-D array is a vector; a 2-D array is the cone of its rows. Raises ArithmeticError if
-        the answer cannot be proved either way. See `solve` for `missing`.
+        ``other in cone`` is short for this. Where rounding leaves the answer open, cones with flat
+        sides are tested in exact arithmetic.
+
+        Args:
+            other: A vector, a cone object, or a 2-D array that stands for the cone of its rows.
+            tol: The angle to allow.
+            missing: See `solve`.
+
+        Raises:
+            ArithmeticError: If the answer cannot be proved either way.
+
+        Example:
+            >>> wedge = cd.PolyhedralCone([[1, 0], [1, 1]])
+            >>> [2, 1] in wedge, [0, 1] in wedge
+            (True, False)
+            >>> wedge.contains([[2, 1], [1, 1.01]], tol=0.01)
+            True
         """
         tol = tolerance(tol, "tol")
         given = other if isinstance(other, Cone) else vectors_of(other, "other", any_size=True)

@@ -31,11 +31,21 @@ class Convertible(Cone):
     __slots__ = ()
 
     def to_generators(self) -> PolyhedralCone:
-        """The same cone by its extreme rays and its lines, each line in both directions.
+        """The same cone as a `PolyhedralCone`: its extreme rays, and its lines in both directions.
 
-        A PolyhedralCone is returned as it is. Integers, fractions and arrays of whole doubles give
-        the exact list. Other floats give a cone within 1e-6 rad, or a PrecisionWarning. Raises
-        ValueError for a round cone, and past 20,000 rays or a few seconds' work.
+        A `PolyhedralCone` is returned as it is. Integers, fractions and floats that are whole
+        numbers give the exact list. Other floats give a cone that is right to 1e-6 radians, or a
+        `PrecisionWarning`.
+
+        Raises:
+            ValueError: For a round cone, and past 20,000 rays or a few seconds' work.
+
+        Example:
+            The cone with y >= 0 and x >= y has two edges.
+
+            >>> wedge = cd.InequalityCone([[0, 1], [1, -1]]).to_generators()
+            >>> sorted(wedge.generators.round(2).tolist())
+            [[0.71, 0.71], [1.0, 0.0]]
         """
         if isinstance(self, PolyhedralCone):
             return self
@@ -46,7 +56,18 @@ class Convertible(Cone):
             return self._generated_by(as_array(found.rows, found.dim))
 
     def to_inequalities(self) -> InequalityCone:
-        """The same cone by the normals of its facets and its equalities. See `to_generators`."""
+        """The same cone as an `InequalityCone`: the normals of its facets, and its equalities.
+
+        An `InequalityCone` is returned as it is. The accuracy and the limits are those of
+        `to_generators`.
+
+        Example:
+            A flat wedge in space has two sides, and lies in one plane.
+
+            >>> wedge = cd.PolyhedralCone([[1, 0, 0], [1, 1, 0]]).to_inequalities()
+            >>> len(wedge.normals), len(wedge.equalities)
+            (2, 1)
+        """
         if isinstance(self, InequalityCone):
             return self
         with explaining_memory("converting a cone", SMALLER_CONES):
@@ -96,11 +117,22 @@ def _powers_between(exact: NDArray[Any], values: NDArray[Any]) -> NDArray[np.int
 
 
 class PolyhedralCone(Convertible):
-    """The non-negative combinations of some generators, one a row.
+    """The cone of some generators: all their sums with non-negative weights.
 
-    The generators are copied, checked and prepared once, so build a cone where it is used more
-    than once. Their lengths matter only to the weights of `explain`, and zero rows are ignored. A
-    data frame's names of columns and rows are kept.
+    Every function takes a plain array in its place. But a cone object is copied, checked and
+    prepared only once, so build one where a cone is used many times.
+
+    Args:
+        generators: One generator a row. Zero rows are ignored, and the lengths of the others matter
+            only to the weights of `explain`. A data frame's names of columns and rows are kept.
+
+    Example:
+        >>> cone = cd.PolyhedralCone([[3, 4], [0, 2]])
+        >>> cone
+        <PolyhedralCone of 2 rows in R^2>
+        >>> cone.generators
+        array([[0.6, 0.8],
+               [0. , 1. ]])
     """
 
     __module__ = "conedist"
@@ -166,7 +198,15 @@ class PolyhedralCone(Convertible):
     def from_columns(cls, generators: ArrayLike) -> PolyhedralCone:
         """The cone of a matrix with one generator a column, as in the paper.
 
-        A data frame's index, or its leading column of text, names the coordinates.
+        A data frame's index, or its leading column of text, names the coordinates, and its columns
+        name the generators.
+
+        Example:
+            >>> import pandas as pd
+            >>> recipes = pd.DataFrame({"bread": [5, 0], "pastry": [1, 1]}, ["flour", "butter"])
+            >>> cone = cd.PolyhedralCone.from_columns(recipes)
+            >>> cone.generator_names, cone.coordinate_names
+            (('bread', 'pastry'), ('flour', 'butter'))
         """
         rows: Any = rows_of(generators, "generators", any_size=True).transposed()
         if rows.generators and not rows.coordinates and AXIS_HEADING.fullmatch(rows.generators[0]):
@@ -189,9 +229,14 @@ class PolyhedralCone(Convertible):
         return None if names is None else tuple(compress(names, self._nonzero))
 
     def dual(self) -> InequalityCone:
-        """The vectors at no more than a right angle to all of the cone: its rows as normals.
+        """The dual cone: the vectors that are within a right angle of every vector of this one.
 
-        Raises ValueError if that leaves only the origin.
+        It is the `InequalityCone` whose normals are these generators. Raises ValueError if that
+        leaves only the origin.
+
+        Example:
+            >>> [1, -1] in cd.PolyhedralCone([[1, 0], [1, 1]]).dual()
+            True
         """
         if self._exact is None:
             return self._bounded_by(self._prepared.dual())
@@ -222,11 +267,26 @@ def _stacked(normals: Rows, equalities: Rows) -> Rows:
 
 
 class InequalityCone(Convertible):
-    """The vectors v with ``normals @ v >= 0`` and ``equalities @ v == 0``.
+    """The cone of the vectors v with ``normals @ v >= 0`` and ``equalities @ v == 0``.
 
-    Either array may be sparse, or have no rows; `normals` may be None if there are equalities.
-    Zero rows are ignored. Raises ValueError if only the origin is left, and past a size of about
-    6,000 coordinates with as many constraints.
+    Either array may be sparse, or have no rows. Zero rows are ignored.
+
+    Args:
+        normals: One inequality a row. It may be None if there are equalities.
+        equalities: One equality a row, or None.
+
+    Raises:
+        ValueError: If only the origin is left, and past a size of about 6,000 coordinates with as
+            many constraints.
+
+    Example:
+        Three flows, none of them negative, of which the first splits into the other two:
+
+        >>> flows = cd.InequalityCone(np.eye(3), equalities=[[1, -1, -1]])
+        >>> [3, 2, 1] in flows, [3, 2, 2] in flows
+        (True, False)
+        >>> flows.normals.shape, flows.equalities.shape
+        ((3, 3), (1, 3))
     """
 
     __module__ = "conedist"
@@ -314,7 +374,14 @@ class InequalityCone(Convertible):
         return unit
 
     def dual(self) -> PolyhedralCone:
-        """The cone of the normals and of ± the equalities; ValueError if there are neither."""
+        """The dual cone: the `PolyhedralCone` of the normals, and of the equalities both ways.
+
+        Raises ValueError if there are no constraints, since only the origin is then left.
+
+        Example:
+            >>> cd.InequalityCone([[3, 4]]).dual().generators
+            array([[0.6, 0.8]])
+        """
         if self._exact is None or not len(self._exact):
             return self._generated_by(self._prepared.dual().definition() + 0.0)
         return self._generated_by(both_ways(self._exact, self._equality_count))

@@ -28,7 +28,19 @@ _TINY, _SMALL, _FEW_ENTRIES = 100, 2**16, 2500
 
 
 class PrecisionWarning(UserWarning):
-    """Rounding may decide the lines of a cone or its rank, or has changed a conversion."""
+    """Rounding may decide which lines a cone holds, or its rank, or has changed a conversion.
+
+    The angles are then those of the numbers as given, and may be far from those that were meant.
+    The usual cause is a set that was centred on its own mean in float32. Centre it in float64.
+
+    Example:
+        >>> import warnings
+        >>> warnings.simplefilter("error", cd.PrecisionWarning)
+        >>> rows = np.random.default_rng(0).random((5, 20), np.float32)
+        >>> cd.PolyhedralCone(rows - rows.mean(axis=0))
+        Traceback (most recent call last):
+        conedist.PrecisionWarning: ...
+    """
 
     __module__ = "conedist"
 

@@ -18,7 +18,19 @@ from conedist._input.scalars import real_number
 
 
 class RevolutionCone(Convertible):
-    """The vectors within `half_angle` radians, in [0, π/2), of an axis."""
+    """A round cone: the vectors that are within a given angle of an axis.
+
+    Args:
+        axis: A vector of any length but zero.
+        half_angle: That angle, in radians. It is at least 0, and less than π/2.
+
+    Example:
+        >>> beam = cd.RevolutionCone([0, 0, 2], half_angle=0.5)
+        >>> beam.axis, beam.half_angle
+        (array([0., 0., 1.]), 0.5)
+        >>> [0.5, 0, 1] in beam, [1, 0, 1] in beam
+        (True, False)
+    """
 
     __module__ = "conedist"
     __slots__ = ("_half_angle",)
@@ -63,7 +75,14 @@ class RevolutionCone(Convertible):
         return self._half_angle
 
     def dual(self) -> RevolutionCone | InequalityCone:
-        """The revolution cone of half-angle π/2 - `half_angle`; for a ray, a half-space."""
+        """The dual cone, which has the same axis and the half-angle π/2 - `half_angle`.
+
+        The dual of a single ray is a half-space, which is returned as an `InequalityCone`.
+
+        Example:
+            >>> round(cd.RevolutionCone([0, 0, 1], 0.5).dual().half_angle, 4)
+            1.0708
+        """
         half_angle = math.pi / 2 - self._half_angle
         if half_angle == math.pi / 2 or self.ambient_dim == 1:
             return self._bounded_by(self._prepared.dual())

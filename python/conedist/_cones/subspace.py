@@ -19,11 +19,20 @@ from conedist._system.memory import SMALLER_CONES, explaining_memory, require_me
 
 
 class Subspace(Convertible):
-    """The span of some rows.
+    """The span of some rows: all their sums, with weights of either sign.
 
-    The rows are scaled to unit length, and one that lies within `rank_tol` of the span of the
-    others adds no dimension. By default that is 1e-10; for a type narrower than float64, the
-    dimensions that its rounding could have made are left out as well.
+    Args:
+        basis: One vector a row. They need be neither orthogonal nor independent.
+        rank_tol: The rows are scaled to unit length, and one that lies within this of the span of
+            the others adds no dimension. By default it is 1e-10. For a type narrower than float64,
+            the default also leaves out the dimensions that rounding could have made.
+
+    Example:
+        >>> plane = cd.Subspace([[1, 0, 0], [1, 1, 0], [0, 2, 0]])
+        >>> plane.dim, plane.basis.shape
+        (2, (2, 3))
+        >>> [-5, 3, 0] in plane
+        True
     """
 
     __module__ = "conedist"
@@ -68,10 +77,20 @@ class Subspace(Convertible):
 
     @classmethod
     def from_data(cls, data: ArrayLike, k: int, rank_tol: float | None = None) -> Subspace:
-        """The span of the `k` leading right singular vectors of the rows, which are not centred.
+        """The subspace of `k` dimensions that fits some rows best.
 
-        It has fewer dimensions if singular values fall below `rank_tol` times the largest. By
-        default that is 1e-10, or what the rounding of a type narrower than float64 could make.
+        It is the span of their leading right singular vectors. The rows are not centred.
+
+        Args:
+            data: One vector a row.
+            k: The most dimensions to keep.
+            rank_tol: Directions whose singular values are below this times the largest are left
+                out. By default it is 1e-10, or what the rounding of a narrower type could make.
+
+        Example:
+            >>> line = cd.Subspace.from_data([[5, 0.1], [5, -0.1]], k=1)
+            >>> abs(line.basis).round(4)
+            array([[1., 0.]])
         """
         given = rows_of(data, "data")
         k = whole_number(k, "k", least=1)
@@ -102,7 +121,12 @@ class Subspace(Convertible):
         return self._dim
 
     def dual(self) -> Subspace:
-        """The orthogonal complement; ValueError if that is only the origin."""
+        """The orthogonal complement. Raises ValueError if that is only the origin.
+
+        Example:
+            >>> cd.Subspace([[1, 0, 0]]).dual()
+            <Subspace of dimension 2 in R^3>
+        """
         with explaining_memory("finding the complement", SMALLER_CONES):
             normals = None if self._exact is None else self._description().converted(brief=True)
             if normals is not None and normals.two_sided:

@@ -20,7 +20,18 @@ _Key: TypeAlias = Callable[[str], Hashable]
 
 
 class NameWarning(UserWarning):
-    """Both sides name their coordinates, but no name agrees, or some are only spelt alike."""
+    """Both sides name their coordinates, but no name agrees, or some are only spelt alike.
+
+    If no name agrees, the coordinates are matched by position. Pass ``missing="position"`` to say
+    that you mean this.
+
+    Example:
+        >>> import warnings
+        >>> warnings.simplefilter("error", cd.NameWarning)
+        >>> cd.theta([{"red": 1, "green": 0}], [{"rouge": 1, "vert": 1}])
+        Traceback (most recent call last):
+        conedist.NameWarning: ...
+    """
 
     __module__ = "conedist"
 

@@ -44,25 +44,31 @@ def nearest_cones(
     out: tuple[Array, NDArray[np.intp]] | None = None,
     missing: Missing = "error",
 ) -> tuple[Array, NDArray[np.intp]]:
-    """For each cone of X, the `k` nearest cones of Y by Dis_r.
+    """For each cone of X, the `k` nearest cones of Y by the distance Dis_r.
 
-    The answer is that of a stable sort of each row of `pairwise_distances(X, Y, r)`, but most
-    pairs only get a witness that they are far. See that function for the other keywords.
+    The answer is exactly that of a stable sort of each row of `pairwise_distances`. It comes
+    sooner, because for most pairs it is enough to show that they are too far apart.
 
     Args:
-        X: The queries.
+        X: The queries, in any form that `pairwise_distances` takes.
         Y: The cones to search. With None, each cone of X is searched for among the others of X.
         k: How many neighbours each query gets.
-        r: The r of Dis_r.
-        reduce: "mean", "min" or "max" sorts `pairwise_generator_angles(X, Y, reduce)` instead.
-        client: A Dask client, whose workers then do the work.
-        out: The two arrays to fill and return.
+        reduce: With "mean", "min" or "max", sort by `pairwise_generator_angles` instead.
+        out: The two arrays to fill and return, of float64 and of ``np.intp``.
+        r, client, n_jobs, progress: See `pairwise_distances`.
+        method, tol, time_limit, kelley_tol, kelley_max_iter, missing: See `solve`.
 
     Returns:
-        ``(distances, indices)``, each of shape (len(X), k), nearest first.
+        ``(distances, indices)``, each of shape (len(X), k), with the nearest first.
 
     Warns:
         UncertifiedWarning: If the bracket of a neighbour stays open, so that it may not be one.
+
+    Example:
+        >>> gallery = [[[0, 1]], [[1, 1]], [[1, 0]]]  # three rays
+        >>> distances, indices = cd.nearest_cones([[[5, 1]]], gallery, k=2)
+        >>> indices.tolist(), distances.round(2).tolist()
+        ([[2, 1]], [[0.28, 0.82]])
     """
     settings = settings_from(method, tol, time_limit, kelley_tol, kelley_max_iter, n_jobs)
     k = whole_number(k, "k", least=1)
@@ -90,12 +96,20 @@ def cones_within(
     progress: bool = False,
     missing: Missing = "error",
 ) -> tuple[list[Array], list[NDArray[np.intp]]]:
-    """For each cone of X, the cones of Y whose Dis_r from it is at most `radius`.
+    """For each cone of X, all cones of Y whose distance Dis_r from it is at most `radius`.
 
     With `reduce`, the radius is an angle in radians. All else is as for `nearest_cones`.
 
     Returns:
-        ``(distances, indices)``: two lists with an array for each cone of X, nearest first.
+        ``(distances, indices)``: two lists with an array for each cone of X, the nearest first.
+
+    Example:
+        The first and the last of these sets generate the same cone.
+
+        >>> sets = [[[1, 0], [0, 1]], [[1, 1]], [[0, 2], [1, 1], [3, 0]]]
+        >>> distances, indices = cd.cones_within(sets, radius=0.01)
+        >>> [found.tolist() for found in indices]
+        [[2], [], [0]]
     """
     settings = settings_from(method, tol, time_limit, kelley_tol, kelley_max_iter, n_jobs)
     radius = tolerance(radius, "radius")

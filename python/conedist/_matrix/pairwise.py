@@ -112,34 +112,31 @@ def pairwise_distances(
     condensed: bool = False,
     missing: Missing = "error",
 ) -> Array | Bounds:
-    """The matrix whose entry (i, j) is Dis_r(X[i], Y[j]).
+    """The matrix whose entry (i, j) is the distance Dis_r(X[i], Y[j]), as `dis_r` defines it.
 
     It is computed tile by tile, so the working memory does not grow with the number of cones. The
-    bits of a value depend on neither the other cones, nor the threads, nor the client.
+    bits of a value depend on neither the other cones, nor the threads, nor the client. The other
+    functions for many cones give the keywords below the same meaning.
 
     Args:
-        X: A sequence of cones, or of 2-D arrays with one generator a row, or a 3-D array, or
-            the groups of a data frame. An array on disk is read a block at a time.
+        X: A sequence of cones or of 2-D arrays, a 3-D array, or the groups of a data frame. An
+            array on disk is read a block at a time.
         Y: The same, for the columns. None stands for X, and each pair is then computed once.
-        r: From 1 to infinity.
-        method: How each angle is found. See `solve` for this and the next four.
-        tol: The gap in radians that counts as proved.
-        time_limit: Seconds for one angle, not for the matrix.
-        kelley_tol: Where Kelley's loop stops.
-        kelley_max_iter: The most master programs of Kelley's loop.
-        n_jobs: Threads on this machine: -1 is all usable processors, -2 all but one.
+        r: See `dis_r`.
+        method, tol, time_limit, kelley_tol, kelley_max_iter, missing: See `solve`. The time limit
+            is for each angle, not for the matrix.
+        n_jobs: The number of threads. -1 is all usable processors, -2 all but one, and None one.
         progress: Whether to show a progress bar.
-        out: A float64 array to fill and return, which may be memory-mapped; with `return_bounds`,
-            two of them. After an error or an interrupt it is partly filled.
+        out: A float64 array to fill and return, which may be memory-mapped. With `return_bounds`,
+            it is a pair of them. After an error or an interrupt it is partly filled.
         return_bounds: Whether to return ``(lower, upper)``, between which the true values lie.
-        client: A Dask client, whose workers then compute the tiles. `n_jobs` is not used.
-        condensed: Whether to return only the entries above the diagonal, row by row: the vector of
-            n (n - 1) / 2 values that SciPy's `linkage` takes. Y must be None.
-        missing: Cones that name their coordinates are matched by name, in the order of the first.
-            A name that only some have is an "error", or is "zero" in the others.
+            Otherwise the result is the lower bounds.
+        client: A Dask client, whose workers then compute the tiles. `n_jobs` is then not used.
+        condensed: Whether to return only the entries above the diagonal, row by row. That is the
+            vector of n (n - 1) / 2 values that SciPy's `linkage` takes. Y must be None.
 
     Returns:
-        A (len(X), len(Y)) array, or the condensed vector; with `return_bounds`, two of them.
+        A (len(X), len(Y)) array, or the condensed vector. With `return_bounds`, two of them.
 
     Raises:
         ValueError: For a bad cone, which is named, before any pair is computed.
@@ -148,6 +145,13 @@ def pairwise_distances(
     Warns:
         UncertifiedWarning: Once, if "auto" or "global" leaves values unproved and the bounds are
             not returned.
+
+    Example:
+        >>> ray, wedge, quadrant = [[1, 0]], [[1, 0], [1, 1]], [[1, 0], [0, 1]]
+        >>> cd.pairwise_distances([ray, wedge, quadrant]).round(2)
+        array([[0.  , 0.77, 1.41],
+               [0.77, 0.  , 0.77],
+               [1.41, 0.77, 0.  ]])
     """
     settings = settings_from(method, tol, time_limit, kelley_tol, kelley_max_iter, n_jobs)
     if condensed and Y is not None:
@@ -199,13 +203,22 @@ def pairwise_angles(
     client: "Client | None" = None,
     missing: Missing = "error",
 ) -> Array | Bounds:
-    """The matrix whose entry (i, j) is Θ(X[i], Y[j]), in radians.
+    """The matrix whose entry (i, j) is the max-min angle Θ(X[i], Y[j]), in radians.
 
     It is not symmetric, even if Y is None and so stands for X. See `pairwise_distances` for the
     arguments, the errors and the warning.
 
     Returns:
-        A (len(X), len(Y)) array; with `return_bounds`, the two arrays ``(lower, upper)``.
+        A (len(X), len(Y)) array. With `return_bounds`, the two arrays ``(lower, upper)``.
+
+    Example:
+        Each of these cones lies in the next, so the angles above the diagonal are 0.
+
+        >>> ray, wedge, quadrant = [[1, 0]], [[1, 0], [1, 1]], [[1, 0], [0, 1]]
+        >>> np.degrees(cd.pairwise_angles([ray, wedge, quadrant])).round()
+        array([[ 0.,  0.,  0.],
+               [45.,  0.,  0.],
+               [90., 45.,  0.]])
     """
     settings = settings_from(method, tol, time_limit, kelley_tol, kelley_max_iter, n_jobs)
     return _matrix(Job(X, Y, None, settings, return_bounds, missing), out, client, False, progress)
@@ -222,20 +235,30 @@ def pairwise_generator_angles(
     client: "Client | None" = None,
     missing: Missing = "error",
 ) -> Array:
-    """The matrix whose entry (i, j) reduces the angles from the generators of X[i] to Y[j].
+    """The matrix of the mean, least or greatest angle from a generator of X[i] to the cone Y[j].
 
-    Those are ``explain(X[i], Y[j]).angles``, in radians and without the zero rows. Each is a convex
-    problem, so there is no bracket and no hard case. The values are no metric and not symmetric,
-    and they depend on the generators of X[i], not only on its cone.
+    Each of those angles is a convex problem, so there is no bracket and no hard case. But the
+    values are not a metric: they are not symmetric, and they depend on the generators of X[i], not
+    only on its cone.
+
+    The angles are those of `explain`, in radians and without the zero rows. The two agree to about
+    1e-12, or where the generators of Y[j] nearly cancel, to 1e-16 times their weights.
 
     Args:
-        X: Polyhedral cones or arrays, in any form that `pairwise_distances` takes.
+        X: Cones by generators, in any form that `pairwise_distances` takes.
         Y: Cones of any kinds. None stands for X.
         reduce: "mean", "min" or "max".
-        n_jobs, progress, out, client, missing: As for `pairwise_distances`.
+        n_jobs, progress, out, client, missing: See `pairwise_distances`.
 
     Returns:
         A (len(X), len(Y)) array.
+
+    Example:
+        One generator of the quadrant is 0 degrees from the ray, and the other 90.
+
+        >>> quadrant, ray = [[1, 0], [0, 1]], [[1, 0]]
+        >>> np.degrees(cd.pairwise_generator_angles([quadrant], [ray], "mean")).round()
+        array([[45.]])
     """
     require_reduce(reduce)
     job = Job(X, Y, None, settings_without_proof(n_jobs), False, missing, reduce)

@@ -24,10 +24,18 @@ def max_angle(
     missing: Missing = "error",
     certificate: bool = False,
 ) -> AngleResult:
-    """Bracket the largest angle between a vector of P and one of Q. See `solve` for the keywords.
+    """Bracket the largest angle between a vector of P and a vector of Q.
+
+    See `solve` for the arguments. The methods here are "auto", "global" and "local".
 
     Returns:
-        A result with ``angle <= the largest angle <= upper``. Its `u` and `v` are `angle` apart.
+        An `AngleResult` with ``angle <= the largest angle <= upper``. Its vectors ``u`` and ``v``
+        are ``angle`` apart.
+
+    Example:
+        >>> result = cd.max_angle([[1, 0], [1, 1]], [[0, 1], [-1, 1]])
+        >>> round(np.degrees(result.angle)), result.certified
+        (135, True)
     """
     return _extreme(P, Q, True, method, tol, time_limit, missing, certificate)
 
@@ -42,11 +50,19 @@ def min_angle(
     missing: Missing = "error",
     certificate: bool = False,
 ) -> AngleResult:
-    """Bracket the smallest angle between a vector of P and one of Q, π - max_angle(P, -Q).
+    """Bracket the smallest angle between a vector of P and a vector of Q.
+
+    It is π less the largest angle between P and -Q. The arguments are those of `max_angle`.
 
     Returns:
-        A result with ``angle <= the smallest angle <= upper``. Here `angle` is the proved end, and
-        `u` and `v` are `upper` apart, so `upper` is the more accurate.
+        An `AngleResult` with ``angle <= the smallest angle <= upper``. Here the vectors ``u`` and
+        ``v`` are ``upper`` apart, so read ``upper``: it is usually right to many more digits than
+        `tol`, while ``angle`` may be as much as `tol` too low even when it is proved.
+
+    Example:
+        >>> result = cd.min_angle([[1, 0], [1, 1]], [[0, 1], [-1, 1]])
+        >>> round(np.degrees(result.upper)), result.certified
+        (45, True)
     """
     return _extreme(P, Q, False, method, tol, time_limit, missing, certificate)
 

@@ -31,20 +31,43 @@ def _with_vectors(Q: ConeLike, u: ArrayLike, missing: Missing) -> tuple[Cone, Ar
 
 
 def project(Q: ConeLike, u: ArrayLike, *, missing: Missing = "error") -> Array:
-    """The point of the cone Q nearest to `u`, which is a vector, or one vector a row.
+    """The point of the cone Q that is nearest to a vector.
 
-    Its coordinates come in the order of `u`. See `solve` for `missing`.
+    Args:
+        Q, missing: See `solve`.
+        u: A vector, or a 2-D array with one vector a row.
+
+    Returns:
+        The nearest point, or one for each row. Named coordinates come in the order of `u`.
+
+    Example:
+        >>> cd.project([[1, 0], [0, 1]], [3, -4]).round(4)
+        array([3., 0.])
     """
     cone, vectors, order = _with_vectors(Q, u, missing)
     return cone._prepared.project(np.atleast_2d(vectors)).reshape(vectors.shape)[..., order]
 
 
 def support(Q: ConeLike, u: ArrayLike, *, missing: Missing = "error") -> tuple[Any, Array]:
-    """F_Q(u), the largest <u, v> over the unit vectors v of Q, and a v that attains it.
+    """The largest inner product of `u` with a unit vector of Q, and a vector that attains it.
 
-    That v is a subgradient of F_Q at `u`; where there are several, it is one of them. Its
-    coordinates come in the order of `u`. For a vector the value is a float; for one vector a row,
-    it is an array. See `solve` for `missing`.
+    For a unit `u`, the value is the cosine of the angle from `u` to Q. The paper calls it F_Q(u).
+    The vector is a subgradient of F_Q at `u`; where there are several, it is one of them.
+
+    Args:
+        Q, u, missing: As for `project`.
+
+    Returns:
+        ``(value, vector)``, or for a 2-D `u` an array of values and one of vectors. Named
+        coordinates come in the order of `u`.
+
+    Raises:
+        ValueError: If `u` is more than π/2 from an `InequalityCone` with too many rays to list.
+
+    Example:
+        >>> value, vector = cd.support([[1, 0], [0, 1]], [0.6, -0.8])
+        >>> round(value, 4), vector.round(4)
+        (0.6, array([1., 0.]))
     """
     cone, vectors, order = _with_vectors(Q, u, missing)
     values, subgradients = cone._prepared.support(np.atleast_2d(vectors))
@@ -55,10 +78,21 @@ def support(Q: ConeLike, u: ArrayLike, *, missing: Missing = "error") -> tuple[A
 def principal_angles(
     P: Subspace | ArrayLike, Q: Subspace | ArrayLike, *, missing: Missing = "error"
 ) -> Array:
-    """The min(dim P, dim Q) principal angles of two subspaces, in ascending order.
+    """The principal angles of two subspaces, in radians and in ascending order.
 
-    An array stands for the span of its rows. Small angles come from their sines and large ones
-    from their cosines, so that all are accurate. See `solve` for `missing`.
+    There are as many as the smaller subspace has dimensions. Small angles come from their sines
+    and large ones from their cosines, so that all are accurate.
+
+    Args:
+        P, Q: Each is a `Subspace`, or an array that stands for the span of its rows.
+        missing: See `solve`.
+
+    Example:
+        These two planes share a line, and meet along it at 45 degrees.
+
+        >>> floor, ramp = [[1, 0, 0], [0, 1, 0]], [[1, 0, 0], [0, 1, 1]]
+        >>> np.degrees(cd.principal_angles(floor, ramp)).round(4)
+        array([ 0., 45.])
     """
     p: Any
     q: Any
@@ -74,10 +108,19 @@ def principal_angles(
 
 
 def set_distance(C: ArrayLike, D: ArrayLike, r: float = 2, *, missing: Missing = "error") -> float:
-    """dis_r = |(Λ(C, D), Λ(D, C))|_r between finite point sets, one point a row.
+    """The distance between two finite sets of points, which is to them what `dis_r` is to cones.
 
-    Λ(C, D) is the largest distance from a point of C to D. r = inf gives the Pompeiu-Hausdorff
-    distance, and r = 1 the Pompeiu-Eggleston distance. See `solve` for `missing`.
+    Take the largest distance from a point of C to the set D, and the same from D to C. The result
+    is the r-norm of those two numbers.
+
+    Args:
+        C, D: 2-D arrays with one point a row.
+        r: From 1, the Pompeiu-Eggleston distance, to ``math.inf``, the Pompeiu-Hausdorff distance.
+        missing: See `solve`.
+
+    Example:
+        >>> round(cd.set_distance([[0, 0], [3, 4]], [[0, 0]], r=np.inf), 4)
+        5.0
     """
     r = exponent(r)
     first, second = aligned(rows_of(C, "C"), "C", rows_of(D, "D"), "D", missing)

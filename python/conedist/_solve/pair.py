@@ -42,24 +42,47 @@ def solve(
     missing: Missing = "error",
     certificate: bool = False,
 ) -> AngleResult:
-    """Bracket the max-min angle Θ(P, Q): how far the farthest direction of P is from Q.
+    """Bracket the max-min angle Θ(P, Q): the angle from the farthest direction of P to Q.
+
+    A bracket is a lower and an upper bound. The angle counts as proved when they are within `tol`.
+    The other functions that have the keywords below give them the same meaning.
 
     Args:
-        P, Q: Cones, or 2-D arrays with one generator a row.
-        method: "auto" proves what it can within a fixed amount of work; "global" goes on until
-            the angle is proved; "local" takes the cheap steps only; "kelley" and "kelley-global"
-            are the paper's cutting planes, with a local and a global master.
-        tol: The gap in radians that counts as proved.
-        time_limit: Seconds for one angle.
-        kelley_tol: Kelley's loop stops when its model is this close to cos Θ.
-        kelley_max_iter: The most master programs that Kelley's loop solves.
-        missing: Where both cones name their coordinates, they are matched by name, in the order of
-            P. A name that only one has is an "error", or is "zero" in the other.
-        certificate: Whether to add the evidence for both ends, which `verify` checks without the
-            core. It needs the extra `verify`, and changes nothing else in the result.
+        P, Q: Cone objects, or 2-D arrays with one generator a row.
+        method: How hard to work for a proof.
+
+            - "auto" proves what it can within a fixed amount of work.
+            - "global" goes on until the angle is proved, so give it a `time_limit`.
+            - "local" searches for the farthest direction, and tries only the cheap proofs.
+            - "kelley" is the paper's cutting-plane method, with a local solver for each step.
+            - "kelley-global" is the same with a global solver. It needs the extra "scip".
+        tol: The gap between the bounds, in radians, that counts as proved.
+        time_limit: Seconds for one angle, or None for no limit. It does not count the time to
+            prepare the cones, and may be overrun by under a second.
+        kelley_tol: The two Kelley methods stop when their model is this close to cos Θ.
+        kelley_max_iter: The most steps that they take. Each step solves one "master" problem.
+        missing: Where both cones name their coordinates, as data frames do, these are matched by
+            name. This says what becomes of a name that only one cone has.
+
+            - "error" raises ValueError.
+            - "zero" takes the other cone to be zero in that coordinate.
+            - "drop" leaves the coordinate out.
+            - "position" ignores all names.
+        certificate: Whether to add a `Certificate`, from which `verify` proves both bounds again.
+            It needs the extra "verify", and changes nothing else in the result.
 
     Returns:
-        A result with ``angle <= Θ <= upper``, however the work stopped.
+        An `AngleResult` with ``angle <= Θ <= upper``, however the work stopped.
+
+    Example:
+        The direction of the quadrant that is farthest from this wedge is the y axis.
+
+        >>> quadrant, wedge = [[1, 0], [0, 1]], [[1, 0], [1, 1]]
+        >>> result = cd.solve(quadrant, wedge)
+        >>> round(result.angle, 4), result.certified
+        (0.7854, True)
+        >>> np.allclose(result.u, [0, 1])
+        True
     """
     settings = pair_settings(method, tol, time_limit, kelley_tol, kelley_max_iter).settings
     certificate = certificate is not False and wants_certificate(certificate)
@@ -124,7 +147,18 @@ def theta(
     kelley_max_iter: int = KELLEY_MAX_ITER,
     missing: Missing = "error",
 ) -> float:
-    """The max-min angle Θ(P, Q) in radians: 0 exactly when P lies in Q. See `solve`."""
+    """The max-min angle Θ(P, Q) in radians, as a plain number. See `solve` for the arguments.
+
+    It is 0 exactly when P lies in Q, and it is not symmetric. The number is the lower end of the
+    bracket, and comes with an `UncertifiedWarning` if "auto" or "global" could not prove it.
+
+    Example:
+        >>> quadrant, wedge = [[1, 0], [0, 1]], [[1, 0], [1, 1]]
+        >>> round(cd.theta(quadrant, wedge), 4)
+        0.7854
+        >>> round(cd.theta(wedge, quadrant), 4)
+        0.0
+    """
     settings = pair_settings(method, tol, time_limit, kelley_tol, kelley_max_iter)
     p, q = as_pair(P, Q, missing)
     return _value(p, q, None, settings)
@@ -143,7 +177,15 @@ def theta_hat(
 ) -> float:
     """The min-max angle: the least, over u in P, of the largest angle from u to a vector of Q.
 
-    It is π - Θ(P, -Q), so a value that is not proved is an upper bound. See `solve`.
+    It equals π - Θ(P, -Q), so a value that is not proved is an upper bound. See `solve` for the
+    arguments.
+
+    Example:
+        The whole quadrant is within 45 degrees of its diagonal, and no direction does better.
+
+        >>> quadrant = [[1, 0], [0, 1]]
+        >>> round(cd.theta_hat(quadrant, quadrant), 4)
+        0.7854
     """
     settings = pair_settings(method, tol, time_limit, kelley_tol, kelley_max_iter)
     p, q = as_pair(P, Q, missing)
@@ -162,9 +204,21 @@ def dis_r(
     kelley_max_iter: int = KELLEY_MAX_ITER,
     missing: Missing = "error",
 ) -> float:
-    """The metric Dis_r(P, Q) = 2 |(sin(Θ(P, Q) / 2), sin(Θ(Q, P) / 2))|_r, for 1 <= r <= inf.
+    """The distance Dis_r(P, Q), a metric that joins the max-min angles of both directions.
 
-    See `solve` for the keywords.
+    It is the r-norm of the two numbers 2 sin(Θ(P, Q) / 2) and 2 sin(Θ(Q, P) / 2), so it is 0 only
+    for equal cones. It counts as proved when both angles are, or for r = inf when the larger is.
+    Otherwise it is a lower bound, and "auto" and "global" give an `UncertifiedWarning`.
+
+    Args:
+        r: From 1, which adds the two numbers, to ``math.inf``, which takes the larger.
+        P, Q, method, tol, time_limit, kelley_tol, kelley_max_iter, missing: See `solve`.
+
+    Example:
+        Two rays at a right angle have 2 sin(45°) = √2 in each direction.
+
+        >>> [round(cd.dis_r([[1, 0]], [[0, 1]], r), 4) for r in (1, 2, np.inf)]
+        [2.8284, 2.0, 1.4142]
     """
     settings = pair_settings(method, tol, time_limit, kelley_tol, kelley_max_iter)
     p, q = as_pair(P, Q, missing)

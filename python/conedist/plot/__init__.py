@@ -29,16 +29,23 @@ _MOST_ANNOTATED = 12
 def cones(
     P: ConeLike, Q: ConeLike, ax: "Axes | None" = None, *, missing: Missing = "error"
 ) -> "Axes":
-    """Draw two cones of any kinds in R^2 or R^3, with Θ(P, Q), Θ(Q, P) and their witnesses.
+    """Draw two cones of any kinds in R^2 or R^3, with the angles Θ(P, Q) and Θ(Q, P).
 
-    Each cone is cut off at the unit sphere. Each angle is an arc from its witness u, a dot, to
-    v, a ring. An angle that is not proved is given with its bracket. See `solve` for `missing`.
+    Each cone is cut off at the unit sphere. Each angle is an arc from a dot, the farthest direction
+    of one cone, to a ring, the nearest direction of the other. An angle that is not proved is given
+    with its bracket.
 
-    Returns the axes: `ax`, which for R^3 needs `projection="3d"`, or those of a new figure.
+    Args:
+        P, Q, missing: See `conedist.solve`.
+        ax: The Matplotlib axes to draw on, which for R^3 need ``projection="3d"``. By default a
+            new figure is made.
 
-        P = [[1, -0.1, 0], [1, 0.6, 0.1], [0.9, 0.1, 0.7]]
-        Q = conedist.RevolutionCone([-0.2, 1, 0.6], 0.33)
-        conedist.plot.cones(P, Q).figure.savefig("cones.png")
+    Returns:
+        The axes.
+
+    Example:
+        >>> ax = cd.plot.cones([[1, 0], [1, 1]], cd.RevolutionCone([0, 1], 0.3))
+        >>> ax.figure.savefig("cones.png")
     """
     P, Q = as_pair(P, Q, missing)
     dimension = P.ambient_dim
@@ -62,11 +69,24 @@ def heatmap(
     column_names: Sequence[object] | None = None,
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """Draw a matrix with a colour bar, and return the axes: `ax`, or those of a new figure.
+    """Draw a matrix, such as one of distances, with a colour bar.
 
-    `names` label the rows, and the columns of a square matrix unless `column_names` is given. A
-    data frame brings its own.
-    A small matrix shows its values; a large one shows only evenly spaced names.
+    A small matrix shows its values. A large one shows only evenly spaced names.
+
+    Args:
+        matrix: A 2-D array, or a data frame, which brings its own names.
+        names: The labels of the rows. They label the columns of a square matrix too, unless
+            `column_names` is given.
+        column_names: The labels of the columns.
+        ax: The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> distances = cd.pairwise_distances([[[1, 0]], [[1, 0], [1, 1]]])
+        >>> ax = cd.plot.heatmap(distances, names=["ray", "wedge"])
+        >>> ax.figure.savefig("distances.png")
     """
     try:
         given = read_array(matrix, "matrix")
@@ -99,9 +119,19 @@ def heatmap(
 
 
 def explanation(found: Explanation, figure: "Figure | None" = None) -> "Figure":
-    """Draw what `explain` found: the angles, farthest first, beside the shares of each mixture.
+    """Draw each generator's angle, the farthest first, beside the shares of its nearest mixture.
 
-    Returns the figure: the empty one that was given, or a new one of a size that suits the names.
+    Args:
+        found: What `conedist.explain` returned.
+        figure: An empty Matplotlib figure. By default a new one is made, of a size that suits the
+            names.
+
+    Returns:
+        The figure.
+
+    Example:
+        >>> found = cd.explain([[6, 5, 0], [4, 0, 4]], [[2, 0, 0], [0, 5, 0]])
+        >>> cd.plot.explanation(found).savefig("explanation.png")
     """
     if not isinstance(found, Explanation):
         raise TypeError(f"found must be what explain returns, but got {type(found).__name__}")
