@@ -54,12 +54,8 @@ def test_the_demo_gives_json_and_a_picture(tmp_path, capsys):
     pytest.importorskip("matplotlib")
     assert main(["demo", "--json", "-j", "1", "--plot", str(tmp_path / "demo.svg")]) == 0
     found = json.loads(capsys.readouterr().out)
-    assert [found[key] for key in ("entries", "proved", "sets", "same_class")] == [
-        1600,
-        1600,
-        40,
-        40,
-    ]
+    assert found["entries"] == found["proved"] == 1600
+    assert found["sets"] == found["same_class"] == 40
     assert 0 <= found["widest_gap"] <= 1e-4
     assert isinstance(found["seconds"], float)
     picture = (tmp_path / "demo.svg").read_text(encoding="utf-8")

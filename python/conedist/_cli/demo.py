@@ -28,9 +28,9 @@ _SETS_A_SHAPE, _IMAGES_A_SET = 8, 32
 
 _INTRODUCTION = """\
 The images of a matte object under all possible lighting form a convex cone.
-Here are {sets} sets of images, {repeats} for each of {shapes} shapes. A set has {images} images of
-{side} x {side} pixels, each under its own random lamp, and stands for the cone of
-all their mixtures. Can the cones tell which sets show the same shape?
+Here are {sets} sets of made-up images, {repeats} for each of {shapes} shapes. A set has {images}
+images of {side} x {side} pixels, each under its own random lamp, and stands for the
+cone of all their mixtures. Can the cones tell which sets show the same shape?
 """
 _MEANING = """
 Dis_2 is 0 between equal cones, and grows with the angle by which each sticks
@@ -109,5 +109,5 @@ def run(args: argparse.Namespace) -> None:
     print(_ANGLES.format(sets=len(sets), same=same, other=np.degrees(angles[~same_shape].mean())))
     for rule, distances in {"their cones": matrix, **_baselines(sets)}.items():
         print(f"  {_recognised(distances, same_shape):2} if sets are compared by {rule}")
-    print("\nTo see the images:  conedist demo --plot demo.png")
+    print("\nTo see the images:  conedist demo --plot demo.png  (needs the plot extra)")
     print("On your own data:   conedist pairwise SETS -o distances.npy")
