@@ -1,45 +1,53 @@
-"""The worked examples run, and show what they say they do."""
+"""The worked examples show what they say they do. test_docs.py checks their output."""
 
 import itertools
 import runpy
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 import conedist as cd
+from pages import PAGES, ROOT, script_of
 
-EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 
-
-@pytest.fixture
-def run(tmp_path, monkeypatch):
+def test_generator_angles_classify_the_digits_best(capsys):
     pytest.importorskip("sklearn")
-    monkeypatch.chdir(tmp_path)
-    return lambda name: runpy.run_path(str(EXAMPLES / name), run_name="__main__")
-
-
-def test_the_new_component_of_an_nmf_run_belongs_to_the_new_digit(run):
-    pytest.importorskip("matplotlib").use("Agg")
-    names = run("compare_nmf.py")
-    pytest.importorskip("matplotlib.pyplot").close("all")
-    assert names["user"] == 4
-    assert names["found"].angles.max() > np.radians(30) > names["restart"].angles.max()
-    assert Path("nmf.png").stat().st_size > 0
-
-
-def test_generator_angles_classify_the_digits_best(run, capsys):
-    run("few_shot.py")
+    runpy.run_path(str(ROOT / "examples" / "few_shot.py"), run_name="__main__")
     lines = capsys.readouterr().out.splitlines()
     least, mean, whole = (float(line.split()[-1].rstrip("%")) for line in lines)
     assert min(least, mean) > 95 > whole
 
 
-def test_knockouts_agree_with_the_elementary_modes(capsys):
+def test_the_rules_are_compared_on_a_file(tmp_path, monkeypatch, capsys):
+    """The first and the third set differ in label and in cone, but have similar means."""
+    x, y, z, w = np.eye(4)
+    sets = [[9 * x + y, y], [x, x + 9 * y], [9 * x + z, z, w], [x, x + 9 * z, w]]
+    file = tmp_path / "sets.npz"
+    np.savez(file, sets=np.vstack(sets), sizes=[2, 2, 3, 3], labels=list("aabb"))
+    monkeypatch.setattr("sys.argv", ["compare_rules.py", str(file)])
+    runpy.run_path(str(ROOT / "examples" / "compare_rules.py"), run_name="__main__")
+    assert capsys.readouterr().out.splitlines() == [
+        "centroid: 50.0%",
+        "MaxSim: 100.0%",
+        "mean angle: 100.0%",
+        "Dis_1: 100.0%",
+    ]
+
+
+def test_knockouts_agree_with_the_elementary_modes(tmp_path, monkeypatch):
     nnls = pytest.importorskip("scipy.optimize").nnls
-    names = runpy.run_path(str(EXAMPLES / "knockouts.py"), run_name="__main__")
-    assert len(capsys.readouterr().out.splitlines()) == 1 + len(names["results"])
-    S, irreversible = names["S"], names["irreversible"]
+    pytest.importorskip("flint")
+    pytest.importorskip("matplotlib").use("Agg")
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    exec(script_of(PAGES["docs/polyhedra.md"]), names)
+    names["plt"].close("all")
+    assert names["losses"].idxmin() == "glycolysis"
+    lost, imitation = (flux.round(9) for _, flux in names["fluxes"].items())
+    assert lost["growth"] > 0 == imitation["growth"]
+    assert imitation["ethanol"] > 0 > max(lost["lactate exchange"], imitation["lactate exchange"])
+
+    S, irreversible = names["S"].to_numpy(), names["irreversible"].to_numpy()
     modes = []
     for zeros in itertools.combinations(irreversible, S.shape[1] - len(S) - 1):
         _, values, directions = np.linalg.svd(np.vstack([S, *zeros]))
