@@ -1,14 +1,13 @@
-"""Holds the wheel against a release: its own Python tests, and a job that it left unfinished.
+"""Holds the wheel against a release: its own Python tests, what it stores, and its unfinished job.
 
-The tests run as they were released, but with the private names of release_changes.py brought up to
-date. Those that it lists must fail, and all others pass. Further arguments go to pytest.
+The tests run as they were released, but for the edits in release_changes.py. Those that it lists
+must fail, and all others pass. Further arguments go to pytest.
 """
 
 import argparse
 import json
 import os
 import platform
-import re
 import shutil
 import subprocess
 import sys
@@ -20,25 +19,28 @@ from xml.etree import ElementTree
 import numpy as np
 
 from common import BUILD, ROOT, installed_commit, new_environment, run, wheel
-from release_changes import FAILING, MOVED
+from release_changes import FAILING, FIXTURES, MOVED, TAKEN
 
 FOLDER = BUILD / "release"
 
 
 def unpack_tests(release: str) -> None:
-    """The whole release but its package, since tests also read its docs and benchmarks."""
+    """The whole release, since tests also read its docs, but with the present package's source."""
     shutil.rmtree(FOLDER, ignore_errors=True)
     FOLDER.mkdir(parents=True)
     archive = subprocess.check_output(["git", "archive", release], cwd=ROOT)
     subprocess.run(
         ["tar", "-x", "--exclude=python/conedist"], input=archive, cwd=FOLDER, check=True
     )
+    shutil.copytree(ROOT / "python", FOLDER / "python", dirs_exist_ok=True)
     for path in sorted(FOLDER.glob("tests/*/*.py")):
         text = released = path.read_text(encoding="utf-8")
-        for old, new in MOVED.items():
-            text = re.sub(re.escape(old) + r"\b", new, text)
+        for old, new in (MOVED | TAKEN).items():
+            text = text.replace(old, new)
+        if path.name == "conftest.py":
+            text += FIXTURES
         if text != released:
-            print(f"{path.name} uses private names that have moved")
+            print(f"{path.name} is brought up to date")
             path.write_text(text, encoding="utf-8")
 
 
@@ -62,6 +64,12 @@ def check_tests(python: Path, arguments: list[str]) -> None:
         sys.exit("\n".join(surprises))
 
 
+def check_objects(old: Path, new: Path, folder: Path) -> None:
+    run("uv", "pip", "install", "--quiet", "--python", old, "osqp", "python-flint", "scikit-learn")
+    for python, action in (old, "write"), (new, "read"):
+        run(python, ROOT / "tools" / "release_objects.py", action, cwd=folder)
+
+
 def check_resuming(old: Path, new: Path, folder: Path) -> None:
     """Kills the release in the middle of a matrix, and has the new code finish it."""
     np.save(folder / "sets.npy", np.random.default_rng(0).random((300, 41, 1280), np.float32))
@@ -83,6 +91,8 @@ def check_resuming(old: Path, new: Path, folder: Path) -> None:
     )
     if "% of the matrix is done" not in said:
         sys.exit(f"the job did not resume: {said}")
+    if "the job was begun by conedist" not in said:
+        sys.exit(f"the job resumed with no warning of another build: {said}")
     run(new, *job, "fresh.npy", cwd=folder)
     apart = np.abs(np.load(folder / "resumed.npy") - np.load(folder / "fresh.npy")).max()
     print(f"resumed after {left} of {300**2} entries; at most {apart:.1e} from a fresh run")
@@ -99,8 +109,10 @@ def main() -> None:
     python = new_environment("against-release", version, f"{path}[all]", "--group", "test")
     unpack_tests(args.release)
     check_tests(python, for_pytest)
+    old = installed_commit("release", args.release)
     with tempfile.TemporaryDirectory() as folder:
-        check_resuming(installed_commit("release", args.release), python, Path(folder))
+        check_objects(old, python, Path(folder))
+        check_resuming(old, python, Path(folder))
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@
 #   make bench-wheel     the wheel's speed beside a source build's
 #   make test-lowest     the Python tests on the lowest versions that pyproject.toml declares
 #   make test-lock       a lock file made here, as uv would install it on six platforms
-#   make test-release    the tests of RELEASE on the present code, and a job that it left
+#   make test-release    the tests of RELEASE on the present code, and the files that it stores
 #   make time-install    pip install from a git URL, beside RELEASE
 #   make test-clang      the C++ tests with Clang and libc++
 #   make test-windows    the C++ tests for Windows; needs wine
