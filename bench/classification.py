@@ -111,6 +111,10 @@ def accuracies(sets: Array, labels: NDArray[np.str_], k: int, seed: int) -> dict
     return {rule: 100 * float(np.mean(correct)) for rule, correct in hits.items()}
 
 
+def mean_and_spread(by_seed: Array) -> str:
+    return f"{by_seed.mean():.1f}" + (f" ± {by_seed.std():.1f}" if len(by_seed) > 1 else "")
+
+
 def report(collections: list[str], scores: dict[str, Array]) -> None:
     """Each rule's scores are by collection, k and seed."""
 
@@ -132,12 +136,12 @@ def report(collections: list[str], scores: dict[str, Array]) -> None:
     print("The mutual subspace method at each dimension")
     common.print_table(["rule", *collections, "mean"], map(row, subspaces))
 
-    print("The lead of the mean over the collections, and its standard deviation over the seeds")
+    print("The lead in the mean of the collections; with several seeds, its standard deviation")
     rivals = [rule for rule in shown if not rule.startswith(("reduce", "directed"))]
 
     def lead(rule: str, rival: str) -> str:
         by_seed = (scores[rule] - scores[rival]).mean(axis=0)
-        return " / ".join(f"{k.mean():+.1f} ± {k.std():.1f}" for k in by_seed)
+        return " / ".join(map(mean_and_spread, by_seed))
 
     rules = list(CONE_RULES)[:2]
     common.print_table(["over", *rules], ([r, *(lead(rule, r) for rule in rules)] for r in rivals))

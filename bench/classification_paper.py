@@ -17,7 +17,15 @@ from threadpoolctl import threadpool_limits
 
 import common
 import conedist as cd
-from classification import Indices, basis_products, experiments, labelled_sets, pooled, unit
+from classification import (
+    Indices,
+    basis_products,
+    experiments,
+    labelled_sets,
+    mean_and_spread,
+    pooled,
+    unit,
+)
 from common import Array
 from conedist.learn import ConeClassifier, SetWhitener
 
@@ -129,19 +137,20 @@ def seconds_a_set(sets: Array, names: Labels, seed: int) -> dict[str, list[float
 
 
 def report(
-    names: Labels, hits: dict[str, Array], seconds: dict[str, list[float]], by_class: bool
+    names: Labels, hits: dict[str, Array], seconds: dict[str, list[float]], beside_paper: bool
 ) -> None:
     shots = [f"k = {k}" for k in SHOTS]
-    print("Accuracy in %, and its standard deviation over the seeds")
+    print("Accuracy in %, and with several seeds its standard deviation over them")
     rows = []
     for name, table in hits.items():
         by_seed = table.mean(axis=2).T
-        cells = ["" if np.isnan(k).any() else f"{k.mean():.1f} ± {k.std():.1f}" for k in by_seed]
+        cells = ["" if np.isnan(k).any() else mean_and_spread(k) for k in by_seed]
         rows.append([name, *cells])
-    rows.append(["the paper", *(f"{mean:.2f}" for mean in PAPER.mean(axis=1))])
+    if beside_paper:
+        rows.append(["the paper", *(f"{mean:.2f}" for mean in PAPER.mean(axis=1))])
     common.print_table(["rule", *shots], rows)
 
-    for name in EXPONENTS if by_class else ():
+    for name in EXPONENTS if beside_paper else ():
         print(f"{name} for each class, in %; the paper's figure is in brackets")
         rows = [
             [shot, *map("{:.0f} ({})".format, ours, theirs)]
@@ -165,8 +174,8 @@ LINES = {
 
 
 def plot_accuracy(hits: dict[str, dict[str, Array]]) -> Figure:
-    figure = Figure(figsize=(max(3 * len(hits), 6), 4.2), layout="constrained")
-    panels = figure.subplots(1, len(hits), squeeze=False, sharey=True)[0]
+    figure = Figure(figsize=(max(4 * len(hits), 6), 4.2), layout="constrained")
+    panels = figure.subplots(1, len(hits), squeeze=False)[0]
     for axes, (features, tables) in zip(panels, hits.items(), strict=True):
         for name, style in LINES.items():
             if name in tables:
@@ -191,7 +200,7 @@ def main() -> None:
         "--also", nargs="+", choices=PREPROCESSING, default=[], help="repeat on preprocessed sets"
     )
     args = parser.parse_args()
-    print(common.machine(), end="\n\n")
+    print(common.machine(), end="\n\n", flush=True)
     hits = {}
     for features in args.features:
         with common.skipping(features):
@@ -201,7 +210,7 @@ def main() -> None:
             for preprocessing in args.also:
                 hits[features] |= successes(sets, names, range(args.seeds), preprocessing)
             seconds = seconds_a_set(sets, names, seed=0)
-            report(names, hits[features], seconds, by_class=features == "resnet18")
+            report(names, hits[features], seconds, beside_paper=features == "resnet18")
     if hits:
         path = common.result_path("classification-accuracy.png")
         plot_accuracy(hits).savefig(path, dpi=110)
