@@ -82,7 +82,7 @@ def knockouts(data: Path) -> None:
     try:
         reference = json.loads(workloads.find(data, "metabolism/knockouts.json").read_text())
     except workloads.Absent:
-        print("There are no reference values to compare them with.")
+        print("skipped the comparison: there is no metabolism/knockouts.json")
         return
     agree = sum(
         min(result.angle, np.pi / 2) <= upper + 1e-7 and lower - 1e-7 <= result.upper

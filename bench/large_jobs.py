@@ -40,7 +40,7 @@ def measure(path: Path, jobs: int, repeats: int) -> tuple[float, int]:
 
 def main() -> None:
     parser = common.parser(f"{__doc__}Needs Linux.")
-    parser.add_argument("--copies", type=common.positive, default=10, help="(default: 10)")
+    parser.add_argument("--copies", type=common.positive, default=5, help="(default: 5)")
     parser.add_argument("--jobs", type=common.positive, default=1, help="threads (default: 1)")
     parser.add_argument("--rounds", type=common.positive, default=1, help="the best counts")
     args = parser.parse_args()

@@ -62,10 +62,10 @@ def huge(shapes: Sequence[tuple[int, int]]) -> None:
     for shape in shapes:
         arrays = np.random.default_rng(0).normal(size=(2, *shape))
         (P, Q), preparing = common.timed(list, map(cd.PolyhedralCone, arrays))
-        overrun = max(common.timed(cd.solve, P, Q, time_limit=t)[1] - t for t in (0.1, 1, 5))
+        late = [common.timed(cd.solve, P, Q, time_limit=t)[1] - t for t in (0.1, 1, 5)]
         result, seconds = common.timed(cd.solve, P, Q)
         bracket = f"[{result.angle:.4f}, {result.upper:.4f}]"
-        times = map(duration, (preparing, overrun, seconds))
+        times = map(duration, (preparing, max(0, *late), seconds))
         rows.append([f"{shape[0]} x {shape[1]}", *times, bracket])
     header = ["standard normal", "preparing", "overrun of time_limit", '"auto"', "bracket"]
     common.print_table(header, rows)

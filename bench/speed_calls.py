@@ -100,9 +100,9 @@ def _project(generators: Array, vectors: Array, rounds: int) -> list[str]:
 
 
 def subspaces(args: Namespace) -> None:
-    """The matrix of 1,000 subspaces of dimension 10 in R^512, from raw bases."""
+    """The matrix of 400 subspaces of dimension 10 in R^512, from raw bases."""
     rng = np.random.default_rng(0)
-    bases = rng.normal(size=(1000, 10, 512))
+    bases = rng.normal(size=(400, 10, 512))
     count = math.comb(len(bases), 2)
     pairs = [rng.choice(len(bases), 2, replace=False) for _ in range(300)]
     found: dict[str, Any] = {}
