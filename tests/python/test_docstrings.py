@@ -15,8 +15,6 @@ from matplotlib import pyplot
 import conedist as cd
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
-#: These have no examples yet.
-KERNELS = "vector_kernel", "vector_kernels", "set_vector_kernel"
 
 
 def members_of(cls):
@@ -42,7 +40,7 @@ def in_reference():
     for page in DOCS.glob("reference/*.rst"):
         text = page.read_text(encoding="utf-8")
         module = re.search(r"module:: (\S+)", text)[1]
-        for name in re.findall(r"^\.\. auto\w+:: (\S+)", text, re.MULTILINE):
+        for name in re.findall(r"^\.\. auto\w+:: ([\w.]+)", text, re.MULTILINE):
             yield (value := pkgutil.resolve_name(f"{module}:{name}"))
             if inspect.isclass(value):
                 yield from (member for inner, member in members_of(value) if inner in vars(value))
@@ -71,11 +69,9 @@ def test_the_overview_names_every_function_and_class():
 
 
 @pytest.mark.parametrize("name", DISTINCT.values())
-def test_the_example(name, tmp_path, monkeypatch, request):
+def test_the_example(name, tmp_path, monkeypatch):
     """A property may leave its example to its class, or to another member."""
     owner, _, last = name.rpartition(".")
-    if last in KERNELS:
-        request.applymarker(pytest.mark.xfail(strict=True))
     text = PUBLIC[name].__doc__
     assert text
     if isinstance(PUBLIC[name], property) and ">>>" not in text:

@@ -101,7 +101,7 @@ def cones_within(
     With `reduce`, the radius is an angle in radians. All else is as for `nearest_cones`.
 
     Returns:
-        ``(distances, indices)``: two lists with an array for each cone of X, the nearest first.
+        Two lists, ``(distances, indices)``, with an array for each cone of X, the nearest first.
 
     Example:
         The first and the last of these sets generate the same cone.

@@ -100,6 +100,10 @@ def explain(
         ValueError: If a generator is more than π/2 from an `InequalityCone` with too many rays to
             list.
 
+    Warns:
+        UserWarning: If a cone comes from a pickle that lacks the lengths of its rows. The weights
+            are then for its ``generators``, which have unit length.
+
     Example:
         The first row of P is a mixture of Q's rows, and the second is not.
 

@@ -72,7 +72,7 @@ def solve(
             It needs the extra "verify", and changes nothing else in the result.
 
     Returns:
-        An `AngleResult` with ``angle <= Θ <= upper``, however the work stopped.
+        An `AngleResult` with ``angle <= the true angle <= upper``, however the work stopped.
 
     Example:
         The direction of the quadrant that is farthest from this wedge is the y axis.
