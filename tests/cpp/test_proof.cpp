@@ -35,7 +35,7 @@ bool sweeps_prove(const Rows& entries, int fixed) {
   if (sweeps.start(m, blocks) != detail::RowSweeps::Start::ready) return false;
   for (int count = 0; !sweeps.definite(); ++count) {
     if (count > 1) sweeps.extrapolate();
-    if (count == 300 || !sweeps.sweep()) return false;
+    if (count == 300 || !sweeps.sweep(true)) return false;
   }
   s.zeros(n, n);
   sweeps.list_multipliers(place, s);

@@ -34,6 +34,15 @@ def test_no_bracket_contradicts_the_shared_cases(shared, method):
     assert np.mean(proved) >= {"auto": 0.97, "global": 0.99, "local": 1}[method]
 
 
+@pytest.mark.parametrize("file", ["eth80/dino.npz", "sets/regions.npz"])
+def test_local_nearly_always_finds_the_maximum(shared, file):
+    with np.load(shared / file) as stored:
+        sets = stored["sets"][:24]
+    shortfall = cd.pairwise_angles(sets) - cd.pairwise_angles(sets, method="local")
+    assert shortfall.min() >= -1e-4
+    assert np.mean(shortfall > 1e-4) <= 0.01
+
+
 KNOWN = {
     "Schur to orthant": lambda n: (schur(n), np.eye(n), np.arcsin(np.sqrt(1 - 1 / n))),
     "orthant to dual": lambda n: (np.eye(n), non_increasing(n), np.arcsin(np.sqrt(1 - 1 / n))),

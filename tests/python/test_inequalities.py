@@ -306,7 +306,10 @@ def test_knockouts_of_a_metabolic_network(shared):
     axes = np.eye(len(known))
     normals = axes[network["irreversible"]]
     flux = cd.InequalityCone(normals, network["S"])
-    for axis, name in list(zip(axes, network["reactions"], strict=True))[::9]:
+    names = list(network["reactions"])
+    slow_sweeps = ["R_CO2t", "R_EX_co2_e", "R_PDH", "R_SUCDi"]
+    for name in names[::9] + slow_sweeps:
+        axis = axes[names.index(name)]
         result = cd.solve(flux, cd.InequalityCone(normals, np.vstack([network["S"], axis])))
         assert result.certified
         assert result.angle <= known[name][1] + 1e-7

@@ -57,7 +57,7 @@ class QuotientSweeps {
       const auto run = static_cast<float>(larger(point_.falling, 0));
       extrapolate(smaller(run / (run + 3), kMostMomentum));
       relax<false>(0);
-      if (point_.sweeps > 0) relax<true>(value());
+      relax<true>(value());
       const float reached = value();
       point_.falling = reached < point_.value ? point_.falling + 1 : 0;
       point_.value = reached;

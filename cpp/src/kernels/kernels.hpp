@@ -63,7 +63,7 @@ struct QuotientPoint {
   /// sweep. At the start all but z is zero.
   float* now;
   float value;
-  int sweeps;   // so far; while this is negative, only t moves
+  int sweeps;   // so far
   int falling;  // of those, how many in a row have lowered the value; -1 at the start
 };
 

@@ -17,9 +17,10 @@ constexpr Cost kHandicap = 20;
 
 // Cutting early is usually quickest. But where the relaxation is exact and the sweeps only slow, as
 // on wide and degenerate cones, cuts do not help, and the tree just grows deeper. It is then begun
-// again with more patience. The residual form loses nothing by a cut, since its sweeps go on.
+// again with more patience, and with plain sweeps, whose deficit falls more steadily.
+// The residual form loses nothing by a cut, since its sweeps go on.
 constexpr Patience kHasty{100, 0.9, 12};
-constexpr Patience kPatient{1000, 0.99, 12};
+constexpr Patience kPatient{1000, 0.99, 12, false};
 constexpr Patience kResidualPatience{100, 0.6, 60};
 constexpr Index kDeepestHasty = 24;
 constexpr Index kDeepest = 100;

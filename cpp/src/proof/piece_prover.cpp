@@ -7,13 +7,16 @@
 namespace conedist::detail {
 namespace {
 
-constexpr int kMostRestarts = 50;
+/// Each restart has a higher point than the last. A structured cone can have a long chain of them.
+constexpr int kMostRestarts = 500;
+/// After more, the sweeps serve mostly to find higher points, and plain ones show the way best.
+constexpr int kMostAcceleratedRestarts = 3;
 /// Sweeps between two looks for a higher point. On the whole of P every other look is thorough.
 constexpr int kLookEvery = 4;
 /// The descent can slip out of a narrow basin, so some looks take the exact ascent at once.
 constexpr int kExactLookEvery = 16;
-/// On the whole of P, each of those also tries so many more of the farthest generators.
-constexpr int kExactStarts = 2;
+/// No higher point is in the way while two sweeps leave less than this share of the deficit.
+constexpr double kFallingShare = 0.7;
 constexpr Index kLeastWindow = 4;
 /// The residual form serves cones with many local maxima, so a thorough look takes more starts.
 constexpr Index kResidualColumns = 12;
@@ -30,7 +33,6 @@ void PieceProver::bind(const GramPair& pair, ProofTask& task, ToRoot to_root) {
   point_.x.clear();
   point_.cos_squared = kInfinity;
   obstacle_.clear();
-  next_rank_ = 0;
   swept_ = false;
 }
 
@@ -91,27 +93,28 @@ bool PieceProver::stalled(Patience patience) const {
          deficits_.back() > patience.stalled_share * deficits_[count - 1 - window];
 }
 
+/// After so many sweeps, looks for a higher point if it is time to. Returns whether it found one.
+bool PieceProver::look_higher(int count, bool last) {
+  if (last) return climb_from_weakest(true) || climb_from_moments();
+  if (count % kLookEvery != 0 || deficits_.back() < kFallingShare * deficits_[count - 3])
+    return false;
+  if (count % (2 * kLookEvery) == 0) return !to_root_ && climb_from_moments();
+  return climb_from_weakest((count + kLookEvery) % kExactLookEvery == 0);
+}
+
 PieceProver::Attempt PieceProver::sweep_until_decided(Patience patience) {
   deficits_.clear();
   for (int count = 1; count <= patience.sweeps; ++count) {
     ++task_->bracket.work.sdp_iterations;
     moments_.reset();
-    swept_ = sweeps_.sweep();
+    swept_ = sweeps_.sweep(patience.accelerated);
     if (!swept_) return Attempt::open;
     if (sweeps_.definite() && form_.verify(sweeps_)) return Attempt::proved;
     deficits_.push_back(std::min(sweeps_.deficit(), count > 1 ? deficits_.back() : kInfinity));
     const bool last = stalled(patience);
-    const int phase = count % (2 * kLookEvery);
-    const bool exactly = last || count % kExactLookEvery == kExactLookEvery - kLookEvery;
-    if ((last || phase == kLookEvery) && climb_from_weakest(exactly)) return Attempt::higher;
-    if (exactly && !to_root_ && ascent_.has_descended()) {
-      for (int k = 0; k < kExactStarts; ++k) {
-        if (consider(ascent_.climb_from_rank(next_rank_++))) return Attempt::higher;
-      }
-    }
-    if ((last || (phase == 0 && !to_root_)) && climb_from_moments()) return Attempt::higher;
+    if (look_higher(count, last)) return Attempt::higher;
     if (last) break;
-    if (count > 1 && count < patience.sweeps) sweeps_.extrapolate();
+    if (patience.accelerated && count > 1 && count < patience.sweeps) sweeps_.extrapolate();
   }
   return Attempt::open;
 }
@@ -154,6 +157,7 @@ bool PieceProver::prove(Form form, double gap, Patience patience, std::optional<
     }
     if (result == Attempt::open) break;
     start = state();
+    if (restart == kMostAcceleratedRestarts) patience.accelerated = false;
   }
   return false;
 }

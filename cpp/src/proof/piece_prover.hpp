@@ -45,6 +45,8 @@ struct Patience {
   int sweeps = 0;
   double stalled_share = 0;
   Index rows_per_sweep = 1;
+  /// Whether the sweeps have momentum and further turns.
+  bool accelerated = true;
 };
 
 /// A workspace for one thread.
@@ -81,6 +83,7 @@ class PieceProver {
   Attempt attempt(double gap, Patience patience, const std::optional<SweepState>& start);
   Attempt sweep_until_decided(Patience patience);
   [[nodiscard]] bool stalled(Patience patience) const;
+  bool look_higher(int count, bool last);
   bool climb_from(const Weights& x, bool exactly = false);
   bool climb_from_weakest(bool exactly = false);
   bool climb_from_moments();
@@ -97,7 +100,6 @@ class PieceProver {
   std::optional<Moments> moments_;  // of the last sweep
   std::vector<double> deficits_;    // the least so far, after each sweep: one may jump by rounding
   double bound_ = kPi;
-  Index next_rank_ = 0;  // of the farthest generator that no exact ascent has started from
   bool swept_ = false;
   bool refuted_ = false;  // whether the last start was, in the residual form
 };

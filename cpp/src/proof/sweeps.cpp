@@ -18,11 +18,16 @@ constexpr double kFastestDecay = 0.4;
 /// A row may be inexact by this share of the mean deficit, which halves the work on it.
 constexpr double kInexactShare = 0.2;
 constexpr double kFirstInexactness = 0.05;
+/// Momentum and further turns pay from so many rows on.
+constexpr Index kManyRows = 64;
+constexpr Index kMostTurns = 3;
 /// Momentum is this share of the last change, but less the more excess it has needed.
 constexpr double kSweepMomentum = 0.8;
 constexpr double kBraking = 0.1;
 constexpr double kExcessDecay = 0.7;
-constexpr int kMostDoublings = 8;
+constexpr double kLeastExcess = 0.01;
+/// A step that needs more excess than this would cost more sweeps than it saves.
+constexpr double kMostExcess = 8;
 constexpr int kPowerSteps = 3;
 
 }  // namespace
@@ -197,7 +202,9 @@ void RowSweeps::bind(const Grid<double>& tableau, Blocks blocks) {
   unit_.resize(blocks.order());
   rows_.zeros(2, blocks.order());
   weakest_.clear();
+  short_rows_.clear();
   moving_ = false;
+  momentum_ = kSweepMomentum;
   excess_ = 1;
 }
 
@@ -254,18 +261,19 @@ void RowSweeps::resume(const Grid<double>& tableau, Blocks blocks, const SweepSt
 }
 
 // Sweeps creep along the boundary of the definite matrices, so momentum saves about half of them.
-// It may take S outside; the excess then grows until S is definite again. It may also break
-// S <= M, but the next sweep sets every row anew.
+// It may take S outside; the excess then grows until S is definite again, or else the step is taken
+// back. It may also break S <= M, but the next sweep sets every row anew.
 void RowSweeps::extrapolate() {
   const Index begin = blocks_.begin();
   const Index order = blocks_.order();
+  if (blocks_.swept < kManyRows) return;
   if (!std::exchange(moving_, true)) {
     last_tableau_.assign(tableau_);
     last_right_.assign(right_);
     return;
   }
   checkpoint(2 * order * blocks_.swept);
-  const double momentum = kSweepMomentum / (1 + kBraking * excess_);
+  const double momentum = momentum_ / (1 + kBraking * excess_);
   const auto move_on = [&](double* now, double* last, Index first) {
     for (Index b = first; b < order; ++b) {
       const double here = now[b];
@@ -277,8 +285,8 @@ void RowSweeps::extrapolate() {
     move_on(tableau_[a], last_tableau_[a], a < begin ? begin : 0);
   for (Index a = begin; a < blocks_.end(); ++a) move_on(right_[a], last_right_[a], begin);
   double added = 0;
-  excess_ *= kExcessDecay;
-  for (int tries = 0; tries < kMostDoublings; ++tries, excess_ *= 2) {
+  for (excess_ = std::max(kExcessDecay * excess_, kLeastExcess); excess_ < kMostExcess;
+       excess_ *= 2) {
     for (Index a = begin; a < blocks_.end(); ++a) {
       tableau_[a][a] =
           std::min(tableau_[a][a], -diagonal_[a]) - (excess_ * barrier_ - added) * unit_[a];
@@ -286,6 +294,10 @@ void RowSweeps::extrapolate() {
     added = excess_ * barrier_;
     if (is_definite(true)) return;
   }
+  tableau_.assign(last_tableau_);
+  right_.assign(last_right_);
+  momentum_ /= 2;
+  excess_ = 1;
 }
 
 /// Returns false if the pivoting gave up; the row then stays as it was.
@@ -309,25 +321,43 @@ bool RowSweeps::solve_row(Index a) {
   return true;
 }
 
-bool RowSweeps::sweep() {
-  const Index begin = blocks_.begin();
+/// Sets row a of S, and returns its pivot; or infinity, if the row stays as it was.
+double RowSweeps::set_row(Index a) {
+  if (!solve_row(a)) return kInfinity;
+  take_multipliers(a);
   double* row = rows_[0];
+  const double* partial = pivoting_.partial_slack();
+  const double* slack = pivoting_.slack();
+  for (Index b = blocks_.begin(); b < blocks_.end(); ++b) row[b] = partial[b] - slack[b];
+  double spent = 0;  // w'Rw
+  for (Index k = multipliers(a).size(); k < pivoting_.size(); ++k) {
+    spent += pivoting_.values()[k] * row[pivoting_.basis()[k]];
+  }
+  row[a] = -std::max(diagonal_[a], spent + barrier_ * unit_[a]);
+  store_row(a, blocks_.end());
+  return (diagonal_[a] - spent) / unit_[a];
+}
+
+// Among many rows a few hold the proof up, while the others soon have room to spare. So those that
+// fell short in the last sweep get further turns, spread over this one. That at most doubles it.
+bool RowSweeps::sweep(bool further_turns) {
+  const Indices again = std::exchange(short_rows_, {});
+  const Index turns = !further_turns || again.empty() || blocks_.swept < kManyRows
+                          ? 0
+                          : std::min(kMostTurns, blocks_.swept / static_cast<Index>(again.size()));
   double least = kInfinity;
   deficit_ = 0;
-  for (Index a = begin; a < blocks_.end(); ++a) {
-    if (!solve_row(a)) continue;
-    take_multipliers(a);
-    const double* partial = pivoting_.partial_slack();
-    const double* slack = pivoting_.slack();
-    for (Index b = begin; b < blocks_.end(); ++b) row[b] = partial[b] - slack[b];
-    double spent = 0;  // w'Rw
-    for (Index k = multipliers(a).size(); k < pivoting_.size(); ++k) {
-      spent += pivoting_.values()[k] * row[pivoting_.basis()[k]];
+  for (Index k = 0, turn = 0; k < blocks_.swept; ++k) {
+    if (turn < turns && k * turns >= turn * blocks_.swept) {
+      ++turn;
+      for (const Index a : again) set_row(a);
     }
-    const double pivot = (diagonal_[a] - spent) / unit_[a];
-    row[a] = -std::max(diagonal_[a], spent + barrier_ * unit_[a]);
-    store_row(a, blocks_.end());
-    deficit_ += std::max(0.0, -pivot);
+    const Index a = blocks_.begin() + k;
+    const double pivot = set_row(a);
+    if (pivot < 0) {
+      deficit_ -= pivot;
+      short_rows_.push_back(a);
+    }
     if (pivot < least) {
       least = pivot;
       keep_weakest(a);

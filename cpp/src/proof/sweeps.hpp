@@ -70,7 +70,7 @@ class RowSweeps {
   void resume(const Grid<double>& tableau, Blocks blocks, const SweepState& state);
   [[nodiscard]] SweepState state() const;
   /// Returns false if rounding has spoiled the sweeps.
-  bool sweep();
+  bool sweep(bool further_turns);
   /// Between two sweeps: moves S on by a share of its last change.
   void extrapolate();
   /// Whether S seems definite without the excess on its diagonal.
@@ -100,6 +100,7 @@ class RowSweeps {
   void begin_sweeps(double barrier);
   Start solve_against_fixed();
   bool solve_row(Index a);
+  double set_row(Index a);
   void complete();
   bool is_definite(bool with_excess);
   void inflate_diagonal();
@@ -118,13 +119,15 @@ class RowSweeps {
   Grid<double> factor_, rows_, inverse_;
   Grid<double> last_tableau_, last_right_;  // after the sweep before
   bool moving_ = false;                     // whether those are set
-  double excess_ = 1;                       // what momentum needs on the diagonal, in barriers
+  double momentum_ = 0;
+  double excess_ = 1;  // what momentum needs on the diagonal, in barriers
   Complementarity pivoting_;
   std::vector<Word> basic_, before_;
   std::vector<Weights> multipliers_;  // row a of N_KI
   std::vector<double> diagonal_;      // of R, without the excess
   std::vector<double> unit_;          // the pivot of row a against I alone
   std::vector<double> weakest_;
+  Indices short_rows_;  // those whose pivots were negative in the last sweep
   double barrier_ = 0;  // the least pivot, in units
   double deficit_ = 0;
   double inexactness_ = 0;

@@ -12,7 +12,6 @@ namespace conedist::detail {
 namespace {
 
 constexpr int kRound = 8;  // sweeps
-constexpr int kSweepsOfTAlone = 32;
 /// ρ has settled once a sweep lowers it by less than this.
 constexpr double kSettled = 2e-6;
 /// Large sets are the ill-conditioned ones, and have the costly exact steps.
@@ -91,13 +90,28 @@ void Descent::make_room(Index starts) {
   points_.clear();
 }
 
-// Among several starts each should keep to its own maximum, so t finds its place before x moves.
+/// Gives a new start the t of its vector's projection onto Q. From t = 0 the first sweeps would
+/// carry it far, often to another maximum than its own.
+void Descent::project(QuotientPoint& point) {
+  const Index q = q_->count();
+  column_.assign(q_->gram.stride(), 0);
+  for (Index i = 0; i < p_->count(); ++i) {
+    if (point.now[i] == 0) continue;
+    for (Index j = 0; j < q; ++j) column_[j] += point.now[i] * c_[j][i];
+  }
+  onto_q_.start(q_->gram, q, q_->lines);
+  onto_q_.solve(column_.data());
+  float* t = point.now + quotient_.x_stride;
+  for (Index j = 0; j < q; ++j) t[j] = std::max(0.0F, static_cast<float>(-onto_q_.gradient()[j]));
+}
+
+// A single start may go to any maximum.
 void Descent::start_from_generators(const Indices& generators) {
   make_room(static_cast<Index>(generators.size()));
   for (const Index i : generators) {
     QuotientPoint& point = add_start();
     point.now[i] = 1;
-    point.sweeps = generators.size() > 1 ? -kSweepsOfTAlone : 0;
+    if (generators.size() > 1) project(point);
   }
 }
 
@@ -115,11 +129,11 @@ const Indices& Descent::farthest_from_span(Index count) {
 void Descent::start_from(const Weights& x) {
   make_room(1);
   float* z = add_start().now;
-  points_[0].sweeps = -kSweepsOfTAlone;
   const double scale = 1 / x.sum();
   for (Index k = 0; k < x.size(); ++k) {
     z[x.support[k]] = std::max(static_cast<float>(scale * x.values[k]), floor_[x.support[k]]);
   }
+  project(points_[0]);
 }
 
 bool Descent::descend(Index start, Index sweeps) {
@@ -134,7 +148,7 @@ bool Descent::descend(Index start, Index sweeps) {
     if (point.value == kHuge || point.sweeps >= kLeastSweeps + kSweepsPerVariable * order)
       return true;
     const double gain = std::abs(before - point.value) / static_cast<double>(round);
-    if (point.sweeps > 0 && gain < kSettled) return true;
+    if (gain < kSettled) return true;
   }
   return false;
 }
@@ -154,7 +168,6 @@ void Descent::race() {
   if (starts() < 2) return;
   std::vector<Runner> runners;
   runners.reserve(points_.size());
-  for (Index k = 0; k < starts(); ++k) descend(k, -points_[k].sweeps);
   for (const QuotientPoint& point : points_) runners.push_back({point, 0, false});
   for (bool moving = true; moving && starts() > 1;) {
     for (Index k = 0; k < starts(); ++k) {

@@ -49,6 +49,7 @@ class Descent {
  private:
   void make_room(Index starts);
   QuotientPoint& add_start();
+  void project(QuotientPoint& point);
 
   const GramFrame* p_ = nullptr;
   const GramFrame* q_ = nullptr;

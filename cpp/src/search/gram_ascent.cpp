@@ -262,12 +262,6 @@ const GramPoint* GramAscent::climb_from_farthest(Index starts, bool thorough) {
   return best_.cos_squared < kInfinity ? &best_ : nullptr;
 }
 
-const GramPoint* GramAscent::climb_from_rank(Index rank) {
-  const Index i = farthest(rank + 1).back();
-  target_.assign(pair_.p->gram[i], pair_.p->gram[i + 1]);
-  return climb_from_target();
-}
-
 const GramPoint* GramAscent::climb(const Weights& x, const GramPoint* rival) {
   const bool has_rival = rival != nullptr && rival->x.size() > 0;
   if (has_rival && rival->cos_squared < 1 - kDescentError && x.size() > 0 &&

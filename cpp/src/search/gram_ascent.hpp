@@ -28,8 +28,6 @@ class GramAscent {
   /// The highest point that so many of the generators that seem farthest from Q lead to. Unless
   /// it is `thorough`, it takes more than one only where that is cheap.
   const GramPoint* climb_from_farthest(Index starts, bool thorough = false);
-  /// From the generator that seems farthest but for so many others, without the descent.
-  const GramPoint* climb_from_rank(Index rank);
   const GramPoint* climb(const Vector& direction);
   [[nodiscard]] bool has_descended() const { return descent_bound_; }
 

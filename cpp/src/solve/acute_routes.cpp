@@ -20,10 +20,19 @@ constexpr Cost kTrialBudget = kAutomaticBudget / 25;
 constexpr double kToleranceShare = 0.999;
 /// A list of up to so many rays or facets is preferred to the lift.
 constexpr Index kShortList = 1000;
+/// The stiffness of a lift for a coarse bound, for a probe of its error, and at most.
 constexpr double kLeastStiffness = 3;
 constexpr double kProbingStiffness = 10;
 constexpr double kMostStiffness = 300;
+/// The share of the tolerance that the lift should add to the angle.
+constexpr double kLiftShare = 0.3;
+/// Of the work that is left, a probe, a proof and a coarse bound each get one part in so many.
+constexpr Cost kProbeParts = 8;
+constexpr Cost kProofParts = 2;
+constexpr Cost kCoarseParts = 6;
+/// A bracket that stays open is halved so many times, while it is at least so wide.
 constexpr int kBisections = 4;
+constexpr double kWorthBisecting = 0.1;
 
 bool are_among(const Matrix& some, const Matrix& all) {
   const auto before = [n = all.cols()](const double* a, const double* b) {
@@ -200,8 +209,9 @@ class AcuteRoutes {
           if (found) lifted = found->angle;
           return found;
         },
-        Method::local, work_left() / 8);
-    const double excess = std::max(0.0, lifted - bracket_.lower()) / (0.3 * request_.options.tol);
+        Method::local, work_left() / kProbeParts);
+    const double excess =
+        std::max(0.0, lifted - bracket_.lower()) / (kLiftShare * request_.options.tol);
     const double stiffness = kProbingStiffness * std::sqrt(std::max(1.0, excess));
     return stiffness < kMostStiffness ? stiffness : kMostStiffness;
   }
@@ -215,13 +225,13 @@ class AcuteRoutes {
       bracket_.stop(Status::converged);
       return;
     }
-    take(by_lift(stiffness, bracket_.lower()), Method::automatic, work_left() / 2);
+    take(by_lift(stiffness, bracket_.lower()), Method::automatic, work_left() / kProofParts);
     double unproved = bracket_.lower();
     for (int step = 0; step < kBisections; ++step) {
       const double before = bracket_.upper();
       const double target = (std::max(unproved, bracket_.lower()) + before) / 2;
-      if (before - bracket_.lower() < 0.1) break;
-      take(by_lift(kLeastStiffness, target), Method::automatic, work_left() / 6);
+      if (before - bracket_.lower() < kWorthBisecting) break;
+      take(by_lift(kLeastStiffness, target), Method::automatic, work_left() / kCoarseParts);
       if (bracket_.upper() == before) unproved = target;
     }
     if (!try_routes({by_generators(true), by_normals(true)})) bracket_.stop(Status::size_limit);
