@@ -50,11 +50,17 @@ def sentences() -> Sets:
     return [minilm()(sentences_of(text)[0]) for text in texts(SHORT_TEXTS)]
 
 
-def news() -> Sets:
-    """The articles' first 1,000 sentences of 8 to 45 words."""
-    every = (sentence for text in texts(ARTICLES) for sentence in sentences_of(text))
-    chosen = itertools.islice((s for s in every if 8 <= len(s.split()) <= 45), 1000)
-    return [minilm()(sentence).astype(np.float16) for sentence in chosen]
+def news() -> dict[str, object]:
+    """The articles' first 1,000 sentences of 8 to 45 words, labelled by their article's number."""
+    every = (
+        (number, sentence)
+        for number, text in enumerate(texts(ARTICLES))
+        for sentence in sentences_of(text)
+        if 8 <= len(sentence.split()) <= 45
+    )
+    labels, chosen = zip(*itertools.islice(every, 1000), strict=True)
+    sets = [minilm()(sentence).astype(np.float16) for sentence in chosen]
+    return {"sets": np.vstack(sets), "sizes": list(map(len, sets)), "labels": labels}
 
 
 def passages() -> Sets:
