@@ -2,6 +2,9 @@
 
 import json
 import shutil
+import signal
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -67,6 +70,31 @@ def test_it_resumes_to_the_same_table(run, monkeypatch, job, saves):
     assert "% of the search is done" in run(f"s.npy {job} -o n.csv --resume").err
     assert Path("n.csv").read_bytes() == Path("whole.csv").read_bytes()
     assert not FOLDER.exists()
+
+
+KILLED_AT_A_SAVE = """
+import os, signal
+from conedist._cli import main
+from conedist._cones import collection
+from conedist._matrix import checkpoint
+collection.BLOCK_CONES = 5
+checkpoint.SAVE_SECONDS = checkpoint.WORK_A_SAVE = 0
+write, calls = checkpoint.write_state, iter(range(3))
+def write_some(*arguments):
+    if next(calls, None) is None:
+        os.kill(os.getpid(), signal.SIGKILL)
+    write(*arguments)
+checkpoint.write_state = write_some
+main("nearest s.npy -k 3 -o n.csv -j 2".split())
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="there is no SIGKILL")
+def test_it_resumes_after_a_kill(run):
+    assert subprocess.call([sys.executable, "-c", KILLED_AT_A_SAVE]) == -signal.SIGKILL
+    assert "% of the search is done" in run("s.npy -k 3 -o n.csv --resume").err
+    run("s.npy -k 3 -o whole.csv")
+    assert Path("n.csv").read_bytes() == Path("whole.csv").read_bytes()
 
 
 def test_another_search_or_a_damaged_table_is_refused(run, monkeypatch):

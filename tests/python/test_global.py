@@ -34,10 +34,12 @@ def test_no_bracket_contradicts_the_shared_cases(shared, method):
     assert np.mean(proved) >= {"auto": 0.97, "global": 0.99, "local": 1}[method]
 
 
-@pytest.mark.parametrize("file", ["eth80/dino.npz", "sets/regions.npz"])
-def test_local_nearly_always_finds_the_maximum(shared, file):
+@pytest.mark.parametrize(
+    ("file", "shape"), [("eth80/dino.npz", (41, 384)), ("sets/regions.npz", (49, 512))]
+)
+def test_local_nearly_always_finds_the_maximum(shared, file, shape):
     with np.load(shared / file) as stored:
-        sets = stored["sets"][:24]
+        sets = stored["sets"].reshape(-1, *shape)[:24]
     shortfall = cd.pairwise_angles(sets) - cd.pairwise_angles(sets, method="local")
     assert shortfall.min() >= -1e-4
     assert np.mean(shortfall > 1e-4) <= 0.01
@@ -131,12 +133,12 @@ def pentagon(radius, height, turn=0.0):
 
 
 def test_branching_agrees_with_the_enumeration_of_faces():
-    """Five nearly equal maxima in a ring are what the relaxation cannot bound in one piece."""
+    """Two wide cones with five nearly equal maxima in a ring are not bounded in one piece."""
     branched = 0
     for seed in range(3):
         rng = np.random.default_rng(seed)
-        P = np.column_stack([pentagon(1, 1), np.full(5, 0.3)]) + 1e-3 * rng.normal(size=(5, 4))
-        Q = np.column_stack([pentagon(0.9, 1, rng.uniform(0, 1.2)), np.zeros(5)])
+        P = np.column_stack([pentagon(1, 0.3), np.full(5, 0.05)]) + 1e-3 * rng.normal(size=(5, 4))
+        Q = np.column_stack([pentagon(0.5, 0.3, rng.uniform(0, 1.2)), np.zeros(5)])
         expected = exact_theta(ExactCone(P), ExactCone(Q))
         for tol in (1e-2, 1e-4, 1e-7):
             result = cd.solve(P, Q, tol=tol)

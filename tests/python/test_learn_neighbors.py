@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import conedist as cd
+from samples import stored_pickle
 
 pytest.importorskip("sklearn")
 from sklearn.base import clone
@@ -65,3 +66,9 @@ def test_its_graph_serves_the_estimators(sets):
 def test_too_few_training_sets(sets):
     with pytest.raises(ValueError, match="only 5 training sets"):
         NeighborsTransformer().fit_transform(sets[:5])
+
+
+def test_a_stored_transformer_opens():
+    """It has n_neighbors=1 and r=1, and holds the rays in the plane at 0, 0.1 and 0.5 radians."""
+    graph = stored_pickle("neighbors-v2").transform([[[np.cos(0.4), np.sin(0.4)]]])
+    assert graph.toarray()[0] == pytest.approx([0, 4 * np.sin(0.15), 4 * np.sin(0.05)])

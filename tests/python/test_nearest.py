@@ -1,5 +1,9 @@
 """`nearest_cones` equals a stable sort of the full matrix."""
 
+import subprocess
+import sys
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -162,3 +166,9 @@ def test_bad_arguments(keywords, error, message):
 
 def test_no_queries():
     assert [part.shape for part in cd.nearest_cones([], [np.eye(2)])] == [(0, 1), (0, 1)]
+
+
+def test_a_short_search_finds_no_fault():
+    script = Path(__file__).resolve().parents[1] / "fuzz" / "search_neighbours.py"
+    done = subprocess.run([sys.executable, script, "0", "20"], capture_output=True, text=True)
+    assert (done.returncode, done.stdout) == (0, "collections: 20\nfaults: 0\n"), done.stderr

@@ -33,6 +33,8 @@ constexpr std::int64_t kSlowProof = 8;
 /// Method::automatic looks for one only after more, and only among few rays.
 constexpr std::int64_t kVerySlowProof = 48;
 constexpr Index kFewRays = 100;
+/// So many local maxima, each a little above the last, suggest that more follow.
+constexpr int kLongChain = 8;
 constexpr double kTieGap = 1e-7;
 /// No gap is asked for that is less than this.
 constexpr double kFinestGap = 1e-10;
@@ -161,7 +163,8 @@ void BranchAndBound::separate_near_ties() {
   const bool global = task_->request.options.method == Method::global;
   if (!global && (root_.p->count() + root_.q->count() > kFewRays || first_form() != Form::face))
     return;
-  if (work.sdp_iterations <= (global ? kSlowProof : kVerySlowProof)) return;
+  const bool slow = work.sdp_iterations > (global ? kSlowProof : kVerySlowProof);
+  if (!slow && prover_.restarts() < kLongChain) return;
   if (tolerated_gap() <= kTieGap) return;
   Tree fine = planted(trees_.front().form, kTieGap);
   for (auto nodes = global ? work.nodes : 1; nodes > 0 && !fine.open.empty(); --nodes) grow(fine);

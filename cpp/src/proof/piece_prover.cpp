@@ -33,6 +33,7 @@ void PieceProver::bind(const GramPair& pair, ProofTask& task, ToRoot to_root) {
   point_.x.clear();
   point_.cos_squared = kInfinity;
   obstacle_.clear();
+  restarts_ = 0;
   swept_ = false;
 }
 
@@ -157,6 +158,7 @@ bool PieceProver::prove(Form form, double gap, Patience patience, std::optional<
     }
     if (result == Attempt::open) break;
     start = state();
+    ++restarts_;
     if (restart == kMostAcceleratedRestarts) patience.accelerated = false;
   }
   return false;

@@ -68,6 +68,8 @@ class PieceProver {
 
   /// After a proof: what was proved, which rounding may have made larger than was asked.
   [[nodiscard]] double bound() const { return bound_; }
+  /// How often a higher point has made the sweeps of this piece begin again.
+  [[nodiscard]] int restarts() const { return restarts_; }
   [[nodiscard]] const GramPoint& point() const { return point_; }
   [[nodiscard]] Evidence evidence() const { return form_.evidence(); }
   /// After a failure: what the relaxation mixes, the weights of one vector that was in the way, and
@@ -100,6 +102,7 @@ class PieceProver {
   std::optional<Moments> moments_;  // of the last sweep
   std::vector<double> deficits_;    // the least so far, after each sweep: one may jump by rounding
   double bound_ = kPi;
+  int restarts_ = 0;
   bool swept_ = false;
   bool refuted_ = false;  // whether the last start was, in the residual form
 };

@@ -19,7 +19,7 @@ constexpr double kFastestDecay = 0.4;
 constexpr double kInexactShare = 0.2;
 constexpr double kFirstInexactness = 0.05;
 /// Momentum and further turns pay from so many rows on.
-constexpr Index kManyRows = 64;
+constexpr Index kRowsToAccelerate = 64;
 constexpr Index kMostTurns = 3;
 /// Momentum is this share of the last change, but less the more excess it has needed.
 constexpr double kSweepMomentum = 0.8;
@@ -266,7 +266,7 @@ void RowSweeps::resume(const Grid<double>& tableau, Blocks blocks, const SweepSt
 void RowSweeps::extrapolate() {
   const Index begin = blocks_.begin();
   const Index order = blocks_.order();
-  if (blocks_.swept < kManyRows) return;
+  if (blocks_.swept < kRowsToAccelerate) return;
   if (!std::exchange(moving_, true)) {
     last_tableau_.assign(tableau_);
     last_right_.assign(right_);
@@ -342,7 +342,7 @@ double RowSweeps::set_row(Index a) {
 // fell short in the last sweep get further turns, spread over this one. That at most doubles it.
 bool RowSweeps::sweep(bool further_turns) {
   const Indices again = std::exchange(short_rows_, {});
-  const Index turns = !further_turns || again.empty() || blocks_.swept < kManyRows
+  const Index turns = !further_turns || again.empty() || blocks_.swept < kRowsToAccelerate
                           ? 0
                           : std::min(kMostTurns, blocks_.swept / static_cast<Index>(again.size()));
   double least = kInfinity;
