@@ -7,8 +7,8 @@
 namespace conedist::detail {
 namespace {
 
-// The residual form goes first at angles below the first of these; and below the second, if Q has
-// dependent generators and the two cones have so many rays.
+// If Q has dependent generators, the residual form goes first at angles below the first of these;
+// and below the second, if the two cones have so many rays.
 constexpr double kResidualAngle = 0.3;
 constexpr double kCrowdedResidualAngle = 1.2;
 constexpr Index kCrowdedRays = 64;
@@ -56,8 +56,8 @@ double BranchAndBound::tolerated_gap() const {
 }
 
 Form BranchAndBound::first_form() const {
-  if (!has_residual_form(root_)) return Form::face;
-  const bool crowded = !root_.q->independent && root_.p->count() + root_.q->count() > kCrowdedRays;
+  if (!has_residual_form(root_) || root_.q->independent) return Form::face;
+  const bool crowded = root_.p->count() + root_.q->count() > kCrowdedRays;
   const double widest = crowded ? kCrowdedResidualAngle : kResidualAngle;
   return task_->level() < widest ? Form::residual : Form::face;
 }
@@ -179,7 +179,7 @@ void BranchAndBound::try_without_sweeps() {
 void BranchAndBound::sweep_whole() {
   const Form first = first_form();
   trees_.push_back(planted(first, tolerated_gap()));
-  if (first == Form::residual || (has_residual_form(root_) && !root_.q->independent)) {
+  if (has_residual_form(root_) && (!root_.q->independent || task_->level() < kResidualAngle)) {
     const Cost rays = root_.p->count() + root_.q->count();
     trees_.push_back(planted(first == Form::face ? Form::residual : Form::face, tolerated_gap()));
     trees_.back().spent = kHandicap * rays * rays * rays;

@@ -29,7 +29,10 @@ def exact_numbers(rows: Rows) -> NDArray[Any] | None:
     """
     given = rows.given
     if given.dtype.kind == "f":
-        if rows.epsilon > DOUBLE or not (_is_whole(given[:1, :16]) and _is_whole(given)):
+        # Most arrays show by their first entry, or by their first few, that they were measured.
+        if rows.epsilon > DOUBLE or (given.size and not float(given[0, 0]).is_integer()):
+            return None
+        if not (_is_whole(given[:1, :16]) and _is_whole(given)):
             return None
     elif given.dtype == object and any(entry.denominator > 1 for entry in given.flat):
         return given.copy()
