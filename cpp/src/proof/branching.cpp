@@ -191,8 +191,16 @@ void BranchAndBound::branch() {
   const bool global = task_->request.options.method == Method::global;
   const Work& work = task_->bracket.work;
   std::optional<Tree> coarse;
+  double tried_level = task_->level();
   for (std::int64_t turn = 1; !task_->closed() && !task_->abandoned; ++turn) {
     if (!global && work.nodes >= kAutomaticNodes) return task_->bracket.stop(Status::budget);
+    if (first_form() == Form::face && task_->level() > tried_level + tolerated_gap()) {
+      // The cuts were chosen at a lower maximum. At the new one, the whole may need none.
+      Tree whole = planted(Form::face, tolerated_gap());
+      grow(whole);
+      tried_level = task_->level();
+      continue;
+    }
     Tree* next = nullptr;
     for (Tree& tree : trees_) {
       if (tree.open.empty() && tree.bound < kPi) return;  // rounding keeps the gap open
