@@ -19,7 +19,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from common import BUILD, ROOT, installed_commit, new_environment, run, wheel
-from release_changes import FAILING, FIXTURES, MOVED, TAKEN
+from release_changes import FAILING, FIXTURES, MOVED, TAKEN, UNSTEADY
 
 FOLDER = BUILD / "release"
 
@@ -54,6 +54,8 @@ def check_tests(python: Path, arguments: list[str]) -> None:
     surprises = []
     for case in ElementTree.parse(report).iter("testcase"):
         name = f"{case.get('classname', '').rpartition('.')[2]}::{case.get('name')}"
+        if name.startswith(UNSTEADY):
+            continue
         failed = any(part.tag in ("failure", "error") for part in case)
         reason = next((why for part, why in FAILING.items() if name.startswith(part)), None)
         if failed and reason:

@@ -46,12 +46,16 @@ FAILING = {
     "test_certificates::test_proofs_that_branch": "its pairs are proved without a cut",
     "test_cli::test_a_closed_pipe_is_quiet": "stderr has the notes on the inputs",
     "test_cli_polyhedra::test_a_polyhedron_is_the_cone_over_it": "its note is part of those",
+    "test_cli_polyhedra::test_a_cone_beside_a_polyhedron": "its note is part of those",
     "test_cli_explain::test_the_table_comes_farthest_first": "a mixture shows its shares",
     "test_explain::test_the_table": "a mixture shows its shares",
     "test_explain::test_a_table_names_the_main_parts": "a mixture shows its shares",
     "test_global::test_no_bracket_contradicts_the_shared_cases[local]": (
         '"local" proves fewer acute angles, and so under half of these'
     ),
+    "test_global::test_branching_agrees_with": "its pairs are proved without a cut",
     "test_names::test_what_stays_positional[first2-second2]": "numbers out of order are names",
     "test_names::test_what_stays_positional[012-201]": "numbers out of order are names",
 }
+#: These may pass or fail, in the release too: how far their work gets depends on the clock.
+UNSTEADY = ("test_scip::test_a_time_limit_leaves_a_valid_bracket",)

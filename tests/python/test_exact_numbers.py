@@ -5,7 +5,6 @@ from fractions import Fraction
 
 import numpy as np
 import pandas as pd
-import polars as pl
 import pytest
 
 import conedist as cd
@@ -31,7 +30,6 @@ THIRD = Fraction(1, 3)
         (np.array([[THIRD, ODD]], object), [[THIRD, ODD]]),
         (pd.DataFrame({"x": [ODD], "y": [0.5]}), [[ODD, Fraction(1, 2)]]),
         (pd.DataFrame({"x": [THIRD], "y": [1]}), [[THIRD, 1]]),
-        (pl.DataFrame({"x": [ODD], "y": [0.5]}), [[ODD, Fraction(1, 2)]]),
     ],
 )
 def test_exact_numbers_stay_beside_their_doubles(given, expected):
@@ -40,6 +38,11 @@ def test_exact_numbers_stay_beside_their_doubles(given, expected):
     assert rows.given.tolist() == expected
     assert rows.transposed().given.T.tolist() == expected
     assert rows.values.astype(float).tolist() == [list(map(float, row)) for row in expected]
+
+
+def test_integers_of_a_polars_frame_stay_exact():
+    frame = pytest.importorskip("polars").DataFrame({"x": [ODD], "y": [0.5]})
+    assert rows_of(frame, "P").given.tolist() == [[ODD, Fraction(1, 2)]]
 
 
 @pytest.mark.parametrize("given", [[[0.1, 1]], [[1e300, 1]], np.array([[0.1, 2]], object)])
@@ -92,7 +95,7 @@ def test_integers_of_binary_files_stay_integers(tmp_path):
     np.save(tmp_path / "a.npy", np.array([[ODD, 1]], np.uint64))
     options = ReadOptions(inequalities=True, sense="le", exact=True)
     assert read_sets(tmp_path / "a.npy", options).rows(0).given.tolist() == [[-ODD, -1]]
-    pl.DataFrame({"x": [ODD], "y": [0.5]}).write_parquet(tmp_path / "a.parquet")
+    pd.DataFrame({"x": [ODD], "y": [0.5]}).to_parquet(tmp_path / "a.parquet")
     found = read_sets(tmp_path / "a.parquet", ReadOptions(exact=True))
     assert found.rows(0).given.tolist() == [[ODD, 0.5]]
 
