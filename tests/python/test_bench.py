@@ -17,7 +17,7 @@ KNOWN = [
 
 @pytest.fixture
 def bench(monkeypatch):
-    for module in ("osqp", "scipy", "threadpoolctl"):
+    for module in ("nlopt", "osqp", "scipy", "threadpoolctl"):
         pytest.importorskip(module)
     monkeypatch.syspath_prepend(Path(__file__).resolve().parents[2] / "bench")
     return importlib.import_module
