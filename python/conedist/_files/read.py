@@ -137,5 +137,5 @@ def _check_values(path: Path, sets: Sets, columns: bool) -> int:
             raise FileError(path, f"{place} holds NaN or infinity")
         if not (array.any() or sets.form(i)):
             raise FileError(path, f"set {name!r} holds only zeros, so it generates no cone")
-        zeros += 0 if sets.form(i) else len(array) - int(array.any(axis=1).sum())
+        zeros += 0 if sets.form(i) else len(array) - int(np.count_nonzero(array.any(axis=1)))
     return zeros
