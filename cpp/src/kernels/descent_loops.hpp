@@ -1,4 +1,8 @@
 // Coordinate descent on a quotient of two forms. See kernels.hpp for the problem.
+//
+// The steps of a block of variables are taken in scalars, which keeps the chain of dependence
+// short, and then reach the later slopes together. Every sweep computes its slopes anew, so
+// momentum piles up no rounding in them.
 #pragma once
 
 #include "kernels/simd.hpp"
@@ -6,168 +10,251 @@
 namespace conedist::detail {
 namespace {  // NOLINT(misc-anonymous-namespace-in-header)
 
-/// to += the sum of steps[k] * rows[chosen[k]].
-[[gnu::always_inline]] inline void add_rows(const float* rows, Index stride, const int* chosen,
-                                            const float* steps, Index count, Index width,
-                                            float* to) {
-  Index j = 0;
-  const auto strip = [&](auto vectors) __attribute__((always_inline)) {
-    constexpr int kVectors = decltype(vectors)::value;
-    if (width - j <= (kVectors - 1) * kWidth<float>) return false;
-    Pack<float> sum[kVectors] = {};
-    for (Index k = 0; k < count; ++k) {
-      const float* row = rows + chosen[k] * stride + j;
-#pragma GCC unroll 4
-      for (int v = 0; v < kVectors; ++v) sum[v] += steps[k] * load(row + v * kWidth<float>);
-    }
-#pragma GCC unroll 4
-    for (int v = 0; v < kVectors; ++v, j += kWidth<float>) store(to + j, load(to + j) + sum[v]);
-    return true;
-  };
-  while (strip(Count<4>{})) {
-  }
-  strip(Count<3>{}) || strip(Count<2>{}) || strip(Count<1>{});
-}
+/// A vector that is no longer than a block.
+constexpr int kPart = kWidth<float> < kBlock ? kWidth<float> : kBlock;
+using Part = VectorOf<float, kPart>::type;
+
+inline Part part_at(const float* from) { return load_as<Part>(from); }
 
 inline float inner(const float* a, const float* b, Index width) {
-  Pack<float> sum = {};
-  for (Index j = 0; j < width; j += kWidth<float>) sum += load(a + j) * load(b + j);
-  float result = 0;
-  for (Index t = 0; t < kWidth<float>; ++t) result += sum[t];
-  return result;
+  Part sum = {};
+  for (Index j = 0; j < width; j += kPart) sum += part_at(a + j) * part_at(b + j);
+  return total_of<float, kPart>(sum);
 }
+
+/// start + the sum of weights[k] * rows[k], for a block of rows.
+[[gnu::always_inline]] inline Part add_block(Part start, const float (&weights)[kBlock],
+                                             const float* rows, Index stride) {
+  Part sums[2] = {start, {}};
+#pragma GCC unroll 8
+  for (int k = 0; k < kBlock; ++k) sums[k % 2] += weights[k] * part_at(rows + k * stride);
+  return sums[0] + sums[1];
+}
+
+/// The entries of a vector that are not zero.
+struct Support {
+  int* rows;
+  float* weights;
+  Index count = 0;
+
+  void take(const float* z, Index size) {
+    Index found = 0;
+    for (Index i = 0; i < size; ++i) {
+      rows[found] = static_cast<int>(i);
+      weights[found] = z[i];
+      found += z[i] != 0 ? 1 : 0;
+    }
+    count = found;
+  }
+
+  /// Sets `to` to the product of the vector with a matrix, or with kAdd adds that.
+  template <bool kAdd = false>
+  [[gnu::noinline]] void times(const float* matrix, Index stride, Index width, float* to) const {
+    Index j = 0;
+    const auto strip = [&](auto vectors) __attribute__((always_inline)) {
+      constexpr int kVectors = decltype(vectors)::value;
+      if (width - j <= (kVectors - 1) * kWidth<float>) return false;
+      Pack<float> sum[kVectors] = {};
+      for (Index k = 0; k < count; ++k) {
+        const float* row = matrix + rows[k] * stride + j;
+#pragma GCC unroll 8
+        for (int v = 0; v < kVectors; ++v) sum[v] += weights[k] * load(row + v * kWidth<float>);
+      }
+#pragma GCC unroll 8
+      for (int v = 0; v < kVectors; ++v, j += kWidth<float>) {
+        store(to + j, kAdd ? load(to + j) + sum[v] : sum[v]);
+      }
+      return true;
+    };
+    while (strip(Count<6>{})) {
+    }
+    strip(Count<5>{}) || strip(Count<4>{}) || strip(Count<3>{}) || strip(Count<2>{}) ||
+        strip(Count<1>{});
+  }
+};
 
 class QuotientSweeps {
  public:
   QuotientSweeps(const Quotient& problem, QuotientPoint& point)
       : f_(problem),
         point_(point),
-        x_(point.now),
+        x_(point.z),
         t_(x_ + f_.x_stride),
-        slope_x_(t_ + f_.t_stride),
-        slope_t_(slope_x_ + f_.x_stride),
-        along_(slope_t_ + f_.t_stride),
-        length_(3 * f_.x_stride + 2 * f_.t_stride) {}
+        of_x_{f_.chosen, f_.room},
+        of_t_{f_.chosen + f_.x_stride, f_.room + f_.x_stride},
+        scratch_(f_.room + f_.x_stride + f_.t_stride) {}
 
   void run(int sweeps) {
-    constexpr int kRefreshEvery = 32;
     constexpr float kMostMomentum = 0.95F;
     for (; sweeps > 0; --sweeps) {
-      if (point_.sweeps++ % kRefreshEvery == 0 || point_.falling < 0) refresh();
+      if (point_.sweeps++ > 0) relax_x();
       const auto run = static_cast<float>(larger(point_.falling, 0));
       extrapolate(smaller(run / (run + 3), kMostMomentum));
-      relax<false>(0);
-      relax<true>(value());
-      const float reached = value();
+      of_x_.take(x_, f_.p);
+      const float of_t = relax_t();
+      take_slopes_of_x();
+      point_.squared = inner(x_, point_.along, f_.p);
+      const float reached = (inner(x_, point_.slope, f_.p) + of_t) / point_.squared;
       point_.falling = reached < point_.value ? point_.falling + 1 : 0;
       point_.value = reached;
     }
   }
 
- private:
-  [[nodiscard]] float value() const {
-    return inner(x_, slope_x_, f_.x_stride + f_.t_stride) / inner(x_, along_, f_.p);
+  void slopes_of_t(float* y) {
+    of_x_.take(x_, f_.p);
+    of_t_.take(t_, f_.q);
+    of_x_.times(f_.xt, f_.t_stride, f_.q, y);
+    of_t_.times<true>(f_.tt, f_.t_stride, f_.q, y);
   }
 
-  /// The products are linear in z, so they move with it. The sweeps put negative entries right.
+ private:
+  /// Above so many x, it pays to pass over those that are zero.
+  static constexpr Index kFewVariables = 64;
+
+  /// The scale keeps x'Ax near 1.
   void extrapolate(float momentum) const {
-    float* now = point_.now;
-    float* before = now + length_;
-    for (Index j = 0; j < length_; j += kWidth<float>) {
-      const Pack<float> here = load(now + j);
-      store(now + j, here + momentum * (here - load(before + j)));
+    const float scale = 2 / (1 + point_.squared);
+    float* z = point_.z;
+    float* before = point_.before;
+    for (Index j = 0, length = f_.x_stride + f_.t_stride; j < length; j += kWidth<float>) {
+      const Pack<float> here = scale * load(z + j);
+      store(z + j, larger(here + momentum * (here - scale * load(before + j)), load(f_.floor + j)));
       store(before + j, here);
     }
   }
 
-  Index list_nonzero(const float* z, Index count) const {
-    Index listed = 0;
-    for (Index i = 0; i < count; ++i) {
-      f_.chosen[listed] = static_cast<int>(i);
-      f_.steps[listed] = z[i];
-      listed += z[i] != 0 ? 1 : 0;
-    }
-    return listed;
-  }
-
-  /// Computes the products anew, since momentum piles up their rounding. The velocity stays.
-  void refresh() {
-    float* now = point_.now;
-    float* before = now + length_;
-    for (Index j = 0; j < length_; ++j) before[j] -= now[j];
-    for (float* entry = slope_x_; entry < before; ++entry) *entry = 0;
-    Index count = list_nonzero(x_, f_.p);
-    add_rows(f_.xx, f_.x_stride, f_.chosen, f_.steps, count, f_.p, slope_x_);
-    add_rows(f_.xt, f_.t_stride, f_.chosen, f_.steps, count, f_.q, slope_t_);
-    add_rows(f_.gram, f_.x_stride, f_.chosen, f_.steps, count, f_.p, along_);
-    count = list_nonzero(t_, f_.q);
-    add_rows(f_.tx, f_.x_stride, f_.chosen, f_.steps, count, f_.p, slope_x_);
-    add_rows(f_.tt, f_.t_stride, f_.chosen, f_.steps, count, f_.q, slope_t_);
-    const float scale = 1 / __builtin_sqrtf(inner(x_, along_, f_.p));
-    for (Index j = 0; j < length_; ++j) {
-      before[j] = scale * (before[j] + now[j]);
-      now[j] *= scale;
-    }
-  }
-
-  /// One sweep on z'Kz - ρ x'Ax, over x or over t. A block of steps is taken in scalars, which
-  /// keeps the chain of dependence short, and then reaches the whole rows.
-  template <bool kOverX>
-  void relax(float rho) {
-    const Index count = kOverX ? f_.p : f_.q;
-    const Index stride = kOverX ? f_.x_stride : f_.t_stride;
-    const Index offset = kOverX ? 0 : f_.x_stride;
-    const float* form = kOverX ? f_.xx : f_.tt;
-    float* z = x_ + offset;
-    float* slope = slope_x_ + offset;
-    float* length = f_.steps + f_.x_stride + f_.t_stride;
-    for (Index j = 0; j < count; j += kWidth<float>) {
-      const Pack<float> diagonal = load(f_.diagonal + offset + j);
-      store(length + j, -1 / larger(diagonal - rho, 0.25F * diagonal));
-    }
-    Index listed = 0;
-    for (Index first = 0; first < count; first += kBlock) {
-      const Index begin = listed;
+  /// One sweep over t. Returns t'(Kz)_t. It reads only the upper half of the block tt: a row gives
+  /// its own slope the terms of the old t ahead, and then gives theirs the term of its new t.
+  [[gnu::noinline]] float relax_t() {
+    const Index q = f_.q;
+    const Index stride = f_.t_stride;
+    float* __restrict t = t_;
+    float* __restrict from_x = of_t_.weights;
+    float* __restrict behind = scratch_;
+    of_x_.times(f_.xt, stride, q, from_x);
+    for (Index j = 0; j < q; j += kPart) store(behind + j, Part{});
+    Part form = {};
+    for (Index first = 0; first < q; first += kBlock) {
+      const float* __restrict rows = f_.tt + first * stride;
+      const float* length = f_.t_lengths + first;
+      Part ahead[kBlock] = {};
+      for (Index j = first; j < q; j += kPart) {
+        const Part old = part_at(t + j);
+#pragma GCC unroll 8
+        for (int k = 0; k < kBlock; ++k) ahead[k] += old * part_at(rows + k * stride + j);
+      }
       float block[kBlock];
 #pragma GCC unroll 8
-      for (Index k = 0; k < kBlock; ++k) {
-        block[k] = kOverX ? slope[first + k] - rho * along_[first + k] : slope[first + k];
+      for (int k = 0; k < kBlock; ++k) {
+        block[k] = length[k] * (total_of<float, kPart>(ahead[k]) + from_x[first + k]) +
+                   length[k] * behind[first + k];
       }
 #pragma GCC unroll 8
-      for (Index k = 0; k < kBlock; ++k) {
-        const Index i = first + k;
-        const float step = larger(block[k] * length[i], f_.floor[offset + i] - z[i]);
-        z[i] += step;
-        f_.chosen[listed] = static_cast<int>(i);
-        f_.steps[listed] = step;
-        listed += step != 0 ? 1 : 0;
+      for (int k = 0; k < kBlock; ++k) {
+        const float step = larger(block[k], -t[first + k]);
+        block[k] = t[first + k] += step;
 #pragma GCC unroll 8
-        for (Index l = k + 1; l < kBlock; ++l) {
-          const Index at = i * stride + first + l;
-          block[l] += step * (kOverX ? form[at] - rho * f_.gram[at] : form[at]);
+        for (int l = k + 1; l < kBlock; ++l) {
+          block[l] += step * (length[l] * rows[k * stride + first + l]);
         }
       }
-      add_rows(form, stride, f_.chosen + begin, f_.steps + begin, listed - begin, count, slope);
-      if constexpr (kOverX) {
-        add_rows(f_.gram, stride, f_.chosen + begin, f_.steps + begin, listed - begin, count,
-                 along_);
+      for (Index j = first + kBlock; j < q; j += kPart) {
+        store(behind + j, add_block(part_at(behind + j), block, rows + j, stride));
+      }
+      for (Index j = first; j < first + kBlock; j += kPart) {
+        const Part others = 2 * part_at(behind + j) + part_at(from_x + j);
+        form += part_at(t + j) * add_block(others, block, rows + j, stride);
       }
     }
-    if constexpr (kOverX) {
-      add_rows(f_.xt, f_.t_stride, f_.chosen, f_.steps, listed, f_.q, slope_t_);
-    } else {
-      add_rows(f_.tx, f_.x_stride, f_.chosen, f_.steps, listed, f_.p, slope_x_);
+    return total_of<float, kPart>(form);
+  }
+
+  /// Where few of many x are positive, most sweeps hold the others at zero by a steep slope. That
+  /// spares them the block tx.
+  void take_slopes_of_x() {
+    constexpr int kAllEvery = 4;
+    constexpr float kSteep = 1e10F;
+    float* slope = point_.slope;
+    of_x_.times(f_.gram, f_.x_stride, f_.p, point_.along);
+    const bool sparse = f_.p > kFewVariables && 4 * of_x_.count < f_.p;
+    if (sparse && point_.sweeps > kAllEvery && point_.sweeps % kAllEvery != 0) {
+      of_x_.times(f_.xx, f_.x_stride, f_.p, scratch_);
+      for (Index i = 0; i < f_.p; ++i) slope[i] = kSteep;
+      for (Index k = 0; k < of_x_.count; ++k) {
+        const Index i = of_x_.rows[k];
+        slope[i] = scratch_[i] + inner(f_.xt + i * f_.t_stride, t_, f_.q);
+      }
+      return;
+    }
+    of_t_.take(t_, f_.q);
+    of_x_.times(f_.xx, f_.x_stride, f_.p, slope);
+    of_t_.times<true>(f_.tx, f_.x_stride, f_.p, slope);
+  }
+
+  [[nodiscard]] bool rests(Index first) const {
+    int moving = 0;
+    for (Index i = first; i < first + kBlock; ++i) {
+      moving += (x_[i] != f_.floor[i] ? 1 : 0) + (point_.slope[i] < 0 ? 1 : 0);
+    }
+    return moving == 0;
+  }
+
+  /// One sweep over x, on z'Kz - ρ x'Ax.
+  [[gnu::noinline]] void relax_x() {
+    const Index p = f_.p;
+    const Index stride = f_.x_stride;
+    const float rho = point_.value;
+    float* x = x_;
+    float* slope = point_.slope;
+    float* __restrict length = scratch_;
+    for (Index j = 0; j < p; j += kPart) {
+      const Part diagonal = part_at(f_.x_diagonal + j);
+      store(length + j, -1 / larger(diagonal - rho, 0.25F * diagonal));
+      store(slope + j, part_at(slope + j) - rho * part_at(point_.along + j));
+    }
+    for (Index first = 0; first < p; first += kBlock) {
+      if (p > kFewVariables && rests(first)) continue;
+      const float* rows = f_.xx + first * stride;
+      const float* gram = f_.gram + first * stride;
+      float within[kBlock][kBlock];
+      float block[kBlock];
+#pragma GCC unroll 8
+      for (int k = 0; k < kBlock; ++k) {
+        for (Index j = 0; j < kBlock; j += kPart) {
+          const Index at = k * stride + first + j;
+          const Part entries = part_at(rows + at) - rho * part_at(gram + at);
+          store(within[k] + j, part_at(length + first + j) * entries);
+        }
+        block[k] = length[first + k] * slope[first + k];
+      }
+      __asm__("" : "+m"(within));  // or the compiler would take the vectors apart in registers
+#pragma GCC unroll 8
+      for (int k = 0; k < kBlock; ++k) {
+        block[k] = larger(block[k], f_.floor[first + k] - x[first + k]);
+        x[first + k] += block[k];
+#pragma GCC unroll 8
+        for (int l = k + 1; l < kBlock; ++l) block[l] += block[k] * within[k][l];
+      }
+      for (Index j = first + kBlock; j < p; j += kPart) {
+        store(slope + j, add_block(part_at(slope + j), block, rows + j, stride) -
+                             rho * add_block(Part{}, block, gram + j, stride));
+      }
     }
   }
 
   const Quotient f_;
   QuotientPoint& point_;
-  float *x_, *t_, *slope_x_, *slope_t_, *along_;
-  Index length_;
+  float *x_, *t_;
+  Support of_x_, of_t_;
+  float* scratch_;
 };
 
 inline void lower_quotient(const Quotient& problem, QuotientPoint& point, int sweeps) {
   QuotientSweeps(problem, point).run(sweeps);
+}
+
+inline void quotient_slopes(const Quotient& problem, QuotientPoint point, float* y) {
+  QuotientSweeps(problem, point).slopes_of_t(y);
 }
 
 }  // namespace

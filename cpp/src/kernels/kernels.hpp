@@ -51,20 +51,22 @@ struct LcpResult {
 /// zero rows up to p or q, and padded rows of one of the two strides.
 struct Quotient {
   const float *xx, *xt, *tx, *tt, *gram;
-  const float *diagonal, *floor;  // of x and then of t, each with its stride
-  Index p, q;                     // multiples of kBlock
+  const float* x_diagonal;  // of xx; infinity holds an x at zero
+  const float* t_lengths;   // -1 over the diagonal of tt; zero holds a t at zero
+  const float* floor;       // of x and then of t, each with its stride
+  Index p, q;               // multiples of kBlock
   Index x_stride, t_stride;
-  float* steps;  // room for twice both strides
-  int* chosen;   // room for both strides
+  float* room;  // for twice both strides
+  int* chosen;  // room for both strides
 };
 
 struct QuotientPoint {
-  /// x, t, the two parts of Kz, and Ax, each with its stride; and then the same before the last
-  /// sweep. At the start all but z is zero.
-  float* now;
+  float *z, *before;     // laid out like the floor; `before` is z a sweep earlier
+  float *slope, *along;  // the part of Kz for x, and Ax
   float value;
-  int sweeps;   // so far
-  int falling;  // of those, how many in a row have lowered the value; -1 at the start
+  float squared;  // x'Ax, which should start near 1
+  int sweeps;     // so far
+  int falling;    // of those, how many in a row have lowered the value; -1 at the start
 };
 
 template <class T>
@@ -128,6 +130,8 @@ struct Kernels {
   LcpResult (*complementarity)(const Lcp& lcp, const double* b, double negligible, Word* basic);
   /// Takes so many sweeps of coordinate descent.
   void (*lower_quotient)(const Quotient& problem, QuotientPoint& point, int sweeps);
+  /// y = the part of Kz for t.
+  void (*quotient_slopes)(const Quotient& problem, QuotientPoint point, float* y);
 };
 
 const Kernels& kernels();

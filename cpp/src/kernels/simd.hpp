@@ -85,18 +85,18 @@ V smaller(V a, V b) {
   return a < b ? a : b;
 }
 
-template <int Lanes>
-double total_of(typename VectorOf<double, Lanes>::type value) {
+template <class T, int Lanes>
+T total_of(typename VectorOf<T, Lanes>::type value) {
   if constexpr (Lanes == 2) {
     return value[0] + value[1];
   } else {
-    typename VectorOf<double, Lanes / 2>::type halves[2];
+    typename VectorOf<T, Lanes / 2>::type halves[2];
     __builtin_memcpy(halves, &value, sizeof(value));
-    return total_of<Lanes / 2>(halves[0] + halves[1]);
+    return total_of<T, Lanes / 2>(halves[0] + halves[1]);
   }
 }
 
-inline double total(Pack<double> value) { return total_of<kWidth<double>>(value); }
+inline double total(Pack<double> value) { return total_of<double, kWidth<double>>(value); }
 
 }  // namespace
 }  // namespace conedist::detail

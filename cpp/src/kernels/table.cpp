@@ -26,6 +26,7 @@ const Kernels kTable = {CONEDIST_NAME(CONEDIST_ISA),
                         back_substitute,
                         add_gram,
                         complementarity,
-                        lower_quotient};
+                        lower_quotient,
+                        quotient_slopes};
 
 }  // namespace conedist::detail::CONEDIST_ISA

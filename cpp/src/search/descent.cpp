@@ -13,13 +13,17 @@ namespace {
 
 constexpr int kRound = 8;  // sweeps
 /// ρ has settled once a sweep lowers it by less than this.
-constexpr double kSettled = 2e-6;
+constexpr double kSettled = 3e-6;
+/// The gain dips wherever the momentum restarts, so a round keeps this share of the one before.
+constexpr double kGainMemory = 0.4;
 /// Large sets are the ill-conditioned ones, and have the costly exact steps.
 constexpr Index kLeastSweeps = 64;
 constexpr Index kSweepsPerVariable = 2;
 /// A round of a race has a sweep for so many variables.
 constexpr Index kVariablesPerRaceSweep = 8;
-constexpr double kRoundsOfHope = 4;
+constexpr double kRoundsOfHope = 8;
+/// No start can beat one whose ρ is below this.
+constexpr double kRightAngleRho = 1e-6;
 /// Values of ρ this near are for the exact ascent to decide.
 constexpr double kNearTie = 3e-5;
 /// Two starts whose vectors have this cosine lead to the same maximum.
@@ -67,27 +71,33 @@ void Descent::form() {
   std::fill(xx_[p], xx_[xx_.rows()], 0.0F);
   transpose_into(tx_.data(), width, q, p, xt_);
 
-  // An infinite diagonal entry holds its variable at zero: the padding, and the t of a line.
-  diagonal_.assign(width + t_width, std::numeric_limits<float>::infinity());
+  // The padding stays at zero, and so does the t of a line.
+  diagonal_.assign(width, std::numeric_limits<float>::infinity());
+  lengths_.assign(t_width, 0);
   floor_.assign(width + t_width, 0);
   for (Index i = 0; i < p; ++i) diagonal_[i] = std::max(xx_[i][i], 1e-6F);
-  for (Index j = q_->lines; j < q; ++j) diagonal_[width + j] = other.inverse[j][j];
+  for (Index j = q_->lines; j < q; ++j) lengths_[j] = -1 / other.inverse[j][j];
   std::fill_n(floor_.begin(), p_->lines, -kHuge);
-  steps_.resize(2 * (width + t_width));
+  room_.resize(2 * (width + t_width));
   chosen_.resize(width + t_width);
-  quotient_ = {
-      xx_.data(),       xt_.data(),    tx_.data(),          other.inverse.data(), own.gram.data(),
-      diagonal_.data(), floor_.data(), round_up(p, kBlock), round_up(q, kBlock),  width,
-      t_width,          steps_.data(), chosen_.data()};
-}
-
-QuotientPoint& Descent::add_start() {
-  return points_.emplace_back(QuotientPoint{states_[starts()], kHuge, 0, -1});
+  slopes_.resize(t_width);
+  quotient_ = {xx_.data(),          xt_.data(),          tx_.data(),      other.inverse.data(),
+               own.gram.data(),     diagonal_.data(),    lengths_.data(), floor_.data(),
+               round_up(p, kBlock), round_up(q, kBlock), width,           t_width,
+               room_.data(),        chosen_.data()};
 }
 
 void Descent::make_room(Index starts) {
-  states_.zeros(starts, 2 * (3 * quotient_.x_stride + 2 * quotient_.t_stride));
-  points_.clear();
+  states_.zeros(starts, 4 * quotient_.x_stride + 2 * quotient_.t_stride);
+  runs_.clear();
+}
+
+QuotientPoint& Descent::add_start() {
+  const Index length = quotient_.x_stride + quotient_.t_stride;
+  float* z = states_[starts()];
+  float* slope = z + 2 * length;
+  runs_.push_back({{z, z + length, slope, slope + quotient_.x_stride, kHuge, 1, 0, -1}});
+  return runs_.back().point;
 }
 
 /// Gives a new start the t of its vector's projection onto Q. From t = 0 the first sweeps would
@@ -96,12 +106,12 @@ void Descent::project(QuotientPoint& point) {
   const Index q = q_->count();
   column_.assign(q_->gram.stride(), 0);
   for (Index i = 0; i < p_->count(); ++i) {
-    if (point.now[i] == 0) continue;
-    for (Index j = 0; j < q; ++j) column_[j] += point.now[i] * c_[j][i];
+    if (point.z[i] == 0) continue;
+    for (Index j = 0; j < q; ++j) column_[j] += point.z[i] * c_[j][i];
   }
   onto_q_.start(q_->gram, q, q_->lines);
   onto_q_.solve(column_.data());
-  float* t = point.now + quotient_.x_stride;
+  float* t = point.z + quotient_.x_stride;
   for (Index j = 0; j < q; ++j) t[j] = std::max(0.0F, static_cast<float>(-onto_q_.gradient()[j]));
 }
 
@@ -110,7 +120,7 @@ void Descent::start_from_generators(const Indices& generators) {
   make_room(static_cast<Index>(generators.size()));
   for (const Index i : generators) {
     QuotientPoint& point = add_start();
-    point.now[i] = 1;
+    point.z[i] = 1;
     if (generators.size() > 1) project(point);
   }
 }
@@ -128,90 +138,80 @@ const Indices& Descent::farthest_from_span(Index count) {
 
 void Descent::start_from(const Weights& x) {
   make_room(1);
-  float* z = add_start().now;
+  float* z = add_start().z;
   const double scale = 1 / x.sum();
   for (Index k = 0; k < x.size(); ++k) {
     z[x.support[k]] = std::max(static_cast<float>(scale * x.values[k]), floor_[x.support[k]]);
   }
-  project(points_[0]);
+  project(runs_[0].point);
 }
 
+// The first round is taken in halves, so that it has a gain too.
 bool Descent::descend(Index start, Index sweeps) {
-  QuotientPoint& point = points_[start];
+  Run& run = runs_[start];
+  QuotientPoint& point = run.point;
   const Index order = quotient_.p + quotient_.q;
-  for (; sweeps > 0; sweeps -= kRound) {
+  while (sweeps > 0 && !run.settled) {
     const double before = point.value;
-    const Index round = std::min<Index>(sweeps, kRound);
-    checkpoint(round * order * order / 4);
+    const Index round = std::min<Index>(sweeps, point.sweeps < kRound ? kRound / 2 : kRound);
+    sweeps -= round;
+    checkpoint(round * order * order / 8);
     kernels().lower_quotient(quotient_, point, static_cast<int>(round));
-    if (!(point.value < kHuge)) point.value = kHuge;
-    if (point.value == kHuge || point.sweeps >= kLeastSweeps + kSweepsPerVariable * order)
-      return true;
-    const double gain = std::abs(before - point.value) / static_cast<double>(round);
-    if (gain < kSettled) return true;
+    if (!(point.value < kHuge)) {
+      point.value = kHuge;
+      run.settled = true;
+    } else if (before < kHuge) {
+      const double gain = std::abs(before - point.value) / static_cast<double>(round);
+      run.gain = std::max(gain, kGainMemory * run.gain);
+      run.settled =
+          run.gain < kSettled || point.sweeps >= kLeastSweeps + kSweepsPerVariable * order;
+    }
   }
-  return false;
+  return run.settled;
 }
 
-// A start stays in the race while a few more rounds like its last would take it to the lead.
+// A start stays in the race while a few more rounds at its pace would take it to the lead.
 void Descent::race() {
   const Index sweeps = round_up((quotient_.p + quotient_.q) / kVariablesPerRaceSweep, kRound);
-  const Index along = 2 * (quotient_.x_stride + quotient_.t_stride);
-  const auto inner = [&](const QuotientPoint& a, const QuotientPoint& b) {
-    return kernels().narrow.dot(a.now, b.now + along, quotient_.p);
+  const double horizon = kRoundsOfHope * static_cast<double>(sweeps);
+  const auto have_met = [&](const QuotientPoint& a, const QuotientPoint& b) {
+    return kernels().narrow.dot(a.z, b.along, quotient_.p) >
+           kMet * std::sqrt(a.squared * b.squared);
   };
-  struct Runner {
-    QuotientPoint point;
-    double hope;
-    bool settled;
-  };
-  if (starts() < 2) return;
-  std::vector<Runner> runners;
-  runners.reserve(points_.size());
-  for (const QuotientPoint& point : points_) runners.push_back({point, 0, false});
   for (bool moving = true; moving && starts() > 1;) {
-    for (Index k = 0; k < starts(); ++k) {
-      const double before = points_[k].value;
-      const bool settled = runners[k].settled || descend(k, sweeps);
-      const double value = points_[k].value;
-      runners[k] = {points_[k], value - kRoundsOfHope * std::abs(before - value) - kNearTie,
-                    settled};
-    }
-    std::sort(runners.begin(), runners.end(), [](const Runner& a, const Runner& b) {
-      return std::pair(a.point.value, a.point.now) < std::pair(b.point.value, b.point.now);
+    for (Index k = 0; k < starts(); ++k) descend(k, sweeps);
+    std::sort(runs_.begin(), runs_.end(), [](const Run& a, const Run& b) {
+      return std::pair(a.point.value, a.point.z) < std::pair(b.point.value, b.point.z);
     });
-    points_.clear();
+    const double lead = cos_squared(0);
+    auto kept = runs_.begin();
     moving = false;
-    for (const Runner& runner : runners) {
-      const QuotientPoint& point = runner.point;
-      const auto has_met = [&](const QuotientPoint& better) {
-        return inner(point, better) > kMet * std::sqrt(inner(point, point) * inner(better, better));
-      };
-      if (!points_.empty() && runner.hope > points_[0].value) continue;
-      if (std::any_of(points_.begin(), points_.end(), has_met)) continue;
-      moving |= !runner.settled;
-      runners[points_.size()] = runner;
-      points_.push_back(point);
+    for (const Run& run : runs_) {
+      const auto met = [&](const Run& better) { return have_met(run.point, better.point); };
+      if (run.point.value - horizon * run.gain > lead + kNearTie) continue;
+      if (std::any_of(runs_.begin(), kept, met)) continue;
+      moving |= !run.settled && lead >= kRightAngleRho;
+      *kept++ = run;
     }
-    runners.resize(points_.size());
+    runs_.erase(kept, runs_.end());
   }
 }
 
 // The slope of z'Kz in t is B⁻¹(Cx + t), which is the weights y of the projection where t is least.
-void Descent::read(Index start, GramPoint& point) const {
-  const float* x = points_[start].now;
-  const float* t = x + quotient_.x_stride;
-  const float* y = t + quotient_.t_stride + quotient_.x_stride;
-  const double scale = 1 / std::sqrt(kernels().narrow.dot(x, y + quotient_.t_stride, quotient_.p));
+void Descent::read(Index start, GramPoint& point) {
+  const QuotientPoint& end = runs_[start].point;
+  const float* t = end.z + quotient_.x_stride;
+  const double scale = 1 / std::sqrt(end.squared);
   point.x.clear();
   point.y.clear();
-  point.cos_squared = points_[start].value;
-  if (points_[start].value == kHuge || !std::isfinite(scale)) return;
+  point.cos_squared = end.value;
+  if (end.value == kHuge || !std::isfinite(scale)) return;
   for (Index i = 0; i < p_->count(); ++i) {
-    if (x[i] > floor_[i] && x[i] != 0) point.x.add(i, scale * x[i]);
+    if (end.z[i] > floor_[i] && end.z[i] != 0) point.x.add(i, scale * end.z[i]);
   }
+  kernels().quotient_slopes(quotient_, end, slopes_.data());
   for (Index j = q_->lines; j < q_->count(); ++j) {
-    if (t[j] == 0 && y[j] > 0) point.y.add(j, scale * y[j]);
+    if (t[j] == 0 && slopes_[j] > 0) point.y.add(j, scale * slopes_[j]);
   }
 }
 
@@ -232,7 +232,7 @@ double Descent::least_angle(Index start, double error) {
 
   // The weights are rounded to single precision once more, and the products summed in double.
   const double raised = (error + std::numeric_limits<float>::epsilon()) * x.sum();
-  float* weights = steps_.data();
+  float* weights = room_.data();
   std::fill_n(weights, quotient_.x_stride, 0.0F);
   for (Index k = 0; k < x.size(); ++k) weights[x.support[k]] = static_cast<float>(x.values[k]);
   column_.assign(q_->gram.stride(), 0);
@@ -242,12 +242,10 @@ double Descent::least_angle(Index start, double error) {
 
   double length = 0;
   if (q_->independent) {
-    const float* z = points_[start].now;
-    const float* slopes = z + 2 * quotient_.x_stride + quotient_.t_stride;
-    const double scale = x.values[0] / z[x.support[0]];
+    const double scale = 1 / std::sqrt(runs_[start].point.squared);
     Weights& y = point_.y;
     y.clear();
-    for (Index j = 0; j < q; ++j) y.add(j, scale * slopes[j]);
+    for (Index j = 0; j < q; ++j) y.add(j, scale * slopes_[j]);
     combine_rows(q_->gram, y.support, y.values, q, image_.data());
     double lacking = 0;
     for (Index j = 0; j < q; ++j) lacking = std::max(lacking, column_[j] - image_[j]);

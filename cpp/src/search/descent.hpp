@@ -33,20 +33,26 @@ class Descent {
   void start_from(const Weights& x);
   /// Descends from all starts, until one leads or those that are left have settled, the best first.
   void race();
-  [[nodiscard]] Index starts() const { return static_cast<Index>(points_.size()); }
+  [[nodiscard]] Index starts() const { return static_cast<Index>(runs_.size()); }
 
   /// Takes up to so many sweeps. Returns whether ρ has settled, or has had as many as the size is
   /// worth.
   bool descend(Index start, Index sweeps);
   void settle(Index start) { descend(start, std::numeric_limits<Index>::max()); }
-  [[nodiscard]] double cos_squared(Index start) const { return points_[start].value; }
+  [[nodiscard]] double cos_squared(Index start) const { return runs_[start].point.value; }
   /// The weights of a unit vector of P, and a guess at those of its projection onto Q.
-  void read(Index start, GramPoint& point) const;
+  void read(Index start, GramPoint& point);
   /// A proved lower bound on the angle from that vector to Q, if C is good to `error`. Q has no
   /// lines, and both frames know their depth.
   double least_angle(Index start, double error);
 
  private:
+  struct Run {
+    QuotientPoint point;
+    double gain = 0;  // by how much a sweep has lately lowered ρ
+    bool settled = false;
+  };
+
   void make_room(Index starts);
   QuotientPoint& add_start();
   void project(QuotientPoint& point);
@@ -55,10 +61,10 @@ class Descent {
   const GramFrame* q_ = nullptr;
   NarrowGram own_, other_;  // for frames that keep none
   Grid<float> c_, reduced_, xx_, xt_, tx_, states_;
-  std::vector<float> diagonal_, floor_, steps_;
+  std::vector<float> diagonal_, lengths_, floor_, room_, slopes_;
   std::vector<int> chosen_;
   Quotient quotient_{};
-  std::vector<QuotientPoint> points_;
+  std::vector<Run> runs_;
   Indices order_;
   GramPoint point_;
   GramNnls onto_q_;

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <utility>
 
 #include "base/blocked.hpp"
@@ -16,8 +15,12 @@ constexpr int kMostGramSteps = 400;
 constexpr double kFlatSlope = 1e-10;
 constexpr double kLongestStep = 1e4;
 constexpr int kEstimateSweeps = 2;
-/// Inverse iteration takes over after so many steps, where ρ is below this.
+/// A start counts as this much nearer to Q, times its cos² to a start that is already chosen.
+constexpr double kLikenessPenalty = 0.1;
+/// Inverse iteration takes over after so many steps, where ρ is below this. The end of a descent is
+/// mostly on its faces already, and gets more.
 constexpr int kFirstInverseStep = 2;
+constexpr int kFirstInverseStepAfterDescent = 20;
 constexpr double kInverseBelow = 0.2;
 /// The descent goes first where the two cones have so many rays. With many starts it pays sooner.
 constexpr Index kRaysToDescend = 120;
@@ -44,6 +47,7 @@ void GramAscent::bind(const GramPair& pair, double least, Work& work) {
   column_.assign(pair.q->gram.stride(), 0);
 }
 
+/// Generators that seem far from Q, and are unlike each other, since like ones lead to one maximum.
 const Indices& GramAscent::farthest(Index count) {
   const Grid<double>& c = *pair_.by_q;
   const Grid<double>& gram = pair_.q->gram;
@@ -59,13 +63,19 @@ const Indices& GramAscent::farthest(Index count) {
     for (Index i = 0; i < p; ++i) scores_[i] += sign * c[j][i] * weights[i];
   }
   for (double& score : scores_) score = std::isfinite(score) ? score : 1;
-  order_.resize(p);
-  std::iota(order_.begin(), order_.end(), 0);
-  count = std::min(count, p);
-  std::partial_sort(order_.begin(), order_.begin() + count, order_.end(), [&](Index a, Index b) {
-    return std::pair(scores_[a], a) < std::pair(scores_[b], b);
-  });
-  order_.resize(count);
+  order_.clear();
+  likeness_.assign(p, 0);
+  while (static_cast<Index>(order_.size()) < std::min(count, p)) {
+    const auto score = [&](Index i) { return scores_[i] + kLikenessPenalty * likeness_[i]; };
+    Index best = 0;
+    for (Index i = 1; i < p; ++i) best = score(i) < score(best) ? i : best;
+    order_.push_back(best);
+    for (Index i = 0; i < p; ++i) {
+      const double cosine = std::max(0.0, pair_.p->gram[best][i]);
+      likeness_[i] = std::max(likeness_[i], cosine * cosine);
+    }
+    likeness_[best] = kInfinity;
+  }
   return order_;
 }
 
@@ -244,7 +254,7 @@ const GramPoint* GramAscent::climb_from_farthest(Index starts, bool thorough) {
   if (descends(thorough ? kRaysToRace : kRaysToDescend)) {
     descent_.start_from_generators(farthest(starts));
     descent_.race();
-    for (Index k = 0; k < descent_.starts(); ++k) {
+    for (Index k = 0; k < descent_.starts() && best_.cos_squared >= least_; ++k) {
       descent_.settle(k);
       keep(finish_descent(k));
     }
@@ -311,8 +321,10 @@ const GramPoint* GramAscent::climb_from_target(const GramPoint* guess) {
   }
   now_.point.cos_squared = kInfinity;
   if (!try_target()) return nullptr;
-  same_faces_ = false;
+  same_faces_ = guess != nullptr;
   step_length_ = 0;
+  const int first_inverse_step =
+      guess != nullptr ? kFirstInverseStepAfterDescent : kFirstInverseStep;
   bool on_face_step = false;
   bool inverse_helps = true;
   int patience = 0;
@@ -333,7 +345,7 @@ const GramPoint* GramAscent::climb_from_target(const GramPoint* guess) {
     }
     const bool settled_on_faces = on_face_step && same_faces_;
     on_face_step = false;
-    if (moving_mixture && inverse_helps && step >= kFirstInverseStep && rho < kInverseBelow) {
+    if (moving_mixture && inverse_helps && step >= first_inverse_step && rho < kInverseBelow) {
       inverse_helps = try_weights(inverse_.run(now_.point, ++patience, least_, work_->iterations));
       same_faces_ = true;
       next_face_step = 0;

@@ -62,7 +62,7 @@ class GramAscent {
   Iterate now_, next_;
   double step_length_ = 0;
   bool same_faces_ = false;  // as before the last step
-  std::vector<double> target_, column_, scores_, solution_;
+  std::vector<double> target_, column_, scores_, likeness_, solution_;
   Weights proposal_;
   Indices order_;
   Grid<double> factor_, hessian_;

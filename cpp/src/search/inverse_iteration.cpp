@@ -78,10 +78,12 @@ double InverseIteration::read_solution() {
 const Weights& InverseIteration::run(const GramPoint& start, int patience, double least,
                                      std::int64_t& steps) {
   best_ = start.x;
-  prepared_ = prepared_ || prepare();
-  if (!prepared_) return best_;
+  if (!prepared_) {  // Later runs go on from the last one's factor, since most of its t stay.
+    if (!prepare()) return best_;
+    seed(start);
+    prepared_ = true;
+  }
   const Index p = pair_.p->count();
-  seed(start);
   combine_rows(pair_.p->gram, start.x.support, start.x.values, p, along_.data());
   last_along_ = along_;
   double rho = start.cos_squared;

@@ -15,6 +15,8 @@ constexpr double kWidestForResiduals = 0.5;
 constexpr Index kRaysOfSlowSweeps = 150;
 /// Before a proof, the ascent has one start for so many rays, since a missed maximum wastes sweeps.
 constexpr Index kRaysPerStart = 40;
+/// Method::local has kStarts, and one more for so many rays, since large cones have more maxima.
+constexpr Index kRaysPerFurtherStart = 100;
 
 bool is_open(const Request& request, const Bracket& bracket) {
   return !bracket.closed(request) && bracket.lower() < kRightAngle;
@@ -67,8 +69,9 @@ void Steps::narrow_part(Problem& problem, const GramPair& pair, ProofTask& task,
   PieceProver& prover = tree_.start(pair, task, record);
 
   // Step 2: the ascent.
-  const Index starts =
-      local && !request.glance ? kStarts : std::clamp<Index>(rays / kRaysPerStart, 1, kStarts);
+  const Index starts = local && !request.glance
+                           ? kStarts + std::min(kStarts, rays / kRaysPerFurtherStart)
+                           : std::clamp<Index>(rays / kRaysPerStart, 1, kStarts);
   prover.consider(prover.ascent().climb(bracket.u()));
   prover.consider(prover.ascent().climb_from_farthest(starts, local));
 
