@@ -19,8 +19,8 @@ constexpr Cost kHandicap = 20;
 // on wide and degenerate cones, cuts do not help, and the tree just grows deeper. It is then begun
 // again with more patience, and with plain sweeps, whose deficit falls more steadily.
 // The residual form loses nothing by a cut, since its sweeps go on.
-constexpr Patience kHasty{100, 0.9, 12};
-constexpr Patience kPatient{1000, 0.99, 12, false};
+constexpr Patience kHasty{100, 0.9, 12, 0.5};
+constexpr Patience kPatient{1000, 0.99, 12, 1, false};
 constexpr Patience kResidualPatience{100, 0.6, 60};
 constexpr Index kDeepestHasty = 24;
 constexpr Index kDeepest = 100;

@@ -92,7 +92,8 @@ std::optional<Cut> choose_hyperplane(const GramFrame& p, const Moments& moments,
 
 }  // namespace
 
-// The edge whose block of the moments is farthest from rank one, weighted by its angle.
+// The edge whose block of the moments is farthest from rank one, weighted by the fourth power of
+// its length. With less, a ray can be moved back and forth along a long edge that is never cut.
 std::optional<Cut> choose_edge(const GramFrame& p, const Moments& moments) {
   const Matrix& x = moments.matrix;
   std::optional<Cut> cut;
@@ -101,7 +102,7 @@ std::optional<Cut> choose_edge(const GramFrame& p, const Moments& moments) {
     for (Index j = 0; j < i; ++j) {
       const double cosine = p.gram[i][j];
       const double mixing = std::max(0.0, x(i, i) * x(j, j) - x(i, j) * x(i, j)) + kEpsilon;
-      const double score = mixing * (1 - cosine) * (1 + std::max(0.0, cosine));
+      const double score = mixing * (1 - cosine) * (1 - cosine);
       if (score > best) {
         best = score;
         cut = Cut{{}, i, j};

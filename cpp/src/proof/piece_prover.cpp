@@ -18,8 +18,9 @@ constexpr int kExactLookEvery = 16;
 /// No higher point is in the way while two sweeps leave less than this share of the deficit.
 constexpr double kFallingShare = 0.7;
 constexpr Index kLeastWindow = 4;
-/// The residual form serves cones with many local maxima, so a thorough look takes more starts.
-constexpr Index kResidualColumns = 12;
+/// A thorough look at the whole of P takes so many columns: before P is cut, since cuts about a
+/// lower maximum are wasted; and always in the residual form, whose cones have many maxima.
+constexpr Index kManyColumns = 12;
 /// Two points whose cos² differ by less than this are equally high.
 constexpr double kTie = 1e-13;
 
@@ -68,16 +69,21 @@ bool PieceProver::climb_from_weakest(bool exactly) {
   return climb_from(obstacle_, exactly);
 }
 
-// Roundings of the relaxation: its mean, the roots of its diagonal, and its heaviest columns.
-bool PieceProver::climb_from_moments() {
+// Roundings of the relaxation: its mean, the roots of its diagonal, and its heaviest swept
+// columns.
+bool PieceProver::climb_from_moments(bool last) {
   const Index p = pair_.p->count();
   const Matrix x = resized(moments().matrix, p, p);
   const Vector diagonal = diagonal_of(x);
   Vector roots(p);
   for (Index i = 0; i < p; ++i) roots[i] = std::sqrt(std::abs(diagonal[i]));
   std::vector<Vector> starts = {dots(x, Vector::Ones(p)), roots};
-  const Index columns = kind_ == Form::residual && !to_root_ ? kResidualColumns : 1;
-  for (const Index i : largest_first(diagonal, columns)) starts.push_back(row_of(x, i));
+  Vector swept = Vector::Zero(p);
+  for (const Index i : moments().swept) {
+    if (i < p) swept[i] = diagonal[i];
+  }
+  const Index columns = !to_root_ && (last || kind_ == Form::residual) ? kManyColumns : 1;
+  for (const Index i : largest_first(swept, columns)) starts.push_back(row_of(x, i));
   bool higher = false;
   for (const Vector& weights : starts) {
     Weights start;
@@ -90,16 +96,20 @@ bool PieceProver::climb_from_moments() {
 bool PieceProver::stalled(Patience patience) const {
   const Index window = std::max(kLeastWindow, form_.blocks().swept / patience.rows_per_sweep);
   const auto count = static_cast<Index>(deficits_.size());
-  return count > window && sweeps_.barrier_held() &&
-         deficits_.back() > patience.stalled_share * deficits_[count - 1 - window];
+  if (count <= window || !sweeps_.barrier_held()) return false;
+  const auto keeps = [&](double share, Index sweeps) {
+    return deficits_.back() > share * deficits_[count - 1 - sweeps];
+  };
+  return keeps(patience.stalled_share, window) ||
+         (sweeps_.has_many_rows() && keeps(patience.late_share, std::max(kLeastWindow, count / 3)));
 }
 
 /// After so many sweeps, looks for a higher point if it is time to. Returns whether it found one.
 bool PieceProver::look_higher(int count, bool last) {
-  if (last) return climb_from_weakest(true) || climb_from_moments();
+  if (last) return climb_from_weakest(true) || climb_from_moments(true);
   if (count % kLookEvery != 0 || deficits_.back() < kFallingShare * deficits_[count - 3])
     return false;
-  if (count % (2 * kLookEvery) == 0) return !to_root_ && climb_from_moments();
+  if (count % (2 * kLookEvery) == 0) return !to_root_ && climb_from_moments(false);
   return climb_from_weakest((count + kLookEvery) % kExactLookEvery == 0);
 }
 

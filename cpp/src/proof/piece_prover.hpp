@@ -45,6 +45,9 @@ struct Patience {
   int sweeps = 0;
   double stalled_share = 0;
   Index rows_per_sweep = 1;
+  /// Many rows have a long window, for their slow start, and a deficit that levels off creeps
+  /// through it. So they also give up once it keeps this share over the last third of the sweeps.
+  double late_share = 1;
   /// Whether the sweeps have momentum and further turns.
   bool accelerated = true;
 };
@@ -88,7 +91,7 @@ class PieceProver {
   bool look_higher(int count, bool last);
   bool climb_from(const Weights& x, bool exactly = false);
   bool climb_from_weakest(bool exactly = false);
-  bool climb_from_moments();
+  bool climb_from_moments(bool last);
 
   GramPair pair_{};
   ToRoot to_root_;

@@ -18,11 +18,12 @@ constexpr double kFastestDecay = 0.4;
 /// A row may be inexact by this share of the mean deficit, which halves the work on it.
 constexpr double kInexactShare = 0.2;
 constexpr double kFirstInexactness = 0.05;
-/// Momentum and further turns pay from so many rows on.
-constexpr Index kRowsToAccelerate = 64;
+/// From so many rows on, momentum and further turns pay, and so does a barrier this much higher.
+constexpr Index kManyRows = 64;
+constexpr double kHigherBarrier = 2;
 constexpr Index kMostTurns = 3;
 /// Momentum is this share of the last change, but less the more excess it has needed.
-constexpr double kSweepMomentum = 0.8;
+constexpr double kSweepMomentum = 0.7;
 constexpr double kBraking = 0.1;
 constexpr double kExcessDecay = 0.7;
 constexpr double kLeastExcess = 0.01;
@@ -56,6 +57,8 @@ bool exchange(Grid<double>& tableau, Index order, const Indices& chosen, double 
   add_gram_of_columns(factor, count, offset, order, -sign, tableau);
   return true;
 }
+
+bool RowSweeps::has_many_rows() const { return blocks_.swept >= kManyRows; }
 
 /// Takes n_I from the solved row.
 void RowSweeps::take_multipliers(Index a) {
@@ -223,7 +226,7 @@ RowSweeps::Start RowSweeps::start(const Grid<double>& tableau, Blocks blocks, bo
   if (const Start outcome = solve_against_fixed(); outcome != Start::ready) return outcome;
   complete();
   if (blocks.swept > 0) inflate_diagonal();
-  begin_sweeps(kFirstBarrier);
+  begin_sweeps(has_many_rows() ? kHigherBarrier * kFirstBarrier : kFirstBarrier);
   return Start::ready;
 }
 
@@ -266,7 +269,7 @@ void RowSweeps::resume(const Grid<double>& tableau, Blocks blocks, const SweepSt
 void RowSweeps::extrapolate() {
   const Index begin = blocks_.begin();
   const Index order = blocks_.order();
-  if (blocks_.swept < kRowsToAccelerate) return;
+  if (!has_many_rows()) return;
   if (!std::exchange(moving_, true)) {
     last_tableau_.assign(tableau_);
     last_right_.assign(right_);
@@ -338,11 +341,14 @@ double RowSweeps::set_row(Index a) {
   return (diagonal_[a] - spent) / unit_[a];
 }
 
+// The last rows are the t. Taking them first saves a seventh of the sweeps, unless the generators
+// are dependent: on flux cones it costs a third more.
+//
 // Among many rows a few hold the proof up, while the others soon have room to spare. So those that
 // fell short in the last sweep get further turns, spread over this one. That at most doubles it.
 bool RowSweeps::sweep(bool further_turns) {
   const Indices again = std::exchange(short_rows_, {});
-  const Index turns = !further_turns || again.empty() || blocks_.swept < kRowsToAccelerate
+  const Index turns = !further_turns || again.empty() || !has_many_rows()
                           ? 0
                           : std::min(kMostTurns, blocks_.swept / static_cast<Index>(again.size()));
   double least = kInfinity;
@@ -352,7 +358,7 @@ bool RowSweeps::sweep(bool further_turns) {
       ++turn;
       for (const Index a : again) set_row(a);
     }
-    const Index a = blocks_.begin() + k;
+    const Index a = blocks_.dependent ? blocks_.begin() + k : blocks_.end() - 1 - k;
     const double pivot = set_row(a);
     if (pivot < 0) {
       deficit_ -= pivot;
@@ -366,7 +372,8 @@ bool RowSweeps::sweep(bool further_turns) {
   // A barrier far below the deficit leaves S nearly singular, and then no row can move.
   const double mean = deficit_ / static_cast<double>(blocks_.swept);
   held_ = mean > kFastestDecay * barrier_ ? held_ + 1 : 0;
-  barrier_ = std::clamp(mean, kFastestDecay * barrier_, barrier_);
+  const double wanted = has_many_rows() ? kHigherBarrier * mean : mean;
+  barrier_ = std::clamp(wanted, kFastestDecay * barrier_, barrier_);
   inexactness_ = kInexactShare * mean;
   return std::isfinite(least);
 }

@@ -69,6 +69,7 @@ class RowSweeps {
   /// Goes on from other sweeps on the same blocks, for an M that is no smaller.
   void resume(const Grid<double>& tableau, Blocks blocks, const SweepState& state);
   [[nodiscard]] SweepState state() const;
+  [[nodiscard]] bool has_many_rows() const;
   /// Returns false if rounding has spoiled the sweeps.
   bool sweep(bool further_turns);
   /// Between two sweeps: moves S on by a share of its last change.
