@@ -236,5 +236,7 @@ def _may_be_refused(rows: NDArray[Any]) -> bool:
     """Whether the core may refuse a cone. This costs a fraction of preparing it."""
     if rows.size > BLOCK_ENTRIES:
         return True
+    if rows.dtype == np.float16:  # NumPy compares these slowly; their bits have the same order.
+        return not 0 < (rows.view(np.uint16) & 0x7FFF).max() < 0x7C00
     least, most = float(rows.min()), float(rows.max())
     return not (math.isfinite(least) and math.isfinite(most)) or least == most == 0

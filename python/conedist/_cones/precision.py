@@ -87,9 +87,11 @@ def _is_wide(rows: Array) -> bool:
 def nearly_holds_line(rows: Rows) -> bool:
     """Whether rounding may have opened a line of the cone, or added a dimension beside one."""
     values = rows.values
-    if rows.epsilon <= DOUBLE or len(values) < 2 or not -math.inf < values.min() < 0:
+    if rows.epsilon <= DOUBLE or len(values) < 2 or values.size * min(values.shape) > _MOST_WORK:
         return False
-    if values.size * min(values.shape) > _MOST_WORK:
+    if values.dtype == np.float16:  # NumPy is slow on these.
+        values = values.astype(np.float32)
+    if not -math.inf < values.min() < 0:
         return False
     reach = max(2 * rows.epsilon, 128 * SINGLE)  # Centring on a large mean multiplies the error.
     if _is_clearly_pointed(values, reach) or not values.max() < math.inf:
