@@ -41,6 +41,14 @@ def test_overcomplete_pairs_are_proved_in_any_position(family, rows, n, rng, ker
     assert max(result.angle, other.angle) <= min(result.upper, other.upper) + 1e-12
 
 
+def test_near_copies_of_nearly_a_half_space(kernel):
+    """Here bisection can move a ray back and forth along a long edge, and never cut that."""
+    P, Q = signed_copy(np.random.default_rng([0, 300, 6, 5]), 300, 6)
+    result = cd.solve(P, Q)
+    assert result.certified
+    assert_witnesses(P, Q, result)
+
+
 @pytest.mark.parametrize("family", FAMILIES)
 def test_their_certificates_verify(family, rng):
     for rows, n in ((20, 5), (24, 6), (30, 8)):
