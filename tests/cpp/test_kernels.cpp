@@ -16,6 +16,7 @@ namespace {
 
 using detail::Grid;
 using detail::kernels_for;
+using detail::Triangle;
 
 constexpr std::initializer_list<int> kLengths = {1, 2, 3, 7, 8, 9, 16, 17, 31, 33, 67, 129, 261};
 
@@ -73,17 +74,22 @@ void check_cross(int m, int n, int k, bool upper) {
 }
 
 template <class T>
-void check_product(int m, int k, int n, bool transposed) {
+void check_product(int m, int k, int n, bool transposed, Triangle part = Triangle::none) {
   Random random(2);
-  const auto a = eighths<T>(random, m * k);
+  auto a = eighths<T>(random, m * k);
   const int a_row = transposed ? 1 : k;
   const int a_col = transposed ? m : 1;
+  for (int i = 0; i < m && part != Triangle::none; ++i) {
+    for (int l = 0; l < k; ++l) {
+      if (part == Triangle::lower ? l > i : l < i) a[i * a_row + l * a_col] = 0;
+    }
+  }
   Grid<T> b;
   Grid<T> c;
   b.zeros(k, n);
   c.reshape(m, n);
   for (int l = 0; l < k; ++l) std::copy_n(eighths<T>(random, n).data(), n, b[l]);
-  kernels_for<T>().product(a.data(), a_row, a_col, m, k, b.data(), b.stride(), c.data());
+  kernels_for<T>().product({a.data(), a_row, a_col, m, k, part}, b.data(), b.stride(), n, c.data());
   for (int i = 0; i < m; ++i) {
     for (int j = 0; j < n; ++j) {
       T sum = 0;
@@ -163,10 +169,12 @@ TEST(kernels, the_bits_of_cross_do_not_depend_on_the_position) {
 
 TEST(kernels, product) {
   for_each_table([](auto zero) {
-    for (const int n : {1, 17, 41, 65}) {
-      for (const int m : {1, 5, 9}) {
+    for (const int n : {1, 17, 30, 41, 65}) {
+      for (const int m : {1, 5, 9, 19}) {
         check_product<decltype(zero)>(m, 7, n, false);
         check_product<decltype(zero)>(m, 2, n, true);
+        check_product<decltype(zero)>(m, m, n, false, Triangle::lower);
+        check_product<decltype(zero)>(m, m, n, true, Triangle::upper);
       }
     }
   });

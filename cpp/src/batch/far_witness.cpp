@@ -11,8 +11,8 @@
 namespace conedist::detail {
 namespace {
 
-/// Sweeps in each direction between two looks at the distance; and at first.
-constexpr int kSweepsPerLook = 4;
+/// Sweeps in each direction between two looks at the distance.
+constexpr int kSweepsPerLook = 3;
 /// The estimate has to be this far beyond the limit before a proof of it is tried.
 constexpr double kFirstLead = 1e-3;
 
@@ -98,8 +98,8 @@ double FarWitness::least_generator_angle(const Polyhedral& p, const Polyhedral& 
   unit_products(p, nullptr, frame, products, scale_, c_);
   reduced_.reshape(count, p.count());
   const Grid<float>& root = narrow.inverse_root;
-  kernels().narrow.product(root.data(), root.stride(), 1, count, count, c_.data(), c_.stride(),
-                           reduced_.data());
+  kernels().narrow.product({root.data(), root.stride(), 1, count, count, Triangle::lower},
+                           c_.data(), c_.stride(), p.count(), reduced_.data());
   squares_.assign(p.count(), 0);
   for (Index j = 0; j < count; ++j) {
     const float* row = reduced_[j];

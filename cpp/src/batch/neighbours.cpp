@@ -28,9 +28,7 @@ namespace {
 
 /// The rows of a group of candidates stay in the second-level cache while the queries pass.
 constexpr Index kCandidateRows = 192;
-constexpr Index kThoroughStarts = 8;
-/// Above this, an exact value costs far more than any descent.
-constexpr Index kLargeCone = 64;
+constexpr Index kThoroughStarts = 6;
 /// So few candidates are each a task of their own, to keep the threads busy.
 constexpr Index kFewCandidates = 64;
 
@@ -91,7 +89,7 @@ class NeighbourSearch {
     for (Index at = 0; at < count; ++at) {
       const double* known = wanted.known.data() + at * k;
       queries_.push_back(
-          {{known, k, k, wanted.radius}, {known, k, k > 0 ? k + k / 2 + 1 : 0, wanted.radius}});
+          {{known, k, k, wanted.radius}, {known, k, k > 0 ? k + k / 4 + 1 : 0, wanted.radius}});
     }
     for (int worker = 0; worker < std::min<Index>(options_.threads, 2 * size_); ++worker) {
       workspaces_.push_back(
@@ -204,23 +202,11 @@ class NeighbourSearch {
       if (const auto value = pair.screened_distance(wanted_.r, request_)) {
         ++screened;
         record(entry, *value);
-      } else if (is_large(entry)) {
-        descend_alone(entry, 1, limit_of(entry, true), workspace);
       } else {
-        record(entry, distance(entry));
+        descend_alone(entry, 1, limit_of(entry, true), workspace);
       }
     });
     descends_ = 2 * screened <= first.size();
-  }
-
-  [[nodiscard]] bool is_large(Index entry) const {
-    const auto* p = from_[row_of(entry)].shape().as<Polyhedral>();
-    return p != nullptr && p->count() > kLargeCone;
-  }
-
-  [[nodiscard]] Bounds distance(Index entry) const {
-    return ConePair(x_[row_of(entry)].shape(), y_[column_of(entry)].shape())
-        .distance(wanted_.r, request_);
   }
 
   void descend(Index entry, Products<float> products, Index starts, double enough,
@@ -330,14 +316,11 @@ class NeighbourSearch {
       const double angle = workspace.angles.between(*from.as<Polyhedral>(), entry < size_ ? q : p);
       return record(entry, {angle, angle, 0});
     }
-    // More starts pay only where they could rule the pair out, or the exact value is slow to get.
-    const double limit = limit_of(entry, false);
     if (descends_ && stage < Stage::thorough) {
       const Index starts = stage < Stage::settled ? 1 : kThoroughStarts;
-      const bool hopeful = limit < kInfinity || stage < Stage::settled || is_large(entry);
-      if (hopeful && descend_alone(entry, starts, limit, workspace)) return;
+      if (descend_alone(entry, starts, limit_of(entry, false), workspace)) return;
     }
-    record(entry, distance(entry));
+    record(entry, ConePair(p, q).distance(wanted_.r, request_));
   }
 
   // Stage 3, in rounds in which every open query refines enough entries to keep the threads busy.

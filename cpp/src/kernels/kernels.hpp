@@ -69,16 +69,26 @@ struct QuotientPoint {
   int falling;    // of those, how many in a row have lowered the value; -1 at the start
 };
 
+/// The part of a square matrix outside which it is zero.
+enum class Triangle : std::uint8_t { none, lower, upper };
+
+/// The left factor of a product, whose entry (i, l) is data[i * row_step + l * column_step].
+template <class T>
+struct Factor {
+  const T* data;
+  Index row_step, column_step;
+  Index rows, columns;
+  Triangle part;
+};
+
 template <class T>
 struct TypedKernels {
   /// c[i][j] = <a[i], b[j]> for vectors of length k, into padded rows. The bits of an entry do not
   /// depend on its position. With `upper`, entries below the diagonal may be left unwritten.
   void (*cross)(const T* const* a, Index m, const T* const* b, Index n, Index k, T* c,
                 Index c_stride, bool upper);
-  /// c = a b, where a(i, l) = a[i * a_row + l * a_col] is m x k, and b and c have padded rows of
-  /// length `width`.
-  void (*product)(const T* a, Index a_row, Index a_col, Index m, Index k, const T* b, Index width,
-                  T* c);
+  /// c = a b, where the rows of b and c have one stride. The columns are taken up to whole vectors.
+  void (*product)(const Factor<T>& a, const T* b, Index stride, Index columns, T* c);
   /// Approximates, column by column, the y >= 0 that minimises y'By - 2c'y, where B has a unit
   /// diagonal. The q rows of B, c and y are padded, and q is a multiple of 4.
   void (*descend)(const T* gram, Index gram_stride, Index q, const T* c, Index width, int sweeps,

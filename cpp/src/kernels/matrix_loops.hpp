@@ -13,14 +13,19 @@ constexpr int kTileVectors = 3;
 /// Calls body(Count<vectors>, first column) for strips of vectors that cover `width` columns.
 template <class T, class Body>
 void for_strips(Index width, Body body) {
-  for (Index j = 0; j < width; j += kTileVectors * kWidth<T>) {
-    if (width - j > 2 * kWidth<T>) {
+  Index j = 0;
+  for (Index left = (width + kWidth<T> - 1) / kWidth<T>; left > 0;) {
+    // A strip of one vector has too few sums to overlap their latencies, so four are two and two.
+    const Index vectors = left == 4 ? 2 : smaller<Index>(left, kTileVectors);
+    if (vectors == 3) {
       body(Count<3>{}, j);
-    } else if (width - j > kWidth<T>) {
+    } else if (vectors == 2) {
       body(Count<2>{}, j);
     } else {
       body(Count<1>{}, j);
     }
+    j += vectors * kWidth<T>;
+    left -= vectors;
   }
 }
 
@@ -136,15 +141,18 @@ void cross(const T* const* a, Index m, const T* const* b, Index n, Index k, T* c
 }
 
 template <class T>
-void product(const T* a, Index a_row, Index a_col, Index m, Index k, const T* b, Index width,
-             T* c) {
-  for_strips<T>(width, [&](auto vectors, Index j) {
-    for (Index i = 0; i < m; i += kTileRows) {
+void product(const Factor<T>& a, const T* b, Index stride, Index columns, T* c) {
+  for_strips<T>(columns, [&](auto vectors, Index j) {
+    for (Index i = 0; i < a.rows; i += kTileRows) {
+      const Index first = a.part == Triangle::upper ? i : 0;
+      const Index last = a.part == Triangle::lower ? smaller(i + kTileRows, a.rows) : a.columns;
       const T* from[kTileRows];
-      for (int t = 0; t < kTileRows; ++t) from[t] = a + smaller(i + t, m - 1) * a_row;
+      for (int t = 0; t < kTileRows; ++t) {
+        from[t] = a.data + smaller(i + t, a.rows - 1) * a.row_step + first * a.column_step;
+      }
       Pack<T> sum[kTileRows][decltype(vectors)::value] = {};
-      accumulate(from, a_col, b + j, width, k, sum);
-      store_tile<T>(sum, m - i, false, c + i * width + j, width);
+      accumulate(from, a.column_step, b + first * stride + j, stride, last - first, sum);
+      store_tile<T>(sum, a.rows - i, false, c + i * stride + j, stride);
     }
   });
 }

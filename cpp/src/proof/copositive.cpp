@@ -245,8 +245,8 @@ void CopositiveForm::form_matrix() {
   if (q > pair_.polar) {
     checkpoint(m * q * (q + m) / kMatrixSpeedup);
     midpoints_.reshape(m, width);
-    kernels().wide.product(weights_.data(), weights_.stride(), 1, m, q, pair_.q->gram.data(), width,
-                           midpoints_.data());
+    const Factor<double> weights{weights_.data(), weights_.stride(), 1, m, q, Triangle::none};
+    kernels().wide.product(weights, pair_.q->gram.data(), width, q, midpoints_.data());
     for (Index k = 0; k < m; ++k) {
       double* row = midpoints_[k];
       for (Index j = 0; j < q; ++j) row[j] = (k < p ? (*pair_.by_p)[k][j] : 0) - row[j] / 2;
@@ -254,8 +254,7 @@ void CopositiveForm::form_matrix() {
     }
     transpose(midpoints_, m, q, factor_);
     overlap_.reshape(m, m);
-    kernels().wide.product(weights_.data(), weights_.stride(), 1, m, q, factor_.data(),
-                           factor_.stride(), overlap_.data());
+    kernels().wide.product(weights, factor_.data(), factor_.stride(), m, overlap_.data());
     transpose(overlap_, m, m, matrix_);
   } else {
     overlap_.zeros(m, m);

@@ -59,8 +59,8 @@ void Screen<T>::estimate_residuals() {
   midpoints_.reshape(q, width);
   reach_.resize(width);
   captured_.resize(width);
-  kernels_for<T>().product(gram.data(), gram.stride(), 1, q, q, y_.data(), width,
-                           midpoints_.data());
+  kernels_for<T>().product({gram.data(), gram.stride(), 1, q, q, Triangle::none}, y_.data(), width,
+                           width, midpoints_.data());
   // Lanes at a time, so that the sums stay in registers.
   using Lanes = Eigen::Array<T, kLanes, 1>;
   for (Index i = 0; i < width; i += kLanes) {
@@ -150,8 +150,8 @@ template <class T>
 bool Screen<T>::passes(double sine_squared) {
   const Index p = p_->count();
   overlap_.reshape(p, p);
-  kernels_for<T>().product(y_.data(), 1, y_.stride(), p, q_->count(), midpoints_.data(),
-                           y_.stride(), overlap_.data());
+  kernels_for<T>().product({y_.data(), 1, y_.stride(), p, q_->count(), Triangle::none},
+                           midpoints_.data(), y_.stride(), y_.stride(), overlap_.data());
   const auto cosine_squared = static_cast<T>(1 - sine_squared);
   mirrored_.reshape(p, p);
   transpose_into(overlap_.data(), overlap_.stride(), p, p, mirrored_);

@@ -61,14 +61,16 @@ void Descent::form() {
   const Grid<float>& root = other.inverse_root;
   checkpoint(p * q * (p + 2 * q) / (2 * kMatrixSpeedup));
   reduced_.reshape(q, p);
-  tx_.reshape(round_up(q, kBlock), p);
-  xx_.reshape(round_up(p, kBlock), p);
+  tx_.zeros(round_up(q, kBlock), p);
+  xx_.zeros(round_up(p, kBlock), p);
   xt_.zeros(round_up(p, kBlock), q);
-  product(root.data(), root.stride(), 1, q, q, c_.data(), width, reduced_.data());
-  product(root.data(), 1, root.stride(), q, q, reduced_.data(), width, tx_.data());
-  product(reduced_.data(), 1, width, p, q, reduced_.data(), width, xx_.data());
-  std::fill(tx_[q], tx_[tx_.rows()], 0.0F);
-  std::fill(xx_[p], xx_[xx_.rows()], 0.0F);
+  const Index columns = round_up(p, kBlock);
+  product({root.data(), root.stride(), 1, q, q, Triangle::lower}, c_.data(), width, columns,
+          reduced_.data());
+  product({root.data(), 1, root.stride(), q, q, Triangle::upper}, reduced_.data(), width, columns,
+          tx_.data());
+  product({reduced_.data(), 1, width, p, q, Triangle::none}, reduced_.data(), width, columns,
+          xx_.data());
   transpose_into(tx_.data(), width, q, p, xt_);
 
   // The padding stays at zero, and so does the t of a line.
