@@ -63,18 +63,19 @@ def searches(data: Path) -> None:
     common.print_table(["workload", "queries", "gallery", "k", *times], rows)
 
 
-def graph(data: Path) -> None:
-    """The time of the whole matrix is estimated from the rows that the graph is checked on."""
+def graph(data: Path, step: int) -> None:
+    """The graph is checked on every so many rows of the matrix, whose time follows from theirs."""
     sets = workloads.load("news", data, whole=True)
     (distances, indices), seconds = common.timed(cd.nearest_cones, sets, k=10, n_jobs=1)
-    checked = np.arange(0, len(sets), 200)
-    rows, part = common.timed(cd.pairwise_distances, [sets[i] for i in checked], sets, n_jobs=1)
+    checked = np.arange(0, len(sets), step)
+    sides = [sets] if step == 1 else [sets[::step], sets]
+    rows, part = common.timed(cd.pairwise_distances, *sides, n_jobs=1)
     rows[range(len(checked)), checked] = np.inf
     order = np.argsort(rows, axis=1, kind="stable")[:, :10]
     same = np.array_equal(order, indices[checked])
     same &= np.array_equal(np.take_along_axis(rows, order, 1), distances[checked])
-    whole = part / len(checked) * len(sets) / 2
-    print(f"the graph takes {duration(seconds)}, and the matrix about {duration(whole)}")
+    whole = duration(part) if step == 1 else f"about {duration(part * step / 2)}"
+    print(f"the graph takes {duration(seconds)}, and the matrix {whole}")
     print(f"{len(checked)} of its rows equal the matrix's: {same}\n")
 
 
@@ -102,10 +103,13 @@ def large(data: Path) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (searches, graph, large)}
+    names = ["searches", "graph", "large"]
     parser = common.parser(__doc__)
-    parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
+    parser.add_argument("--only", nargs="+", choices=names, default=names)
+    parser.add_argument("--whole", action="store_true", help="check the graph on the whole matrix")
     args = parser.parse_args()
+    step = 1 if args.whole else 200
+    parts = dict(zip(names, (searches, partial(graph, step=step), large), strict=True))
     print(common.machine(), end="\n\n")
     for name in args.only:
         with common.skipping(name):
