@@ -18,7 +18,7 @@ constexpr Cost kHandicap = 20;
 // Cutting early is usually quickest. But where the relaxation is exact and the sweeps only slow, as
 // on wide and degenerate cones, cuts do not help, and the tree just grows deeper. It is then begun
 // again with more patience, and with plain sweeps, whose deficit falls more steadily.
-// The residual form loses nothing by a cut, since its sweeps go on.
+// The residual form loses nothing by a cut, since its blocks stay the same.
 constexpr Patience kHasty{100, 0.9, 12, 0.5};
 constexpr Patience kPatient{1000, 0.99, 12, 1, false};
 constexpr Patience kResidualPatience{100, 0.6, 60};
@@ -68,8 +68,8 @@ BranchAndBound::Tree BranchAndBound::planted(Form form, double gap) const {
   return tree;
 }
 
-/// Binds the prover to a piece, and gives it what the form starts from: a local maximum in the
-/// piece, or the sweeps of its parent, which it returns.
+/// Binds the prover to a piece, and gives the face form a local maximum in it. Returns the sweeps
+/// that it can go on from.
 std::optional<SweepState> BranchAndBound::enter(const Piece* piece, Form form) {
   if (piece == nullptr) {
     if (std::exchange(at_root_, true)) return {};
@@ -84,15 +84,14 @@ std::optional<SweepState> BranchAndBound::enter(const Piece* piece, Form form) {
     if (top != nullptr && top->cos_squared < root_point_.cos_squared) root_point_ = *top;
     return top;
   });
-  if (form == Form::residual) {
-    return piece->sweeps ? std::optional(piece_pair_.from_parent(*piece->sweeps)) : std::nullopt;
+  if (form == Form::face) {
+    GramAscent& ascent = prover_.ascent();
+    for (const Weights& x : piece->starts) {
+      prover_.consider(ascent.climb(piece_pair_.from_parent(x), &prover_.point()));
+    }
+    if (prover_.point().x.size() == 0) prover_.consider(ascent.climb_from_farthest(1));
   }
-  GramAscent& ascent = prover_.ascent();
-  for (const Weights& x : piece->starts) {
-    prover_.consider(ascent.climb(piece_pair_.from_parent(x), &prover_.point()));
-  }
-  if (prover_.point().x.size() == 0) prover_.consider(ascent.climb_from_farthest(1));
-  return {};
+  return piece->sweeps ? std::optional(piece_pair_.from_parent(*piece->sweeps)) : std::nullopt;
 }
 
 /// Proves the piece, or puts its two parts into the tree.

@@ -71,6 +71,8 @@ class CopositiveForm {
   [[nodiscard]] double gamma() const { return gamma_; }
   /// The row of the tableau for each generator: those of P, and then those of Q.
   [[nodiscard]] const Indices& rows() const { return rows_; }
+  /// For each row of the tableau, its generator, or -1.
+  [[nodiscard]] const Indices& generators() const { return generator_; }
 
  private:
   void locate(const GramPoint& point);
@@ -90,7 +92,7 @@ class CopositiveForm {
   Indices face_;       // J, as generators of Q
   Indices variables_;  // those of M, as generators of both cones
   Indices place_;      // for each row of the tableau, its variable of M, or -1
-  Indices generator_;  // for each row of the tableau, its generator, or -1
+  Indices generator_;
   Indices exchanged_;
   GramNnls independent_;
   Grid<double> tableau_, factor_;

@@ -85,18 +85,13 @@ Weights PiecePair::from_parent(const Weights& x) const {
   return Weights::sparse(all);
 }
 
-// In the residual form, Y and S are linear in each ray, and S stays definite.
+// M and S are bilinear in the rays, and S stays definite. A hyperplane only adds a square to both.
 SweepState PiecePair::from_parent(SweepState state) const {
+  if (!last_was_bisection_) return state;
   const auto [i, j, own, other] = bisections_.back();
-  const Index order = q_.count() + kBlock;
-  std::vector<double> y = state.multipliers[i].dense(order);
-  const std::vector<double> more = state.multipliers[j].dense(order);
-  for (Index k = 0; k < order; ++k) y[k] = own * y[k] + other * more[k];
-  state.multipliers[i] = Weights::sparse(y);
-  Matrix& added = state.added;
-  for (Index l = 0; l < added.rows(); ++l) added(i, l) = own * added(i, l) + other * added(j, l);
-  for (Index l = 0; l < added.rows(); ++l) added(l, i) = own * added(l, i) + other * added(l, j);
-  state.units[i] = own * own * state.units[i] + other * other * state.units[j];
+  Matrix& slack = state.slack;
+  for (Index l = 0; l < slack.cols(); ++l) slack(i, l) = own * slack(i, l) + other * slack(j, l);
+  for (Index l = 0; l < slack.rows(); ++l) slack(l, i) = own * slack(l, i) + other * slack(l, j);
   return state;
 }
 

@@ -37,7 +37,7 @@ struct Piece {
   Index level = 1;
   /// Points of the parent from which to look for the largest angle.
   std::vector<Weights> starts;
-  /// Where the sweeps of the parent stood, if those of this piece can go on from there.
+  /// Where the sweeps of the parent stood, if it had any.
   std::shared_ptr<const SweepState> sweeps{};
 };
 
@@ -47,7 +47,7 @@ class PiecePair {
   GramPair build(const GramPair& root, const Piece& piece);
   /// The weights in the piece, of either sign, of a vector given by those in its parent.
   [[nodiscard]] Weights from_parent(const Weights& x) const;
-  /// The sweeps of the piece, from those of the parent that was bisected.
+  /// The sweeps of the piece, from those of its parent.
   [[nodiscard]] SweepState from_parent(SweepState state) const;
   /// The weights in the whole of P of a vector of the piece.
   [[nodiscard]] Weights to_root(const Weights& x) const;

@@ -140,11 +140,9 @@ PieceProver::Attempt PieceProver::attempt(double gap, Patience patience,
   const bool built = kind_ == Form::face ? form_.build(pair_, point_, cosine * cosine, margin)
                                          : form_.build_residual(pair_, cosine * cosine, margin);
   if (!built) return Attempt::open;
-  if (start) {
-    sweeps_.resume(form_.tableau(), form_.blocks(), *start);
-    return sweep_until_decided(patience);
-  }
-  const RowSweeps::Start outcome = sweeps_.start(form_.tableau(), form_.blocks(), refuted_);
+  const RowSweeps::Start outcome =
+      start ? sweeps_.resume(form_.tableau(), form_.blocks(), form_.generators(), *start)
+            : sweeps_.start(form_.tableau(), form_.blocks(), refuted_);
   refuted_ = outcome == RowSweeps::Start::refuted && kind_ == Form::residual;
   if (outcome == RowSweeps::Start::failed) return Attempt::open;
   if (outcome == RowSweeps::Start::refuted) {
@@ -167,15 +165,18 @@ bool PieceProver::prove(Form form, double gap, Patience patience, std::optional<
       return true;
     }
     if (result == Attempt::open) break;
-    start = state();
+    if (swept_) start = kind_ == Form::residual ? state() : std::nullopt;
     ++restarts_;
     if (restart == kMostAcceleratedRestarts) patience.accelerated = false;
   }
   return false;
 }
 
-std::optional<SweepState> PieceProver::state() const {
-  return kind_ == Form::residual && swept_ ? std::optional(sweeps_.state()) : std::nullopt;
+// The residual form sweeps only the rows of P.
+std::optional<SweepState> PieceProver::state() {
+  if (!swept_) return {};
+  const Index all = pair_.p->count() + pair_.q->count();
+  return sweeps_.state(form_.generators(), kind_ == Form::face ? all : pair_.p->count(), all);
 }
 
 // Without sweeps there is no relaxation, and every generator counts alike. The residual form is cut

@@ -65,8 +65,8 @@ class PieceProver {
   /// Keeps the end of an ascent if it is the highest of the piece so far, and says whether it is.
   bool consider(const GramPoint* point);
   /// Tries to prove that no angle of the piece exceeds the task's level by more than `gap`. Points
-  /// that stand in the way raise the level. The face form needs a point. The residual form can go
-  /// on from the sweeps of another piece.
+  /// that stand in the way raise the level. The face form needs a point. The sweeps can go
+  /// on from those of another piece.
   bool prove(Form form, double gap, Patience patience, std::optional<SweepState> start = {});
 
   /// After a proof: what was proved, which rounding may have made larger than was asked.
@@ -76,10 +76,10 @@ class PieceProver {
   [[nodiscard]] const GramPoint& point() const { return point_; }
   [[nodiscard]] Evidence evidence() const { return form_.evidence(); }
   /// After a failure: what the relaxation mixes, the weights of one vector that was in the way, and
-  /// where the sweeps of the residual form stood.
+  /// where the sweeps stood.
   const Moments& moments();
   [[nodiscard]] const Weights& obstacle() const { return obstacle_; }
-  [[nodiscard]] std::optional<SweepState> state() const;
+  std::optional<SweepState> state();
 
  private:
   /// `higher`: a point was found that changes the matrix.

@@ -13,13 +13,12 @@ namespace {
 // around each of these constants, on random cones and on real features alike.
 constexpr double kFirstMargin = 0.5;
 constexpr double kFirstBarrier = 0.1;
-constexpr double kResumedBarrier = 0.03;
 constexpr double kFastestDecay = 0.4;
 /// A row may be inexact by this share of the mean deficit, which halves the work on it.
 constexpr double kInexactShare = 0.2;
 constexpr double kFirstInexactness = 0.05;
 /// From so many rows on, momentum and further turns pay, and so does a barrier this much higher.
-constexpr Index kManyRows = 64;
+constexpr Index kRowsToAccelerate = 64;
 constexpr double kHigherBarrier = 2;
 constexpr Index kMostTurns = 3;
 /// Momentum is this share of the last change, but less the more excess it has needed.
@@ -58,7 +57,7 @@ bool exchange(Grid<double>& tableau, Index order, const Indices& chosen, double 
   return true;
 }
 
-bool RowSweeps::has_many_rows() const { return blocks_.swept >= kManyRows; }
+bool RowSweeps::has_many_rows() const { return blocks_.swept >= kRowsToAccelerate; }
 
 /// Takes n_I from the solved row.
 void RowSweeps::take_multipliers(Index a) {
@@ -228,39 +227,6 @@ RowSweeps::Start RowSweeps::start(const Grid<double>& tableau, Blocks blocks, bo
   if (blocks.swept > 0) inflate_diagonal();
   begin_sweeps(has_many_rows() ? kHigherBarrier * kFirstBarrier : kFirstBarrier);
   return Start::ready;
-}
-
-SweepState RowSweeps::state() const {
-  const Index begin = blocks_.begin();
-  SweepState state{{multipliers_.begin(), multipliers_.begin() + blocks_.swept},
-                   {unit_.begin() + begin, unit_.begin() + blocks_.end()},
-                   basic_,
-                   Matrix(blocks_.swept, blocks_.swept),
-                   barrier_};
-  for (Index a = begin; a < blocks_.end(); ++a) {
-    for (Index b = begin; b < blocks_.end(); ++b) {
-      state.added(a - begin, b - begin) = tableau_[a][b] - (*initial_)[a][b];
-    }
-  }
-  return state;
-}
-
-// A barrier that has sunk with the deficit would keep the rows from moving, so it is raised again.
-void RowSweeps::resume(const Grid<double>& tableau, Blocks blocks, const SweepState& state) {
-  bind(tableau, blocks);
-  const Index begin = blocks.begin();
-  const double barrier = std::max(state.barrier, kResumedBarrier);
-  std::copy(state.multipliers.begin(), state.multipliers.end(), multipliers_.begin());
-  std::copy(state.units.begin(), state.units.end(), unit_.begin() + begin);
-  basic_ = state.bases;
-  for (Index a = begin; a < blocks.end(); ++a) {
-    apply_multipliers(a);
-    store_row(a, begin);
-    double* row = tableau_[a];
-    for (Index b = begin; b < blocks.end(); ++b) row[b] += state.added(a - begin, b - begin);
-    row[a] = std::min(row[a], -diagonal_[a]) - barrier * unit_[a];
-  }
-  begin_sweeps(barrier);
 }
 
 // Sweeps creep along the boundary of the definite matrices, so momentum saves about half of them.

@@ -43,14 +43,17 @@ struct Blocks {
 bool exchange(Grid<double>& tableau, Index order, const Indices& chosen, double sign,
               Grid<double>& factor);
 
-/// Where the sweeps stand. Each list has an entry for each row of K.
+/// Where the sweeps stand, in terms that hold for any blocks.
 struct SweepState {
-  std::vector<Weights> multipliers;
-  std::vector<double> units;
-  std::vector<Word> bases;
-  /// What the multipliers and the excess add to the block K of the tableau.
-  Matrix added;
+  /// M - S, with a row and a column for each generator of P and then of Q: the multipliers, and
+  /// minus the excess on the diagonal.
+  Matrix slack;
   double barrier = 0;
+
+  /// Zero for a generator that a cut has added since.
+  [[nodiscard]] double at(Index row, Index column) const {
+    return row < slack.rows() && column < slack.cols() ? slack(row, column) : 0;
+  }
 };
 
 /// A workspace for one thread.
@@ -66,9 +69,12 @@ class RowSweeps {
   /// outlives the sweeps. With `again`, the last start was refuted on the same blocks, and its
   /// bases serve as guesses.
   Start start(const Grid<double>& tableau, Blocks blocks, bool again = false);
-  /// Goes on from other sweeps on the same blocks, for an M that is no smaller.
-  void resume(const Grid<double>& tableau, Blocks blocks, const SweepState& state);
-  [[nodiscard]] SweepState state() const;
+  /// The same, but S goes on from other sweeps for an M that is no smaller, if it can be made
+  /// definite so. `generators` has that of each row of the tableau.
+  Start resume(const Grid<double>& tableau, Blocks blocks, const Indices& generators,
+               const SweepState& state);
+  /// Its slack has so many rows and columns.
+  SweepState state(const Indices& generators, Index rows, Index columns);
   [[nodiscard]] bool has_many_rows() const;
   /// Returns false if rounding has spoiled the sweeps.
   bool sweep(bool further_turns);
@@ -99,6 +105,7 @@ class RowSweeps {
  private:
   void bind(const Grid<double>& tableau, Blocks blocks);
   void begin_sweeps(double barrier);
+  bool take_slack(const Indices& generators, const SweepState& state, double barrier);
   Start solve_against_fixed();
   bool solve_row(Index a);
   double set_row(Index a);
