@@ -89,7 +89,9 @@ def nearly_holds_line(rows: Rows) -> bool:
     values = rows.values
     if rows.epsilon <= DOUBLE or len(values) < 2 or values.size * min(values.shape) > _MOST_WORK:
         return False
-    if values.dtype == np.float16:  # NumPy is slow on these.
+    if values.dtype == np.float16:  # NumPy is slow on these, so their sign bits come first.
+        if values.view(np.int16).min() >= 0:
+            return False
         values = values.astype(np.float32)
     if not -math.inf < values.min() < 0:
         return False
