@@ -110,7 +110,10 @@ bool PieceProver::look_higher(int count, bool last) {
   if (count % kLookEvery != 0 || deficits_.back() < kFallingShare * deficits_[count - 3])
     return false;
   if (count % (2 * kLookEvery) == 0) return !to_root_ && climb_from_moments(false);
-  return climb_from_weakest((count + kLookEvery) % kExactLookEvery == 0);
+  if (!climb_from_weakest((count + kLookEvery) % kExactLookEvery == 0)) return false;
+  // The face form is about to lose its sweeps, and they may lead higher still.
+  if (!to_root_ && kind_ == Form::face) climb_from_moments(false);
+  return true;
 }
 
 PieceProver::Attempt PieceProver::sweep_until_decided(Patience patience) {
