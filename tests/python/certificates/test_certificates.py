@@ -19,8 +19,8 @@ from samples import stored_pickle
 
 pytest.importorskip("flint")
 
-STORED = Path(__file__).parent / "stored"
-FUZZ = Path(__file__).resolve().parents[1] / "fuzz"
+STORED = Path(__file__).parents[1] / "stored"
+FUZZ = Path(__file__).resolve().parents[2] / "fuzz"
 SOLVERS = {"max-min": cd.solve, "max": cd.max_angle, "min": cd.min_angle}
 
 

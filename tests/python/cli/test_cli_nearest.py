@@ -15,7 +15,7 @@ from conedist._cli import main
 from conedist._cones import collection
 from conedist._matrix import checkpoint
 
-STORED = Path(__file__).parent / "stored"
+STORED = Path(__file__).parents[1] / "stored"
 SETS = np.random.default_rng(0).normal(size=(12, 4, 20)) + 0.5
 FOLDER = Path("n.csv.checkpoint")
 

@@ -169,6 +169,6 @@ def test_no_queries():
 
 
 def test_a_short_search_finds_no_fault():
-    script = Path(__file__).resolve().parents[1] / "fuzz" / "search_neighbours.py"
+    script = Path(__file__).resolve().parents[2] / "fuzz" / "search_neighbours.py"
     done = subprocess.run([sys.executable, script, "0", "20"], capture_output=True, text=True)
     assert (done.returncode, done.stdout) == (0, "collections: 20\nfaults: 0\n"), done.stderr

@@ -11,7 +11,7 @@ import pytest
 import conedist as cd
 from conedist._cli import main
 
-STORED = Path(__file__).parent / "stored"
+STORED = Path(__file__).parents[1] / "stored"
 
 
 @pytest.fixture

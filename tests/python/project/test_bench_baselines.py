@@ -14,7 +14,7 @@ from reference import unit
 def classification(monkeypatch):
     for module in ("sklearn", "threadpoolctl"):
         pytest.importorskip(module)
-    monkeypatch.syspath_prepend(Path(__file__).resolve().parents[2] / "bench")
+    monkeypatch.syspath_prepend(Path(__file__).resolve().parents[3] / "bench")
     return importlib.import_module("classification")
 
 

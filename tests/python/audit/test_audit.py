@@ -197,7 +197,7 @@ def test_a_missing_extra_gives_the_install_command():
 
 
 def test_a_stored_audit_opens_and_a_newer_one_is_refused():
-    audit = pickle.loads((Path(__file__).parent / "stored" / "audit-v1.pickle").read_bytes())
+    audit = pickle.loads((Path(__file__).parents[1] / "stored" / "audit-v1.pickle").read_bytes())
     assert audit == cd.Audit(("angle exceeds upper by 0.1 rad",), 0.5, 0.25, 0.125)
     with pytest.raises(ValueError, match="newer conedist"):
         audit.__setstate__({"format": 2})

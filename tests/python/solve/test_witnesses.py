@@ -20,6 +20,6 @@ def test_at_a_right_angle_v_is_on_the_face_that_attains_it(method):
 
 
 def test_a_short_search_passes_the_audit():
-    script = Path(__file__).resolve().parents[1] / "fuzz" / "search_witnesses.py"
+    script = Path(__file__).resolve().parents[2] / "fuzz" / "search_witnesses.py"
     done = subprocess.run([sys.executable, script, "0", "72"], capture_output=True, text=True)
     assert (done.returncode, "results: 144" in done.stdout) == (0, True), done.stdout + done.stderr

@@ -17,7 +17,7 @@ from generator_families import FAMILIES
 from reference import scipy_angle, scipy_projection, unit
 from samples import stored_pickle
 
-STORED = Path(__file__).parent / "stored"
+STORED = Path(__file__).parents[1] / "stored"
 OLD = pd.DataFrame([[2, 0, 0], [0, 0, 0], [0, 5, 0]], ["a", "nil", "b"], list("xyz"))
 NEW = pd.DataFrame([[6, 5, 0], [0, 0, 0], [4, 0, 4]], ["mix", "none", "new"], list("xyz"))
 WEIGHTS = [[3, 0, 1], [0, 0, 0], [2, 0, 0]]

@@ -20,7 +20,7 @@ from conedist._certificates.verifier.bracket import bracket
 from conedist._certificates.verifier.cones import Cone, cone_of, integers
 from conedist._certificates.verifier.conversion import double_description
 
-ROOT = Path(__file__).resolve().parents[2]
+ROOT = Path(__file__).resolve().parents[3]
 PLANE, SPACE = np.eye(2), np.eye(3)
 DIAGONAL = [[1, 1]]
 NO_LINES = {"lines": []}

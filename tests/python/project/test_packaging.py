@@ -18,7 +18,7 @@ from packaging.requirements import Requirement
 import conedist as cd
 from conedist import _core
 
-ROOT = Path(__file__).resolve().parents[2]
+ROOT = Path(__file__).resolve().parents[3]
 ADVICE = "C++ Clang tools for Windows"
 
 

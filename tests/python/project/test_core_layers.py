@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-SOURCE = Path(__file__).resolve().parents[2] / "cpp" / "src"
+SOURCE = Path(__file__).resolve().parents[3] / "cpp" / "src"
 #: From the ground up.
 LAYERS = ["conedist", "kernels", "base", "exact", "cones", "bracket", "closed_form", "search"]
 LAYERS += ["proof", "kelley", "solve", "batch"]

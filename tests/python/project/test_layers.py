@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-PACKAGE = Path(__file__).resolve().parents[2] / "python" / "conedist"
+PACKAGE = Path(__file__).resolve().parents[3] / "python" / "conedist"
 
 #: From the ground up. A folder may import from those before it.
 LAYERS = [

@@ -271,7 +271,7 @@ def test_a_last_column_may_name_the_rows_and_a_gene_may_occur_twice(read):
 
 
 def test_a_short_fuzz_run_finds_nothing():
-    fuzzer = runpy.run_path(str(Path(__file__).parents[1] / "fuzz" / "fuzz_tables.py"))
+    fuzzer = runpy.run_path(str(Path(__file__).resolve().parents[2] / "fuzz" / "fuzz_tables.py"))
     outcomes, findings = fuzzer["fuzz"](200)
     assert findings == []
     assert outcomes["clean read"] > 150
@@ -280,7 +280,7 @@ def test_a_short_fuzz_run_finds_nothing():
 def test_a_short_fuzz_run_of_the_typed_formats_finds_nothing():
     for module in "openpyxl", "pyarrow", "h5py", "safetensors", "scipy":
         pytest.importorskip(module)
-    fuzzer = runpy.run_path(str(Path(__file__).parents[1] / "fuzz" / "fuzz_tables.py"))
+    fuzzer = runpy.run_path(str(Path(__file__).resolve().parents[2] / "fuzz" / "fuzz_tables.py"))
     outcomes, findings = fuzzer["fuzz"](30, typed=True)
     assert findings == []
     assert outcomes["clean read"] > 20

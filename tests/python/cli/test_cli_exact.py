@@ -144,6 +144,6 @@ def test_a_short_search_finds_no_fault(script, cases, expected):
     pytest.importorskip("flint")
     if script == "search_conversions" and not shutil.which("scdd_gmp"):
         pytest.skip("cddlib's scdd_gmp is not installed; Debian has it in libcdd-tools")
-    path = Path(__file__).resolve().parents[1] / "fuzz" / f"{script}.py"
+    path = Path(__file__).resolve().parents[2] / "fuzz" / f"{script}.py"
     done = subprocess.run([sys.executable, path, "0", str(cases)], capture_output=True, text=True)
     assert (done.returncode, expected in done.stdout) == (0, True), done.stdout + done.stderr

@@ -168,7 +168,7 @@ def test_signed_values_do_not_depend_on_what_a_workspace_did_before(rng):
 
 
 def test_a_short_search_finds_no_false_bracket():
-    script = Path(__file__).resolve().parents[1] / "fuzz" / "search_brackets.py"
+    script = Path(__file__).resolve().parents[2] / "fuzz" / "search_brackets.py"
     command = [sys.executable, script, "0", "60", "--time-limit", "0.2"]
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr

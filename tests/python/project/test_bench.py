@@ -19,7 +19,7 @@ KNOWN = [
 def bench(monkeypatch):
     for module in ("nlopt", "osqp", "scipy", "threadpoolctl"):
         pytest.importorskip(module)
-    monkeypatch.syspath_prepend(Path(__file__).resolve().parents[2] / "bench")
+    monkeypatch.syspath_prepend(Path(__file__).resolve().parents[3] / "bench")
     return importlib.import_module
 
 

@@ -79,7 +79,7 @@ def test_exact_membership_agrees_with_the_reference(rng):
 
 
 def test_a_short_search_finds_no_false_bracket():
-    script = Path(__file__).resolve().parents[1] / "fuzz" / "search_near_lines.py"
+    script = Path(__file__).resolve().parents[2] / "fuzz" / "search_near_lines.py"
     done = subprocess.run([sys.executable, script, "0", "80"], capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
     assert "FALSE brackets: 0" in done.stdout

@@ -47,7 +47,7 @@ def test_npz_layouts(tmp_path):
 
 
 def test_the_stored_sets_of_version_1_still_open():
-    sets = read_sets(Path(__file__).parent / "stored" / "sets-v1.npz")
+    sets = read_sets(Path(__file__).parents[1] / "stored" / "sets-v1.npz")
     assert holds(sets, RAGGED)
     assert (sets.names, sets.labels) == (["cup/1", "pear/1"], ["cup", "pear"])
 

@@ -14,7 +14,7 @@ from matplotlib import pyplot
 
 import conedist as cd
 
-DOCS = Path(__file__).resolve().parents[2] / "docs"
+DOCS = Path(__file__).resolve().parents[3] / "docs"
 
 
 def members_of(cls):

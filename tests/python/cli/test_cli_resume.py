@@ -21,7 +21,7 @@ from conedist._matrix import checkpoint
 from conedist._matrix.lock import locked_folder
 from conedist._matrix.store import Store
 
-STORED = Path(__file__).parent / "stored"
+STORED = Path(__file__).parents[1] / "stored"
 SETS = np.random.default_rng(0).random((12, 3, 60))
 FOLDER = Path("d.npy.checkpoint")
 STATE = FOLDER / "state.json"
