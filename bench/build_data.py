@@ -15,6 +15,7 @@ import numpy as np
 
 import common
 import recipes_biology
+import recipes_images
 import recipes_seeded
 import recipes_text
 import workloads
@@ -32,6 +33,11 @@ RECIPES: dict[str, Callable[[], Any]] = {
     "sets/sentences.npz": recipes_text.sentences,
     "sets/passages.npz": recipes_text.passages,
     "sets/news.npz": recipes_text.news,
+    "sets/wikipedia.npz": recipes_text.wikipedia,
+}
+#: These are made from a file of the given folder.
+FROM_FILES: dict[str, tuple[str, Callable[[Path], Any]]] = {
+    "sets/all-regions.npz": ("eth80/images.zip", recipes_images.regions),
 }
 
 
@@ -53,8 +59,12 @@ def provide(file: str, data: Path) -> str:
     with suppress(workloads.Absent):
         return f"found {file} in {workloads.find(data, file).parents[1]}"
     try:
-        content, seconds = common.timed(RECIPES[file])
-    except (Unavailable, ModuleNotFoundError) as error:
+        if file in FROM_FILES:
+            source, recipe = FROM_FILES[file]
+            content, seconds = common.timed(recipe, workloads.find(data, source))
+        else:
+            content, seconds = common.timed(RECIPES[file])
+    except (Unavailable, ModuleNotFoundError, workloads.Absent) as error:
         return f"skipped {file}: {error}"
     save(workloads.BUILT / file, content)
     return f"built {file} in {common.duration(seconds)}"
@@ -62,7 +72,7 @@ def provide(file: str, data: Path) -> str:
 
 def main() -> None:
     data = common.parser(__doc__).parse_args().data
-    for file in RECIPES:
+    for file in (*RECIPES, *FROM_FILES):
         print(provide(file, data), flush=True)
 
 

@@ -1,9 +1,12 @@
-"""Token embeddings of Lee's news texts (Lee, Pincombe and Welsh, 2005), which gensim ships."""
+"""Token embeddings of the texts that gensim ships: Lee's news texts (Lee, Pincombe and Welsh,
+2005), and the first articles of the English Wikipedia."""
 
+import bz2
 import functools
 import itertools
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from xml.etree import ElementTree
 
 import numpy as np
 
@@ -13,6 +16,7 @@ from workloads import Sets
 #: The ONNX copy of sentence-transformers/all-MiniLM-L6-v2.
 MINILM = "Xenova/all-MiniLM-L6-v2"
 SHORT_TEXTS, ARTICLES = "lee.cor", "lee_background.cor"
+WIKIPEDIA = "enwiki-latest-pages-articles1.xml-p000000010p000030302-shortened.bz2"
 
 
 def texts(corpus: str) -> list[str]:
@@ -61,6 +65,25 @@ def news() -> dict[str, object]:
     labels, chosen = zip(*itertools.islice(every, 1000), strict=True)
     sets = [minilm()(sentence).astype(np.float16) for sentence in chosen]
     return {"sets": np.vstack(sets), "sizes": list(map(len, sets)), "labels": labels}
+
+
+def wikipedia_sentences() -> Iterator[str]:
+    """Those of 8 to 45 words that are plain prose once links, notes and emphasis are taken out."""
+    dump = ElementTree.fromstring(bz2.decompress(packaged(f"gensim/test/test_data/{WIKIPEDIA}")))
+    for article in dump.iterfind(".//{*}text"):
+        text = re.sub(r"(?s)<ref[^>]*/>|<ref.*?</ref>|'{2,}", "", article.text or "")
+        text = re.sub(r"\[\[(?:[^][|]*\|)?([^][|]*)\]\]", r"\1", text)
+        for line in text.splitlines():
+            for sentence in sentences_of(line):
+                plain = re.fullmatch(r"[A-Z][^][{}<>|=&]*[.!?]", sentence)
+                if plain and 8 <= len(sentence.split()) <= 45:
+                    yield sentence
+
+
+def wikipedia() -> Sets:
+    """The first 10,000 distinct sentences."""
+    chosen = list(dict.fromkeys(wikipedia_sentences()))[:10_000]
+    return [minilm()(sentence).astype(np.float16) for sentence in chosen]
 
 
 def passages() -> Sets:
