@@ -7,7 +7,7 @@
 #include "base/interrupt.hpp"
 #include "batch/batch.hpp"
 #include "bindings.hpp"
-#include "cones/frame.hpp"
+#include "frames/frame.hpp"
 #include "kelley/master.hpp"
 #include "solve/dispatch.hpp"
 
@@ -30,7 +30,7 @@ class PythonMaster final : public detail::Master {
     const auto [u, bound] = solve_(to_array(frame.lines), to_array(frame.rays), frame.depth,
                                    to_array(cuts), detail::Deadline::seconds_left())
                                 .cast<std::pair<std::vector<double>, double>>();
-    if (static_cast<Index>(u.size()) != generators.cols()) return {{}, bound};
+    if (static_cast<Int>(u.size()) != generators.cols()) return {{}, bound};
     return {detail::vector_of(u.data(), generators.cols()), bound};
   }
 
@@ -85,11 +85,11 @@ class Call {
 
 /// Lower ends, upper ends and gaps, as a (3, rows, columns) array.
 template <class Entry>
-Array to_planes(Index rows, Index columns, Entry entry) {
-  Array planes({Index{3}, rows, columns});
+Array to_planes(Int rows, Int columns, Entry entry) {
+  Array planes({Int{3}, rows, columns});
   double* to = planes.mutable_data();
-  const Index size = rows * columns;
-  for (Index at = 0; at < size; ++at) {
+  const Int size = rows * columns;
+  for (Int at = 0; at < size; ++at) {
     const Bounds& bounds = entry(at);
     to[at] = bounds.lower;
     to[size + at] = bounds.upper;
@@ -127,7 +127,7 @@ py::tuple result_fields(const py::handle& settings, Solve solve) {
     const py::gil_scoped_release release;
     found = solve(call);
   }
-  const auto dim = static_cast<Index>(found.u.size());
+  const auto dim = static_cast<Int>(found.u.size());
   return py::make_tuple(found.angle, found.upper, name_of(found.status), Array(dim, found.u.data()),
                         Array(dim, found.v.data()), found.work.projections, found.work.iterations,
                         found.work.sdp_iterations, found.work.nodes);
@@ -159,8 +159,8 @@ Array pairwise(const Cones& x, const std::optional<Cones>& y, std::optional<doub
     const py::gil_scoped_release release;
     found = detail::pairwise(x, columns, r, call.request());
   }
-  return to_planes(static_cast<Index>(x.size()), static_cast<Index>(columns.size()),
-                   [&](Index at) { return found[at]; });
+  return to_planes(static_cast<Int>(x.size()), static_cast<Int>(columns.size()),
+                   [&](Int at) { return found[at]; });
 }
 
 /// One row for each neighbour: its query, its position, and the lower end and gap of its value.
@@ -177,7 +177,7 @@ Array neighbours(const Cones& x, const std::optional<Cones>& y, bool both_ways, 
     const py::gil_scoped_release release;
     found = detail::neighbours(x, y ? *y : x, wanted, call.request());
   }
-  Array table({static_cast<Index>(found.size()), Index{4}});
+  Array table({static_cast<Int>(found.size()), Int{4}});
   double* to = table.mutable_data();
   for (const auto& [query, position, value] : found) {
     for (const double entry :

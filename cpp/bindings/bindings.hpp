@@ -19,7 +19,7 @@
 namespace conedist::bindings {
 
 namespace py = pybind11;
-using detail::Index;
+using detail::Int;
 using Array = py::array_t<double, py::array::c_style | py::array::forcecast>;
 
 /// Runs Python's signal handlers, from a thread that does not hold the GIL.

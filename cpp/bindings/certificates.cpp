@@ -5,9 +5,9 @@
 
 #include "base/interrupt.hpp"
 #include "bindings.hpp"
-#include "cones/extreme_rays.hpp"
-#include "cones/frame.hpp"
-#include "cones/nnls.hpp"
+#include "frames/extreme_rays.hpp"
+#include "frames/frame.hpp"
+#include "projection/nnls.hpp"
 #include "proof/copositive.hpp"
 #include "solve/transcript.hpp"
 
@@ -40,7 +40,7 @@ py::tuple nnls(const Array& unit_rows, const Array& given_targets) {
   Matrix residuals(targets.rows(), rows.cols());
   without_gil([&] {
     detail::Nnls solver(rows);
-    for (Index i = 0; i < targets.rows(); ++i) {
+    for (Int i = 0; i < targets.rows(); ++i) {
       solver.reset();
       solver.solve(detail::row_of(targets, i), true);
       detail::set_row(weights, i, solver.all_weights());
@@ -84,7 +84,7 @@ detail::Frame to_frame(const Rows& rows) {
 }
 
 py::object transcribe(const Rows& p, const Rows& q, const Array& u, double angle, double gap,
-                      bool polar, Index most_numbers, bool global, double seconds) {
+                      bool polar, Int most_numbers, bool global, double seconds) {
   const detail::Frame own = to_frame(p);
   const detail::Frame other = to_frame(q);
   for (const detail::Frame* frame : {&own, &other}) {

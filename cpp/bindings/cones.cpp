@@ -31,7 +31,7 @@ std::vector<Cone> prepare(const std::vector<py::array>& arrays,
   const py::gil_scoped_release release;
   std::vector<std::optional<Cone>> made(arrays.size());
   std::vector<std::string> errors(arrays.size());
-  detail::parallel_for(static_cast<Index>(made.size()), threads, check_signals, [&](Index i, int) {
+  detail::parallel_for(static_cast<Int>(made.size()), threads, check_signals, [&](Int i, int) {
     try {
       made[i] = makers[i]();
     } catch (const std::logic_error& error) {  // kept, so that the first is named, not the fastest
@@ -62,7 +62,7 @@ Array map_rows(const Cone& cone, const Array& vectors, Apply apply) {
   Array out({rows.rows(), rows.cols()});
   double* to = out.mutable_data();
   released([&] {
-    for (Index i = 0; i < rows.rows(); ++i) {
+    for (Int i = 0; i < rows.rows(); ++i) {
       detail::checkpoint();
       apply(rows.data() + i * rows.cols(), to + i * rows.cols(), i);
     }
@@ -88,13 +88,13 @@ void bind_cones(py::module_& module) {
       .def("project",
            [](const Cone& cone, const Array& vectors) {
              return map_rows(cone, vectors,
-                             [&](const double* u, double* to, Index) { cone.project(u, to); });
+                             [&](const double* u, double* to, Int) { cone.project(u, to); });
            })
       .def("support", [](const Cone& cone, const Array& vectors) {
         Array values(to_matrix(vectors).rows());
         double* value = values.mutable_data();
         return py::make_tuple(values,
-                              map_rows(cone, vectors, [&](const double* u, double* to, Index i) {
+                              map_rows(cone, vectors, [&](const double* u, double* to, Int i) {
                                 value[i] = cone.support(u, to);
                               }));
       });

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "bindings.hpp"
-#include "cones/conversion.hpp"
+#include "convert/conversion.hpp"
 
 namespace conedist::bindings {
 namespace {
@@ -55,7 +55,7 @@ py::list to_python(const std::vector<IntegerVector>& vectors) {
   return rows;
 }
 
-py::object exact_dual_of(const py::list& given, Index two_sided, Index dim, bool brief) {
+py::object exact_dual_of(const py::list& given, Int two_sided, Int dim, bool brief) {
   std::vector<detail::Integers> entries;
   detail::Cost cost = 0;  // of dividing each row by its common factor
   for (const py::handle row : given) {
@@ -65,12 +65,12 @@ py::object exact_dual_of(const py::list& given, Index two_sided, Index dim, bool
       entries.back().push_back(from_python(entry));
       bits = std::max<detail::Cost>(bits, entries.back().back().bits());
     }
-    if (bits == 0 || static_cast<Index>(entries.back().size()) != dim) {
+    if (bits == 0 || static_cast<Int>(entries.back().size()) != dim) {
       throw py::value_error("a row is zero, or has the wrong length");
     }
     cost += bits * bits / 32;
   }
-  if (two_sided < 0 || two_sided > static_cast<Index>(entries.size())) {
+  if (two_sided < 0 || two_sided > static_cast<Int>(entries.size())) {
     throw py::value_error("there are fewer rows than two-sided ones");
   }
   const auto limits = brief ? detail::kBriefConversion : detail::kConversionLimits;

@@ -10,7 +10,7 @@ namespace {
 
 template <class T>
 py::array_t<T> to_flat_array(const std::vector<T>& values) {
-  return py::array_t<T>(static_cast<Index>(values.size()), values.data());
+  return py::array_t<T>(static_cast<Int>(values.size()), values.data());
 }
 
 /// The largest magnitude in each row.
@@ -19,8 +19,8 @@ Array row_peaks(const py::array_t<T, py::array::c_style>& rows) {
   if (rows.ndim() != 2) throw py::value_error("expected a 2-D array");
   Array peaks(rows.shape(0));
   double* to = peaks.mutable_data();
-  const Index dim = rows.shape(1);
-  for (Index i = 0; i < rows.shape(0); ++i) {
+  const Int dim = rows.shape(1);
+  for (Int i = 0; i < rows.shape(0); ++i) {
     to[i] = detail::largest_entry(rows.data() + i * dim, dim, i);
   }
   return peaks;
@@ -28,7 +28,7 @@ Array row_peaks(const py::array_t<T, py::array::c_style>& rows) {
 
 py::tuple mixtures(const Cone& p, const Cone& q, const Array& u, const Array& v, int threads) {
   const detail::Polyhedral& generators = detail::with_generators(p, "P");
-  const Index dim = generators.dim();
+  const Int dim = generators.dim();
   if (q.shape().dim() != dim || u.size() != dim || v.size() != dim) {
     throw py::value_error("the cones and the witnesses lie in different spaces");
   }

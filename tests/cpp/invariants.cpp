@@ -5,8 +5,8 @@
 #include <cmath>
 #include <sstream>
 
-#include "cones/conditioning.hpp"
 #include "cones/shape.hpp"
+#include "frames/conditioning.hpp"
 #include "reference.hpp"
 
 namespace conedist::testing {

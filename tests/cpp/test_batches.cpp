@@ -47,7 +47,7 @@ Options on_threads(int threads, Method method = Method::local) {
 
 /// For each cone of x in turn, its k nearest.
 std::vector<detail::Neighbour> nearest_cones(const std::vector<Cone>& x, const std::vector<Cone>& y,
-                                             detail::Index k, double r,
+                                             detail::Int k, double r,
                                              const detail::Request& request) {
   const std::vector<double> unknown(x.size() * k, detail::kInfinity);
   auto found = detail::neighbours(x, y, {r, {}, false, k, detail::kInfinity, unknown}, request);
@@ -57,7 +57,7 @@ std::vector<detail::Neighbour> nearest_cones(const std::vector<Cone>& x, const s
   });
   std::vector<detail::Neighbour> nearest;
   for (const detail::Neighbour& one : found) {
-    if (static_cast<detail::Index>(nearest.size()) < (one.query + 1) * k) nearest.push_back(one);
+    if (static_cast<detail::Int>(nearest.size()) < (one.query + 1) * k) nearest.push_back(one);
   }
   return nearest;
 }
@@ -177,7 +177,7 @@ TEST(batches, a_poll_or_a_time_limit_stops_one_angle) {
 }
 
 TEST(batches, a_failure_in_a_worker_stops_the_others_and_reaches_the_caller) {
-  const auto body = [](detail::Index, int worker) {
+  const auto body = [](detail::Int, int worker) {
     if (worker == 1) throw std::range_error("failed");
     while (true) {
       std::this_thread::sleep_for(std::chrono::milliseconds(1));

@@ -11,7 +11,7 @@ namespace conedist::testing {
 namespace {
 
 using detail::Grid;
-using detail::Index;
+using detail::Int;
 using detail::kernels;
 
 template <class Body>
@@ -104,7 +104,7 @@ TEST(factors, pivoting_meets_the_complementarity_conditions) {
     for (int i = 1; i < n; ++i) detail::flip(pivoting.free(), i);
     CHECK(pivoting.solve(b.data(), basic.data()));
     Row z(order);
-    for (Index k = 0; k < pivoting.size(); ++k) z[pivoting.basis()[k]] = pivoting.values()[k];
+    for (Int k = 0; k < pivoting.size(); ++k) z[pivoting.basis()[k]] = pivoting.values()[k];
     for (int i = 0; i < order; ++i) {
       double slack = b[i];
       for (int j = 0; j < order; ++j) slack += t[i][j] * z[j];

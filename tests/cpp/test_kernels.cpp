@@ -99,11 +99,11 @@ void check_product(int m, int k, int n, bool transposed, Triangle part = Triangl
   }
 }
 
-constexpr int kManySweeps = 200;
+constexpr int kManyPasses = 200;
 
-/// The result is never worse than the nearest generator, and many sweeps make it optimal.
+/// The result is never worse than the nearest generator, and many passes make it optimal.
 template <class T>
-void check_descend(int q, int columns, int sweeps) {
+void check_descend(int q, int columns, int passes) {
   Random random(3);
   Grid<T> gram;
   Grid<T> c;
@@ -115,7 +115,8 @@ void check_descend(int q, int columns, int sweeps) {
     for (int l = 0; l < q; ++l) gram[j][l] = static_cast<T>(std::pow(0.6, std::abs(j - l)));
     std::copy_n(eighths<T>(random, columns).data(), columns, c[j]);
   }
-  kernels_for<T>().descend(gram.data(), gram.stride(), q, c.data(), c.stride(), sweeps, y.data());
+  kernels_for<T>().rough_projections(gram.data(), gram.stride(), q, c.data(), c.stride(), passes,
+                                     y.data());
   const double tolerance = 1000 * std::numeric_limits<T>::epsilon();
   for (int i = 0; i < columns; ++i) {
     std::vector<T> column(q);
@@ -125,7 +126,7 @@ void check_descend(int q, int columns, int sweeps) {
     for (int j = 0; j < q; ++j) {
       const double slope = plain_dot(gram[j], column.data(), q) - c[j][i];
       CHECK(column[j] >= 0);
-      if (sweeps == kManySweeps) CHECK_NEAR(std::min<double>(column[j], slope), 0, tolerance);
+      if (passes == kManyPasses) CHECK_NEAR(std::min<double>(column[j], slope), 0, tolerance);
       objective += column[j] * (slope - c[j][i]);
       nearest = std::max<double>(nearest, c[j][i]);
     }
@@ -185,7 +186,7 @@ TEST(kernels, descend) {
     for (const int columns : {1, 17, 41, 65}) {
       check_descend<decltype(zero)>(4, columns, 0);
       check_descend<decltype(zero)>(20, columns, 3);
-      check_descend<decltype(zero)>(12, columns, kManySweeps);
+      check_descend<decltype(zero)>(12, columns, kManyPasses);
     }
   });
 }
@@ -218,13 +219,13 @@ TEST(kernels, convert) {
     Random random(6);
     for (const int n : kLengths) {
       auto a = eighths<T>(random, n);
-      Row wide(n);
-      std::vector<float> narrow(n);
-      CHECK(kernels_for<T>().convert(a.data(), n, 4, wide.data(), narrow.data()));
-      for (int i = 0; i < n; ++i) CHECK(wide[i] == 4 * a[i] && narrow[i] == 4 * a[i]);
+      Row doubles(n);
+      std::vector<float> floats(n);
+      CHECK(kernels_for<T>().convert(a.data(), n, 4, doubles.data(), floats.data()));
+      for (int i = 0; i < n; ++i) CHECK(doubles[i] == 4 * a[i] && floats[i] == 4 * a[i]);
       a.back() = 1;
-      CHECK(!kernels_for<T>().convert(a.data(), n, 0.1, wide.data(), narrow.data()));
-      CHECK(wide.back() == 0.1 && narrow.back() == 0.1F);
+      CHECK(!kernels_for<T>().convert(a.data(), n, 0.1, doubles.data(), floats.data()));
+      CHECK(doubles.back() == 0.1 && floats.back() == 0.1F);
     }
   });
 }

@@ -1,8 +1,8 @@
 // Non-negative least squares and the public projection, on degenerate cones.
 #include <cmath>
 
-#include "cones/nnls.hpp"
 #include "harness.hpp"
+#include "projection/nnls.hpp"
 #include "reference.hpp"
 
 namespace conedist::testing {
@@ -17,7 +17,7 @@ void check_optimal(const detail::Nnls& solver, const detail::Vector& u) {
   const Exact residual = exact(solver.residual());
   Exact rest = exact(u);
   double total = 1;
-  for (detail::Index j = 0; j < weights.size(); ++j) {
+  for (detail::Int j = 0; j < weights.size(); ++j) {
     const Exact h = exact(solver.generator(j));
     CHECK(weights[j] >= 0);
     CHECK(inner(h, residual) <= 1e-12);

@@ -103,7 +103,7 @@ TEST(proof, a_vector_lies_in_one_half_of_a_bisection_with_the_same_inner_product
   const Cone p = polyhedral(random.rows(4, 6, 1));
   const Cone q = polyhedral(random.rows(3, 6, 1));
   const auto frame = [](const Cone& cone) {
-    return cone.shape().as<detail::Polyhedral>()->gram_frame();
+    return cone.shape().as<detail::Polyhedral>()->gram_cone();
   };
   detail::CrossGram products;
   const detail::GramPair root = products.multiply(*frame(p), *frame(q));

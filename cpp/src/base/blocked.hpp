@@ -13,16 +13,16 @@ namespace conedist::detail {
 /// out[i][j] = <a[i], b[j]>. With `upper`, entries below the diagonal may be left undefined. So are
 /// the rows from m to `room`.
 template <class T>
-void cross_in_bands(const T* const* a, Index m, const T* const* b, Index n, Index dim, bool upper,
-                    Grid<T>& out, Index room = 0) {
-  constexpr Index kStretch = Index{1} << 31;  // multiplications between two checkpoints
-  Index band = 3072 / sizeof(T);
+void cross_in_bands(const T* const* a, Int m, const T* const* b, Int n, Int dim, bool upper,
+                    Grid<T>& out, Int room = 0) {
+  constexpr Int kStretch = Int{1} << 31;  // multiplications between two checkpoints
+  Int band = 3072 / sizeof(T);
   while (band > 48 && band * band * dim > kStretch) band /= 2;
   out.reshape(std::max(m, room), n);
-  for (Index i = 0; i < m; i += band) {
-    for (Index j = upper ? i : 0; j < n; j += band) {
-      const Index rows = std::min(band, m - i);
-      const Index columns = std::min(band, n - j);
+  for (Int i = 0; i < m; i += band) {
+    for (Int j = upper ? i : 0; j < n; j += band) {
+      const Int rows = std::min(band, m - i);
+      const Int columns = std::min(band, n - j);
       checkpoint(rows * columns * dim / kMatrixSpeedup);
       kernels_for<T>().cross(a + i, rows, b + j, columns, dim, out[i] + j, out.stride(),
                              upper && i == j);
@@ -34,29 +34,28 @@ void cross_in_bands(const T* const* a, Index m, const T* const* b, Index n, Inde
 /// of sums, the rounding of both rows, and their scaling to unit length. The scales themselves are
 /// good to the last term.
 template <class T>
-double product_error(Index dim) {
-  const Index roundings = std::min(dim, kDepth) + dim / kDepth + 8;
+double product_error(Int dim) {
+  const Int roundings = std::min(dim, kDepth) + dim / kDepth + 8;
   return 1.01 * static_cast<double>(roundings) * std::numeric_limits<T>::epsilon() / 2 +
          static_cast<double>(dim + 4) * std::numeric_limits<double>::epsilon() / 2;
 }
 
 /// Cholesky's U'U = A on the first n rows and columns, in place; further columns J, up to `width`,
 /// become the E with U'E = J. Returns n, or the first row whose pivot is not positive.
-Index factorise(Grid<double>& a, Index n, Index width);
+Int factorise(Grid<double>& a, Int n, Int width);
 
 /// out = E'E, where E is `width` columns of the first k rows, from `column` on.
-void gram_of_columns(const Grid<double>& rows, Index k, Index column, Index width,
-                     Grid<double>& out);
+void gram_of_columns(const Grid<double>& rows, Int k, Int column, Int width, Grid<double>& out);
 
 /// Adds `sign` times that to a symmetric matrix, which stays exactly so.
-void add_gram_of_columns(const Grid<double>& rows, Index k, Index column, Index width, double sign,
+void add_gram_of_columns(const Grid<double>& rows, Int k, Int column, Int width, double sign,
                          Grid<double>& out);
 
 /// out = the sum of weights[k] * rows[chosen[k]], on `width` columns.
-inline void combine_rows(const Grid<double>& rows, const std::vector<Index>& chosen,
-                         const std::vector<double>& weights, Index width, double* out) {
+inline void combine_rows(const Grid<double>& rows, const std::vector<Int>& chosen,
+                         const std::vector<double>& weights, Int width, double* out) {
   kernels().combine_rows(rows.data(), rows.stride(), chosen.data(), weights.data(),
-                         static_cast<Index>(chosen.size()), width, nullptr, 1, out);
+                         static_cast<Int>(chosen.size()), width, nullptr, 1, out);
 }
 
 }  // namespace conedist::detail

@@ -10,11 +10,11 @@ namespace conedist::detail {
 namespace {
 
 /// Reflects the rows from `first` on in the hyperplane of a unit normal.
-void reflect(Matrix& rows, Index first, const Vector& normal) {
-  const Index n = rows.cols();
+void reflect(Matrix& rows, Int first, const Vector& normal) {
+  const Int n = rows.cols();
   checkpoint(2 * (rows.rows() - first) * n);
-  for (Index i = first; i < rows.rows(); ++i) {
-    const double along = kernels().wide.dot(&rows(i, 0), normal.data(), n);
+  for (Int i = first; i < rows.rows(); ++i) {
+    const double along = kernels().f64.dot(&rows(i, 0), normal.data(), n);
     kernels().combine(normal.data(), n, 1, n, &along, -2, &rows(i, 0));
   }
 }
@@ -24,15 +24,15 @@ void reflect(Matrix& rows, Index first, const Vector& normal) {
 // Householder's reflections take the rows to the first axes, and so the other axes back to the
 // complement.
 Matrix complement(const MatrixView& basis) {
-  const Index rank = basis.rows();
-  const Index n = basis.cols();
+  const Int rank = basis.rows();
+  const Int n = basis.cols();
   if ((n - rank) * n > kLargestComplement) {
     throw std::length_error("a basis of " + std::to_string(n - rank) + " rows of length " +
                             std::to_string(n) + " is past the limit of " +
                             std::to_string(kLargestComplement) + " entries");
   }
   Matrix normals = copy_of(basis);
-  for (Index k = 0; k < rank; ++k) {
+  for (Int k = 0; k < rank; ++k) {
     Vector normal = row_of(normals, k);
     normal[k] += std::copysign(normal.norm(), normal[k]);
     normal.normalize();
@@ -40,7 +40,7 @@ Matrix complement(const MatrixView& basis) {
     reflect(normals, k + 1, normal);
   }
   Matrix rest = axes_from(rank, n);
-  for (Index k = rank - 1; k >= 0; --k) reflect(rest, 0, row_of(normals, k));
+  for (Int k = rank - 1; k >= 0; --k) reflect(rest, 0, row_of(normals, k));
   return rest;
 }
 

@@ -9,6 +9,6 @@ namespace conedist::detail {
 Matrix complement(const MatrixView& basis);
 
 /// The most entries of such a matrix.
-constexpr Index kLargestComplement = 50'000'000;
+constexpr Int kLargestComplement = 50'000'000;
 
 }  // namespace conedist::detail

@@ -8,17 +8,15 @@
 
 namespace conedist::detail {
 
-constexpr Index words_for(Index bits) {
-  return (round_up(bits, kBlock) + kWordBits - 1) / kWordBits;
-}
+constexpr Int words_for(Int bits) { return (round_up(bits, kBlock) + kWordBits - 1) / kWordBits; }
 inline void flip(Word* set, Word i) { set[i / kWordBits] ^= Word{1} << (i % kWordBits); }
 
 class Complementarity {
  public:
   /// Binds the leading rows and columns of a matrix, with no index free. Where its rows may be
   /// `dependent`, block pivoting is given up sooner.
-  void bind(const Grid<double>& matrix, Index positives, Index size, bool dependent = false) {
-    const Index order = round_up(size, kBlock);
+  void bind(const Grid<double>& matrix, Int positives, Int size, bool dependent = false) {
+    const Int order = round_up(size, kBlock);
     free_.assign(words_for(order), 0);
     basis_.resize(2 * (order + kLanes));
     vectors_.reshape(4, order);
@@ -43,8 +41,8 @@ class Complementarity {
   }
 
   Word* free() { return free_.data(); }
-  [[nodiscard]] Index size() const { return size_; }
-  [[nodiscard]] const Index* basis() const { return lcp_.basis; }
+  [[nodiscard]] Int size() const { return size_; }
+  [[nodiscard]] const Int* basis() const { return lcp_.basis; }
   [[nodiscard]] const double* values() const { return lcp_.values; }
   [[nodiscard]] const double* slack() const { return lcp_.slack; }
   [[nodiscard]] const double* partial_slack() const { return lcp_.partial; }
@@ -52,9 +50,9 @@ class Complementarity {
  private:
   Lcp lcp_{};
   std::vector<Word> free_;
-  std::vector<Index> basis_;
+  std::vector<Int> basis_;
   Grid<double> vectors_, factor_;
-  Index size_ = 0;
+  Int size_ = 0;
   Cost unreported_ = 0;
 };
 

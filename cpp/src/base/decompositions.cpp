@@ -13,7 +13,7 @@ namespace {
 /// A = scale Q T Q', where T is tridiagonal and Q = H_0 H_1 ... is a product of reflections. So
 /// the eigenvectors are Q times those of T.
 Spectrum decomposed(const Matrix& symmetric, int options) {
-  const Index n = symmetric.rows();
+  const Int n = symmetric.rows();
   if (n == 1) return {row_of(symmetric, 0), axes_from(0, 1)};
   Eigen::MatrixXd scaled = symmetric;
   const double largest = scaled.cwiseAbs().maxCoeff();
@@ -29,13 +29,13 @@ Spectrum decomposed(const Matrix& symmetric, int options) {
   const Vector factors = reduced.householderCoefficients();
   Vector normal(n);
   Vector along(n);
-  for (Index k = n - 2; k >= 0; --k) {
+  for (Int k = n - 2; k >= 0; --k) {
     // H_k = I - factor normal normal', on the coordinates after k.
-    const Index size = n - k - 1;
+    const Int size = n - k - 1;
     std::copy_n(&reduced.packedMatrix()(k + 1, k), size, normal.data());
     normal[0] = 1;
     kernels().dots(&found.vectors(0, k + 1), n, n, size, normal.data(), along.data());
-    for (Index i = 0; i < n; ++i) {
+    for (Int i = 0; i < n; ++i) {
       kernels().combine(normal.data(), size, 1, size, &along[i], -factors[k],
                         &found.vectors(i, k + 1));
     }
@@ -60,7 +60,7 @@ Vector weakest_combination(const Matrix& rows) {
   Spectrum found = spectrum(cross(rows, rows));
   for (int level = 1; level <= 7; ++level) {
     const double scale = std::pow(kResolved, level);
-    const Index small =
+    const Int small =
         std::lower_bound(found.values.begin(), found.values.end(), scale) - found.values.begin();
     if (small <= 1) break;
     const Matrix within = resized(found.vectors, small, rows.rows());
@@ -76,14 +76,14 @@ Vector strongest_combination(const Matrix& rows) {
 }
 
 std::optional<Matrix> cholesky(const Matrix& symmetric) {
-  const Index n = symmetric.rows();
+  const Int n = symmetric.rows();
   Grid<double> factor;
   factor.zeros(n, n);
-  for (Index i = 0; i < n; ++i) std::copy_n(&symmetric(i, 0), n, factor[i]);
+  for (Int i = 0; i < n; ++i) std::copy_n(&symmetric(i, 0), n, factor[i]);
   if (factorise(factor, n, n) < n) return {};
   Matrix lower = Matrix::Zero(n, n);
-  for (Index i = 0; i < n; ++i) {
-    for (Index j = i; j < n; ++j) lower(j, i) = factor[i][j];
+  for (Int i = 0; i < n; ++i) {
+    for (Int j = i; j < n; ++j) lower(j, i) = factor[i][j];
   }
   return lower;
 }
@@ -92,7 +92,7 @@ std::optional<Matrix> cholesky(const Matrix& symmetric) {
 // (n + 4) u trace in norm, to first order in the unit roundoff u.
 bool surely_positive(Matrix symmetric) {
   double trace = 0;
-  for (Index i = 0; i < symmetric.rows(); ++i) trace += std::abs(symmetric(i, i));
+  for (Int i = 0; i < symmetric.rows(); ++i) trace += std::abs(symmetric(i, i));
   add_to_diagonal(symmetric, -2 * dot_error(symmetric.rows()) * trace);
   return cholesky(symmetric).has_value();
 }
@@ -100,16 +100,16 @@ bool surely_positive(Matrix symmetric) {
 // PA = LU with partial pivoting, in Crout's order, and then X = U⁻¹L⁻¹P. Each step takes a
 // combination of finished rows from one row.
 Matrix inverse(const Matrix& square) {
-  const Index n = square.rows();
+  const Int n = square.rows();
   Matrix lu = square;
   Matrix x = axes_from(0, n);
   Vector column(n);
   Vector known(n);
-  for (Index k = 0; k < n; ++k) {
-    for (Index i = 0; i < k; ++i) column[i] = lu(i, k);
+  for (Int k = 0; k < n; ++k) {
+    for (Int i = 0; i < k; ++i) column[i] = lu(i, k);
     kernels().dots(&lu(k, 0), n, n - k, k, column.data(), &known[k]);
-    Index pivot = k;
-    for (Index i = k; i < n; ++i) {
+    Int pivot = k;
+    for (Int i = k; i < n; ++i) {
       lu(i, k) -= known[i];
       if (std::abs(lu(i, k)) > std::abs(lu(pivot, k))) pivot = i;
     }
@@ -117,13 +117,13 @@ Matrix inverse(const Matrix& square) {
       std::swap_ranges(&lu(k, 0), &lu(k, 0) + n, &lu(pivot, 0));
       std::swap_ranges(&x(k, 0), &x(k, 0) + n, &x(pivot, 0));
     }
-    for (Index i = k + 1; i < n; ++i) lu(i, k) /= lu(k, k);
+    for (Int i = k + 1; i < n; ++i) lu(i, k) /= lu(k, k);
     kernels().combine(lu.data() + k + 1, n, k, n - k - 1, &lu(k, 0), -1, &lu(k, k) + 1);
     kernels().combine(x.data(), n, k, n, &lu(k, 0), -1, &x(k, 0));
   }
-  for (Index k = n - 1; k >= 0; --k) {
+  for (Int k = n - 1; k >= 0; --k) {
     kernels().combine(&x(k, 0) + n, n, n - k - 1, n, &lu(k, k) + 1, -1, &x(k, 0));
-    for (Index j = 0; j < n; ++j) x(k, j) /= lu(k, k);
+    for (Int j = 0; j < n; ++j) x(k, j) /= lu(k, k);
   }
   return x;
 }

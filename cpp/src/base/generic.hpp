@@ -7,7 +7,7 @@
 namespace conedist::detail {
 
 /// One of a fixed sequence of unit vectors that share no symmetry with any cone.
-inline Vector generic_direction(Index dim, Index number) {
+inline Vector generic_direction(Int dim, Int number) {
   std::uint64_t state = number;
   Vector direction(dim);
   for (double& entry : direction) {

@@ -10,13 +10,13 @@
 
 namespace conedist::detail {
 
-constexpr Index round_up(Index n, Index step) { return (n + step - 1) / step * step; }
+constexpr Int round_up(Int n, Int step) { return (n + step - 1) / step * step; }
 
 template <class T>
 class Grid {
  public:
   /// Sets the shape and leaves the entries undefined. Keeps its memory when that is enough.
-  void reshape(Index rows, Index columns) {
+  void reshape(Int rows, Int columns) {
     rows_ = rows;
     stride_ = round_up(columns, kLanes);
     // Rows a multiple of 2 KiB apart would compete for the same sets of the cache.
@@ -29,7 +29,7 @@ class Grid {
     }
   }
 
-  void zeros(Index rows, Index columns) {
+  void zeros(Int rows, Int columns) {
     reshape(rows, columns);
     std::fill_n(data(), rows_ * stride_, T{0});
   }
@@ -39,12 +39,12 @@ class Grid {
     std::copy_n(other.data(), rows_ * stride_, data());
   }
 
-  [[nodiscard]] Index rows() const { return rows_; }
-  [[nodiscard]] Index stride() const { return stride_; }
+  [[nodiscard]] Int rows() const { return rows_; }
+  [[nodiscard]] Int stride() const { return stride_; }
   [[nodiscard]] T* data() { return data_.get(); }
   [[nodiscard]] const T* data() const { return data_.get(); }
-  T* operator[](Index row) { return data() + row * stride_; }
-  const T* operator[](Index row) const { return data() + row * stride_; }
+  T* operator[](Int row) { return data() + row * stride_; }
+  const T* operator[](Int row) const { return data() + row * stride_; }
 
  private:
   static constexpr std::align_val_t kAlignment{64};
@@ -53,9 +53,9 @@ class Grid {
   };
 
   std::unique_ptr<T, Release> data_;
-  Index rows_ = 0;
-  Index stride_ = 0;
-  Index capacity_ = 0;
+  Int rows_ = 0;
+  Int stride_ = 0;
+  Int capacity_ = 0;
 };
 
 }  // namespace conedist::detail

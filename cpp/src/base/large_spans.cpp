@@ -8,7 +8,7 @@
 namespace conedist::detail {
 namespace {
 
-constexpr Index kPanelRows = 128;
+constexpr Int kPanelRows = 128;
 /// A pivot may be this much shorter than the longest row that is left.
 constexpr double kPanelPivotShare = 0.25;
 
@@ -19,19 +19,19 @@ void subtract_span(Matrix& rows, const MatrixView& basis) {
 
 }  // namespace
 
-double span_work(Index count, Index dim) {
+double span_work(Int count, Int dim) {
   return static_cast<double>(count) * static_cast<double>(dim * std::min(count, dim));
 }
 
 Matrix sparse_cross(const Matrix& a, const Matrix& b) {
-  const Index zeros = std::count(a.data(), a.data() + a.size(), 0.0);
+  const Int zeros = std::count(a.data(), a.data() + a.size(), 0.0);
   if (kMatrixSpeedup * (a.size() - zeros) > a.size()) return cross(a, b);
   const Matrix columns = transposed(b);
-  const Index count = b.rows();
+  const Int count = b.rows();
   Matrix out = Matrix::Zero(a.rows(), count);
-  for (Index i = 0; i < a.rows() && count > 0; ++i) {
+  for (Int i = 0; i < a.rows() && count > 0; ++i) {
     Cost cost = a.cols();
-    for (Index k = 0; k < a.cols(); ++k) {
+    for (Int k = 0; k < a.cols(); ++k) {
       if (a(i, k) == 0) continue;
       kernels().combine(&columns(k, 0), count, 1, count, &a(i, k), 1, &out(i, 0));
       cost += count;
@@ -43,11 +43,11 @@ Matrix sparse_cross(const Matrix& a, const Matrix& b) {
 
 // Pivoted Gram-Schmidt, on a panel of the longest rows at a time.
 Matrix blocked_basis(const MatrixView& rows, double tolerance) {
-  const Index n = rows.cols();
+  const Int n = rows.cols();
   if (span_work(rows.rows(), n) < kLargeSpan) return orthonormal_basis(rows, tolerance);
   Matrix rest = copy_of(rows);
   Matrix basis(std::min(rows.rows(), n), n);
-  Index rank = 0;
+  Int rank = 0;
   while (rank < basis.rows()) {
     checkpoint(4 * rest.size());
     const Vector lengths = row_lengths(rest);
@@ -55,14 +55,14 @@ Matrix blocked_basis(const MatrixView& rows, double tolerance) {
     if (left.empty()) break;
     const double least = std::max(tolerance, kPanelPivotShare * lengths[left[0]]);
     rest = rows_at(rest, left);
-    const Index size = std::min(kPanelRows, rest.rows());
+    const Int size = std::min(kPanelRows, rest.rows());
     Matrix panel = copy_of(rest.topRows(size));
     subtract_span(panel, basis.topRows(rank));
     Matrix more = orthonormal_basis(panel, least);
     if (lengths[left[0]] < 1e-6) {  // Such short rows are in large part rounding, along the basis.
       more = orthonormal_basis(without_span(more, basis.topRows(rank)), 0.5);
     }
-    for (Index i = 0; i < more.rows() && rank < basis.rows(); ++i) {
+    for (Int i = 0; i < more.rows() && rank < basis.rows(); ++i) {
       set_row(basis, rank++, row_of(more, i));
     }
     if (more.rows() > 0) {
@@ -76,7 +76,7 @@ Matrix blocked_basis(const MatrixView& rows, double tolerance) {
 
 // While a dimension is missing, some axis has a part of at least 1 / √n in it.
 Matrix blocked_complement(const Matrix& basis) {
-  const Index n = basis.cols();
+  const Int n = basis.cols();
   const Matrix columns = transposed(basis);
   Matrix projector = opposite_rows(cross(columns, columns));
   add_to_diagonal(projector, 1);

@@ -6,7 +6,7 @@
 namespace conedist::detail {
 
 /// The multiplications, about, of finding a basis of so many rows.
-double span_work(Index count, Index dim);
+double span_work(Int count, Int dim);
 /// From this on, one row at a time is too slow.
 constexpr double kLargeSpan = 2e8;
 

@@ -23,11 +23,11 @@ Vector combination(const MatrixView& rows, const Vector& weights) {
 }
 
 Matrix cross(const MatrixView& a, const MatrixView& b) {
-  constexpr Index kFewRows = 12;  // too few to repay the packing of b
+  constexpr Int kFewRows = 12;  // too few to repay the packing of b
   Matrix out = Matrix::Zero(a.rows(), b.rows());
   if (out.size() == 0 || a.cols() == 0) return out;
   if (a.rows() <= kFewRows) {
-    for (Index i = 0; i < a.rows(); ++i) {
+    for (Int i = 0; i < a.rows(); ++i) {
       if (b.size() > 1 << 16) checkpoint(b.size());
       kernels().dots(b.data(), b.outerStride(), b.rows(), b.cols(), a.row(i).data(), &out(i, 0));
     }
@@ -36,15 +36,15 @@ Matrix cross(const MatrixView& a, const MatrixView& b) {
   Grid<double> padded;
   cross_in_bands(row_starts(a).data(), a.rows(), row_starts(b).data(), b.rows(), a.cols(), false,
                  padded);
-  for (Index i = 0; i < a.rows(); ++i) std::copy_n(padded[i], b.rows(), &out(i, 0));
+  for (Int i = 0; i < a.rows(); ++i) std::copy_n(padded[i], b.rows(), &out(i, 0));
   return out;
 }
 
-Indices largest_first(const Vector& values, Index count) {
+Indices largest_first(const Vector& values, Int count) {
   Indices order(values.size());
   std::iota(order.begin(), order.end(), 0);
   count = std::min(count, values.size());
-  std::partial_sort(order.begin(), order.begin() + count, order.end(), [&](Index a, Index b) {
+  std::partial_sort(order.begin(), order.begin() + count, order.end(), [&](Int a, Int b) {
     return values[a] != values[b] ? values[a] > values[b] : a < b;
   });
   order.resize(count);
@@ -68,14 +68,14 @@ Matrix without_span(const MatrixView& rows, const MatrixView& basis) {
 }
 
 Matrix orthonormal_basis(const MatrixView& rows, double tolerance) {
-  const Index n = rows.cols();
+  const Int n = rows.cols();
   Matrix rest = copy_of(rows);
   Matrix basis(std::min(rows.rows(), n), n);
   Vector lengths = squared_lengths(rest);
-  Index rank = 0;
+  Int rank = 0;
   while (rank < basis.rows()) {
     checkpoint((3 * rows.rows() + 4 * rank) * n);
-    Index pivot = 0;
+    Int pivot = 0;
     if (!(std::sqrt(lengths.maxCoeff(&pivot)) > tolerance)) break;
     Vector next = row_of(rest, pivot);
     lengths[pivot] = 0;
@@ -83,19 +83,19 @@ Matrix orthonormal_basis(const MatrixView& rows, double tolerance) {
     if (!(next.norm() > tolerance)) continue;
     next.normalize();
     set_row(basis, rank++, next);
-    for (Index i = 0; i < rest.rows(); ++i) {
+    for (Int i = 0; i < rest.rows(); ++i) {
       if (lengths[i] == 0) continue;
       double* row = &rest(i, 0);
-      const double along = kernels().wide.dot(row, next.data(), n);
+      const double along = kernels().f64.dot(row, next.data(), n);
       kernels().combine(next.data(), n, 1, n, &along, -1, row);
-      lengths[i] = kernels().wide.dot(row, row, n);
+      lengths[i] = kernels().f64.dot(row, row, n);
     }
   }
   return resized(basis, rank, n);
 }
 
 Vector normal_to(const MatrixView& basis) {
-  Index farthest = 0;
+  Int farthest = 0;
   squared_lengths(transposed(basis)).minCoeff(&farthest);
   Vector normal = axis_vector(basis.cols(), farthest);
   orthogonalise(basis, normal);

@@ -16,7 +16,7 @@ constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr double kRankTolerance = 1e-13;
 
 /// A bound on the rounding error of an inner product of two unit vectors of length n.
-inline double dot_error(Index n) { return static_cast<double>(n + 4) * kEpsilon / 2; }
+inline double dot_error(Int n) { return static_cast<double>(n + 4) * kEpsilon / 2; }
 
 /// Entry i is <rows[i], x>.
 Vector dots(const MatrixView& rows, const Vector& x);
@@ -25,7 +25,7 @@ Vector combination(const MatrixView& rows, const Vector& weights);
 /// Entry (i, j) is <a[i], b[j]>.
 Matrix cross(const MatrixView& a, const MatrixView& b);
 /// The positions of the `count` largest values, largest first; ties go to the earlier position.
-Indices largest_first(const Vector& values, Index count);
+Indices largest_first(const Vector& values, Int count);
 
 /// The angle between two unit vectors, accurate near 0 and near π.
 double angle_between(const Vector& u, const Vector& v);
@@ -40,7 +40,7 @@ Matrix orthonormal_basis(const MatrixView& rows, double tolerance = kRankToleran
 Vector normal_to(const MatrixView& basis);
 
 /// An eigendecomposition cannot be interrupted, so steps that can do without one stay within this.
-constexpr Index kLargestSpectrum = 400;
+constexpr Int kLargestSpectrum = 400;
 
 /// Eigenvalues in ascending order, and their eigenvectors as rows.
 struct Spectrum {

@@ -12,9 +12,9 @@
 
 namespace conedist::detail {
 
-void parallel_for(Index count, int threads, const std::function<void()>& poll,
-                  const std::function<void(Index task, int worker)>& body) {
-  std::atomic<Index> next{0};
+void parallel_for(Int count, int threads, const std::function<void()>& poll,
+                  const std::function<void(Int task, int worker)>& body) {
+  std::atomic<Int> next{0};
   std::atomic<bool> cancelled{false};
   std::mutex mutex;
   std::condition_variable changed;
@@ -32,7 +32,7 @@ void parallel_for(Index count, int threads, const std::function<void()>& poll,
   const auto work = [&](int worker) {
     guarded([&] {
       const Interruptible interruptible(worker == 0 ? poll : nullptr, &cancelled);
-      for (Index task = next++; task < count; task = next++) {
+      for (Int task = next++; task < count; task = next++) {
         checkpoint();
         body(task, worker);
       }
@@ -40,8 +40,8 @@ void parallel_for(Index count, int threads, const std::function<void()>& poll,
   };
 
   std::vector<std::thread> pool;
-  pool.reserve(std::min<Index>(threads, count));
-  for (int worker = 1; worker < std::min<Index>(threads, count); ++worker) {
+  pool.reserve(std::min<Int>(threads, count));
+  for (int worker = 1; worker < std::min<Int>(threads, count); ++worker) {
     try {
       pool.emplace_back([&, worker] {
         // A thread's exception state is allocated on first use, and the C library aborts if that

@@ -9,7 +9,7 @@ namespace conedist::detail {
 
 /// Runs body(task, worker) for each task < count, with worker < threads. The calling thread takes
 /// part, and calls `poll` throughout. The first exception stops all threads and is thrown again.
-void parallel_for(Index count, int threads, const std::function<void()>& poll,
-                  const std::function<void(Index task, int worker)>& body);
+void parallel_for(Int count, int threads, const std::function<void()>& poll,
+                  const std::function<void(Int task, int worker)>& body);
 
 }  // namespace conedist::detail

@@ -6,27 +6,27 @@
 namespace conedist::detail {
 namespace {
 
-const double* start_of(const MatrixView& rows, Index i) {
+const double* start_of(const MatrixView& rows, Int i) {
   return rows.data() + i * rows.outerStride();
 }
 
-double* start_of(Matrix& rows, Index i) { return rows.data() + i * rows.cols(); }
+double* start_of(Matrix& rows, Int i) { return rows.data() + i * rows.cols(); }
 
-double sum_of_squares(const double* entries, Index n) {
+double sum_of_squares(const double* entries, Int n) {
   return Eigen::Map<const Vector>(entries, n).squaredNorm();
 }
 
 }  // namespace
 
-Vector vector_of(const double* entries, Index n) {
+Vector vector_of(const double* entries, Int n) {
   Vector x(n);
   std::copy_n(entries, n, x.data());
   return x;
 }
 
-double length_of(const double* entries, Index n) { return std::sqrt(sum_of_squares(entries, n)); }
+double length_of(const double* entries, Int n) { return std::sqrt(sum_of_squares(entries, n)); }
 
-bool all_finite(const double* entries, Index n) {
+bool all_finite(const double* entries, Int n) {
   return std::all_of(entries, entries + n, [](double entry) { return std::isfinite(entry); });
 }
 
@@ -39,13 +39,13 @@ double careful_length(const Vector& x) {
   return largest * Vector(x / largest).norm();
 }
 
-Vector resized(const Vector& x, Index n) {
+Vector resized(const Vector& x, Int n) {
   Vector head = Vector::Zero(n);
   std::copy_n(x.data(), std::min(n, x.size()), head.data());
   return head;
 }
 
-Vector axis_vector(Index n, Index k) {
+Vector axis_vector(Int n, Int k) {
   Vector x = Vector::Zero(n);
   x[k] = 1;
   return x;
@@ -60,16 +60,16 @@ Vector positive_part(Vector x) {
 
 Vector diagonal_of(const Matrix& square) {
   Vector diagonal(square.rows());
-  for (Index i = 0; i < square.rows(); ++i) diagonal[i] = square(i, i);
+  for (Int i = 0; i < square.rows(); ++i) diagonal[i] = square(i, i);
   return diagonal;
 }
 
-Vector row_of(const MatrixView& rows, Index i) {
+Vector row_of(const MatrixView& rows, Int i) {
   eigen_assert(i >= 0 && i < rows.rows());
   return vector_of(start_of(rows, i), rows.cols());
 }
 
-void set_row(Matrix& rows, Index i, const Vector& x) {
+void set_row(Matrix& rows, Int i, const Vector& x) {
   eigen_assert(i >= 0 && i < rows.rows() && x.size() == rows.cols());
   std::copy_n(x.data(), x.size(), start_of(rows, i));
 }
@@ -82,15 +82,15 @@ Matrix as_row(const Vector& x) {
 
 std::vector<const double*> row_starts(const MatrixView& rows) {
   std::vector<const double*> starts(rows.rows());
-  for (Index i = 0; i < rows.rows(); ++i) starts[i] = start_of(rows, i);
+  for (Int i = 0; i < rows.rows(); ++i) starts[i] = start_of(rows, i);
   return starts;
 }
 
 Matrix copy_of(const MatrixView& rows) { return resized(rows, rows.rows(), rows.cols()); }
 
 Matrix rows_at(const MatrixView& rows, const Indices& chosen) {
-  Matrix some(static_cast<Index>(chosen.size()), rows.cols());
-  for (Index k = 0; k < some.rows(); ++k) {
+  Matrix some(static_cast<Int>(chosen.size()), rows.cols());
+  for (Int k = 0; k < some.rows(); ++k) {
     eigen_assert(chosen[k] >= 0 && chosen[k] < rows.rows());
     std::copy_n(start_of(rows, chosen[k]), rows.cols(), start_of(some, k));
   }
@@ -100,7 +100,7 @@ Matrix rows_at(const MatrixView& rows, const Indices& chosen) {
 Matrix stacked(const MatrixView& top, const MatrixView& bottom) {
   eigen_assert(top.cols() == bottom.cols());
   Matrix all(top.rows() + bottom.rows(), top.cols());
-  for (Index i = 0; i < all.rows(); ++i) {
+  for (Int i = 0; i < all.rows(); ++i) {
     const double* from = i < top.rows() ? start_of(top, i) : start_of(bottom, i - top.rows());
     std::copy_n(from, all.cols(), start_of(all, i));
   }
@@ -110,7 +110,7 @@ Matrix stacked(const MatrixView& top, const MatrixView& bottom) {
 Matrix side_by_side(const MatrixView& left, const MatrixView& right) {
   eigen_assert(left.rows() == right.rows());
   Matrix all = resized(left, left.rows(), left.cols() + right.cols());
-  for (Index i = 0; i < all.rows(); ++i) {
+  for (Int i = 0; i < all.rows(); ++i) {
     std::copy_n(start_of(right, i), right.cols(), start_of(all, i) + left.cols());
   }
   return all;
@@ -120,49 +120,49 @@ Matrix transposed(const MatrixView& rows) { return rows.transpose(); }
 
 Matrix opposite_rows(const MatrixView& rows) {
   Matrix opposite = copy_of(rows);
-  for (Index at = 0; at < opposite.size(); ++at) opposite(at) = -opposite(at);
+  for (Int at = 0; at < opposite.size(); ++at) opposite(at) = -opposite(at);
   return opposite;
 }
 
-Matrix resized(const MatrixView& rows, Index count, Index columns) {
+Matrix resized(const MatrixView& rows, Int count, Int columns) {
   Matrix corner(count, columns);
-  for (Index i = 0; i < count; ++i) {
+  for (Int i = 0; i < count; ++i) {
     double* to = start_of(corner, i);
-    const Index kept = i < rows.rows() ? std::min(columns, rows.cols()) : 0;
+    const Int kept = i < rows.rows() ? std::min(columns, rows.cols()) : 0;
     if (kept > 0) std::copy_n(start_of(rows, i), kept, to);
     std::fill(to + kept, to + columns, 0.0);
   }
   return corner;
 }
 
-Matrix axes_from(Index first, Index n) {
+Matrix axes_from(Int first, Int n) {
   Matrix axes = Matrix::Zero(n - first, n);
-  for (Index i = 0; i < axes.rows(); ++i) axes(i, first + i) = 1;
+  for (Int i = 0; i < axes.rows(); ++i) axes(i, first + i) = 1;
   return axes;
 }
 
 Matrix rows_less(Matrix rows, const Vector& x) {
-  for (Index i = 0; i < rows.rows(); ++i) {
-    for (Index j = 0; j < rows.cols(); ++j) rows(i, j) -= x[j];
+  for (Int i = 0; i < rows.rows(); ++i) {
+    for (Int j = 0; j < rows.cols(); ++j) rows(i, j) -= x[j];
   }
   return rows;
 }
 
 void add_to_diagonal(Matrix& square, double amount) {
-  for (Index i = 0; i < square.rows(); ++i) square(i, i) += amount;
+  for (Int i = 0; i < square.rows(); ++i) square(i, i) += amount;
 }
 
 Vector sum_of_rows(const MatrixView& rows) {
   Vector sum = Vector::Zero(rows.cols());
-  for (Index i = 0; i < rows.rows(); ++i) {
-    for (Index j = 0; j < rows.cols(); ++j) sum[j] += rows(i, j);
+  for (Int i = 0; i < rows.rows(); ++i) {
+    for (Int j = 0; j < rows.cols(); ++j) sum[j] += rows(i, j);
   }
   return sum;
 }
 
 Vector squared_lengths(const MatrixView& rows) {
   Vector squares(rows.rows());
-  for (Index i = 0; i < rows.rows(); ++i) {
+  for (Int i = 0; i < rows.rows(); ++i) {
     squares[i] = sum_of_squares(start_of(rows, i), rows.cols());
   }
   return squares;
@@ -170,20 +170,20 @@ Vector squared_lengths(const MatrixView& rows) {
 
 Vector row_lengths(const MatrixView& rows) {
   Vector lengths = squared_lengths(rows);
-  for (Index i = 0; i < rows.rows(); ++i) lengths[i] = std::sqrt(lengths[i]);
+  for (Int i = 0; i < rows.rows(); ++i) lengths[i] = std::sqrt(lengths[i]);
   return lengths;
 }
 
 Vector inverse_lengths(const MatrixView& rows, double least) {
   Vector scale = row_lengths(rows);
-  for (Index i = 0; i < rows.rows(); ++i) scale[i] = 1 / std::max(scale[i], least);
+  for (Int i = 0; i < rows.rows(); ++i) scale[i] = 1 / std::max(scale[i], least);
   return scale;
 }
 
 Matrix unit_rows(Matrix rows) {
   const Vector lengths = row_lengths(rows);
-  for (Index i = 0; i < rows.rows(); ++i) {
-    for (Index j = 0; j < rows.cols(); ++j) rows(i, j) /= lengths[i];
+  for (Int i = 0; i < rows.rows(); ++i) {
+    for (Int j = 0; j < rows.cols(); ++j) rows(i, j) /= lengths[i];
   }
   return rows;
 }

@@ -14,26 +14,26 @@ namespace conedist::detail {
 using Vector = Eigen::VectorXd;
 using Matrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 using MatrixView = Eigen::Ref<const Matrix>;
-using Indices = std::vector<Index>;
+using Indices = std::vector<Int>;
 
-Vector vector_of(const double* entries, Index n);
+Vector vector_of(const double* entries, Int n);
 /// The length of the vector of n entries.
-double length_of(const double* entries, Index n);
-bool all_finite(const double* entries, Index n);
+double length_of(const double* entries, Int n);
+bool all_finite(const double* entries, Int n);
 /// Whether a length is safe from overflow and underflow in its squares.
 inline bool is_moderate(double length) { return length > 1e-140 && length < 1e140; }
 /// The length, without overflow or underflow on the way.
 double careful_length(const Vector& x);
 /// The first n entries, filled up with zeros.
-Vector resized(const Vector& x, Index n);
+Vector resized(const Vector& x, Int n);
 /// The k-th axis of the space of dimension n.
-Vector axis_vector(Index n, Index k);
+Vector axis_vector(Int n, Int k);
 Vector entrywise_product(const Vector& a, const Vector& b);
 Vector positive_part(Vector x);
 Vector diagonal_of(const Matrix& square);
 
-Vector row_of(const MatrixView& rows, Index i);
-void set_row(Matrix& rows, Index i, const Vector& x);
+Vector row_of(const MatrixView& rows, Int i);
+void set_row(Matrix& rows, Int i, const Vector& x);
 Matrix as_row(const Vector& x);
 std::vector<const double*> row_starts(const MatrixView& rows);
 Matrix copy_of(const MatrixView& rows);
@@ -43,9 +43,9 @@ Matrix side_by_side(const MatrixView& left, const MatrixView& right);
 Matrix transposed(const MatrixView& rows);
 Matrix opposite_rows(const MatrixView& rows);
 /// The top left corner of that size, filled up with zeros.
-Matrix resized(const MatrixView& rows, Index count, Index columns);
+Matrix resized(const MatrixView& rows, Int count, Int columns);
 /// Rows `first` to n of the identity matrix of order n.
-Matrix axes_from(Index first, Index n);
+Matrix axes_from(Int first, Int n);
 /// Each row less x.
 Matrix rows_less(Matrix rows, const Vector& x);
 void add_to_diagonal(Matrix& square, double amount);

@@ -16,28 +16,28 @@ using Cones = std::vector<Cone>;
 /// Throws unless the options are valid and all cones lie in one space.
 void require_batch(const Cones& x, const Cones& y, const Options& options);
 
-/// Each polyhedral cone as its essential one, which lives as long as it does.
-Cones essential_cones(const Cones& cones, const Options& options);
+/// Each polyhedral cone as its reduced one, which lives as long as it does.
+Cones reduced_cones(const Cones& cones, const Options& options);
 
 /// Consecutive cones that the screen can take, with their rows in single precision end to end.
 struct Group {
   struct Member {
-    Index position;
-    Index first_row;
+    Int position;
+    Int first_row;
     const Polyhedral* cone;
   };
   std::vector<Member> members;
   std::vector<const float*> rows;
 };
 /// Groups of about `rows` rows. Cones that were built without a Gram matrix are in none.
-std::vector<Group> groups_of(const Cones& cones, Index rows);
+std::vector<Group> groups_of(const Cones& cones, Int rows);
 
 /// Pairs of groups of x and of y; if those are one object, only the pairs from the diagonal up.
 struct Tiling {
   using Filter = std::function<bool(const Group&, const Group&)>;
   /// Groups have about `rows` rows, or fewer where too few tiles would leave threads idle at the
   /// end.
-  Tiling(const Cones& x, const Cones& y, Index rows, int threads, const Filter& wanted = nullptr);
+  Tiling(const Cones& x, const Cones& y, Int rows, int threads, const Filter& wanted = nullptr);
   Tiling(const Tiling&) = delete;
   Tiling& operator=(const Tiling&) = delete;
 
@@ -56,7 +56,7 @@ std::vector<double> generator_matrix(const Cones& x, const Cones& y, Reduction r
                                      bool both_ways, const Options& options);
 
 /// Entry (i, j) is at most the angle from the probe of from[i] to to[j], or zero. Unless `all` are
-/// wanted, a cone has no probe if it is wide and a descent can take its place.
+/// wanted, a cone has no probe if it is wide and a rough ascent can take its place.
 Matrix probe_angles(const Cones& from, const Cones& to, bool all, const Options& options);
 
 /// What a search is for: Dis_r, or reduced generator angles if there is a reduction. The queries
@@ -67,14 +67,14 @@ struct Neighbourhood {
   std::optional<Reduction> reduction;
   bool both_ways = false;
   /// The k least values, or if k is 0, those up to the radius.
-  Index k = 0;
+  Int k = 0;
   double radius = kInfinity;
   /// For each query, the k least values that other searches have found, ascending; or infinity.
   std::vector<double> known;
 };
 struct Neighbour {
-  Index query = 0;
-  Index position = 0;
+  Int query = 0;
+  Int position = 0;
   Bounds value;
 };
 /// All that belong to the neighbourhoods or tie with their last, in no order. Each value has the

@@ -18,23 +18,23 @@ constexpr double kFirstLead = 1e-3;
 
 /// c[j][i] is the inner product of the unit generator `of_p[i]`, or i, with the frame's generator
 /// j.
-void unit_products(const Polyhedral& p, const Indices* of_p, const GramFrame& q,
+void unit_products(const Polyhedral& p, const Indices* of_p, const GramCone& q,
                    Products<float> products, std::vector<float>& scale, Grid<float>& c) {
-  const Index count = of_p != nullptr ? static_cast<Index>(of_p->size()) : p.count();
+  const Int count = of_p != nullptr ? static_cast<Int>(of_p->size()) : p.count();
   const bool all = count == p.count();
   scale.resize(count);
-  for (Index i = 0; i < count; ++i) scale[i] = static_cast<float>(p.scale()[all ? i : (*of_p)[i]]);
+  for (Int i = 0; i < count; ++i) scale[i] = static_cast<float>(p.scale()[all ? i : (*of_p)[i]]);
   const bool turned = all && products.p_step != 1 && q.positions.back() == q.count() - 1;
   if (turned) transpose_into(products.data, products.p_step, count, q.count(), c);
-  for (Index j = 0; j < q.count(); ++j) {
+  for (Int j = 0; j < q.count(); ++j) {
     const float* from = turned ? c[j] : products.data + q.positions[j] * products.q_step;
     const auto own = static_cast<float>(q.scale[j]);
     float* to = c[j];
     if (turned || (all && products.p_step == 1)) {
-      for (Index i = 0; i < count; ++i) to[i] = from[i] * (own * scale[i]);
+      for (Int i = 0; i < count; ++i) to[i] = from[i] * (own * scale[i]);
       continue;
     }
-    for (Index i = 0; i < count; ++i) {
+    for (Int i = 0; i < count; ++i) {
       to[i] = from[(all ? i : (*of_p)[i]) * products.p_step] * (own * scale[i]);
     }
   }
@@ -47,26 +47,25 @@ double FarWitness::least_distance(double forward, double backward) const {
 }
 
 FarWitness::Found FarWitness::search(const Polyhedral& p, const Polyhedral& q,
-                                     Products<float> products, Index starts, double enough) {
+                                     Products<float> products, Int starts, double enough) {
   for (const bool backward : {false, true}) {
     const Polyhedral& from = backward ? q : p;
-    const GramFrame& to = *(backward ? p : q).gram_frame();
-    Descent& descent = descents_[backward ? 1 : 0];
-    unit_products(from, &from.gram_frame()->positions, to,
-                  backward ? products.reversed() : products, scale_,
-                  descent.products(*from.gram_frame(), to));
+    const GramCone& to = *(backward ? p : q).gram_cone();
+    RoughAscent& descent = descents_[backward ? 1 : 0];
+    unit_products(from, &from.gram_cone()->positions, to, backward ? products.reversed() : products,
+                  scale_, descent.products(*from.gram_cone(), to));
     descent.form();
     descent.start_from_generators(descent.farthest_from_span(starts));
     descent.race();
   }
-  const auto estimate = [](const Descent& descent) {
+  const auto estimate = [](const RoughAscent& descent) {
     return std::acos(std::sqrt(std::clamp(descent.cos_squared(0), 0.0, 1.0)));
   };
   const double error = product_error<float>(p.dim());
   bool settled[2] = {};
   double lead = kFirstLead;
   while (true) {
-    for (int k = 0; k < 2; ++k) settled[k] = settled[k] || descents_[k].descend(0, kSweepsPerLook);
+    for (int k = 0; k < 2; ++k) settled[k] = settled[k] || descents_[k].climb(0, kSweepsPerLook);
     const bool ended = settled[0] && settled[1];
     const double seems = least_distance(estimate(descents_[0]), estimate(descents_[1]));
     if (!ended && !(seems > enough + lead)) continue;
@@ -82,12 +81,12 @@ FarWitness::Found FarWitness::search(const Polyhedral& p, const Polyhedral& q,
 // rounding of the product is like an error of q + 2 roundings in each entry of c.
 double FarWitness::least_generator_angle(const Polyhedral& p, const Polyhedral& q,
                                          Products<float> products, Reduction reduction) {
-  const GramFrame& frame = *q.gram_frame();
+  const GramCone& frame = *q.gram_cone();
   if (!frame.independent) return 0;
-  const NarrowGram& narrow = frame.narrow(room_, true);
-  const Index count = frame.count();
+  const FloatGram& narrow = frame.floats(room_, true);
+  const Int count = frame.count();
   double trace = 0;
-  for (Index j = 0; j < count; ++j) trace += narrow.inverse[j][j];
+  for (Int j = 0; j < count; ++j) trace += narrow.inverse[j][j];
   if (!(2 * kIndependentRidge * trace < 0.5)) return 0;
   const double roundings = static_cast<double>(count + 4) * std::numeric_limits<float>::epsilon();
   const double error =
@@ -98,12 +97,12 @@ double FarWitness::least_generator_angle(const Polyhedral& p, const Polyhedral& 
   unit_products(p, nullptr, frame, products, scale_, c_);
   reduced_.reshape(count, p.count());
   const Grid<float>& root = narrow.inverse_root;
-  kernels().narrow.product({root.data(), root.stride(), 1, count, count, Triangle::lower},
-                           c_.data(), c_.stride(), p.count(), reduced_.data());
+  kernels().f32.product({root.data(), root.stride(), 1, count, count, Triangle::lower}, c_.data(),
+                        c_.stride(), p.count(), reduced_.data());
   squares_.assign(p.count(), 0);
-  for (Index j = 0; j < count; ++j) {
+  for (Int j = 0; j < count; ++j) {
     const float* row = reduced_[j];
-    for (Index i = 0; i < p.count(); ++i) squares_[i] += row[i] * row[i];
+    for (Int i = 0; i < p.count(); ++i) squares_[i] += row[i] * row[i];
   }
   const auto angle = [&](double squared) {
     return std::acos(std::min(1.0, growth * (std::sqrt(squared) + error)));

@@ -4,8 +4,8 @@
 
 #include <optional>
 
+#include "local/rough_ascent.hpp"
 #include "proof/screen.hpp"
-#include "search/descent.hpp"
 
 namespace conedist::detail {
 
@@ -25,7 +25,7 @@ class FarWitness {
   };
   /// Searches from so many starts in each direction, until the bound exceeds `enough`. Both cones
   /// have a Gram frame.
-  Found search(const Polyhedral& p, const Polyhedral& q, Products<float> products, Index starts,
+  Found search(const Polyhedral& p, const Polyhedral& q, Products<float> products, Int starts,
                double enough);
 
   /// At most the reduced angle from the generators of P to Q, which is no less than that to its
@@ -38,9 +38,9 @@ class FarWitness {
   static constexpr double kBoundMargin = 1e-6;
 
   double r_, give_;
-  Descent descents_[2];
+  RoughAscent descents_[2];
   Grid<float> c_, reduced_;
-  NarrowGram room_;
+  FloatGram room_;
   std::vector<float> scale_, squares_;
 };
 

@@ -11,8 +11,8 @@
 #include <vector>
 
 #include "conedist/conedist.hpp"
-#include "cones/gram_nnls.hpp"
 #include "cones/polyhedral.hpp"
+#include "projection/gram_nnls.hpp"
 
 namespace conedist::detail {
 
@@ -24,13 +24,13 @@ class GeneratorAngles {
   double between(const Polyhedral& p, const Shape& q);
   /// For a Q with a Gram matrix. The product of stored row i of P with stored row j of Q, from the
   /// `cross` kernel, is products[i * p_step + j * q_step].
-  double between(const Polyhedral& p, const Polyhedral& q, const double* products, Index p_step,
-                 Index q_step);
+  double between(const Polyhedral& p, const Polyhedral& q, const double* products, Int p_step,
+                 Int q_step);
 
  private:
   void start(const Polyhedral& p, const Polyhedral* q);
-  void scan(Index count, const double* products, Index p_step, Index q_step);
-  std::optional<double> gram_angle(Index column);
+  void scan(Int count, const double* products, Int p_step, Int q_step);
+  std::optional<double> gram_angle(Int column);
   double weight_limit();
   [[nodiscard]] double reduced() const;
 

@@ -17,11 +17,11 @@ namespace detail {
 namespace {
 
 /// The product of a tile, in double precision, then fits the second-level cache.
-constexpr Index kWideTileRows = 240;
+constexpr Int kDoubleTileRows = 240;
 /// Stands in for an entry that is not done.
 constexpr double kNoAngle = -1;
 
-std::vector<const double*> wide_rows(const Group& group) {
+std::vector<const double*> double_rows(const Group& group) {
   std::vector<const double*> rows;
   for (const auto& member : group.members) member.cone->list_rows(rows);
   return rows;
@@ -33,22 +33,22 @@ class GeneratorJob {
                const Options& options)
       : x_(x),
         y_(y),
-        size_(static_cast<Index>(x.size() * y.size())),
+        size_(static_cast<Int>(x.size() * y.size())),
         both_ways_(both_ways || symmetric()),
         reduction_(reduction),
         options_(options),
         out_(both_ways && !symmetric() ? 2 * size_ : size_, kNoAngle) {}
 
   std::vector<double> run() && {
-    const Tiling tiling(x_, y_, kWideTileRows, options_.threads);
-    in_parallel(tiling.tiles.size(), [&](Index task, Workspace& workspace) {
+    const Tiling tiling(x_, y_, kDoubleTileRows, options_.threads);
+    in_parallel(tiling.tiles.size(), [&](Int task, Workspace& workspace) {
       fill_tile(*tiling.tiles[task].first, *tiling.tiles[task].second, workspace);
     });
-    std::vector<Index> pending;
-    for (Index at = 0; at < static_cast<Index>(out_.size()); ++at) {
+    std::vector<Int> pending;
+    for (Int at = 0; at < static_cast<Int>(out_.size()); ++at) {
       if (out_[at] == kNoAngle) pending.push_back(at);
     }
-    in_parallel(pending.size(), [&](Index task, Workspace& workspace) {
+    in_parallel(pending.size(), [&](Int task, Workspace& workspace) {
       fill_entry(pending[task], workspace.angles);
     });
     return std::move(out_);
@@ -62,7 +62,7 @@ class GeneratorJob {
 
   [[nodiscard]] bool symmetric() const { return &x_ == &y_; }
 
-  void in_parallel(std::size_t count, const std::function<void(Index, Workspace&)>& body) {
+  void in_parallel(std::size_t count, const std::function<void(Int, Workspace&)>& body) {
     std::vector<Workspace> workspaces;
     while (workspaces.size() < std::min<std::size_t>(options_.threads, count)) {
       workspaces.push_back({GeneratorAngles(reduction_), {}});
@@ -70,24 +70,24 @@ class GeneratorJob {
     const auto poll = [&] {
       if (options_.poll) options_.poll(finished_);
     };
-    parallel_for(static_cast<Index>(count), options_.threads, poll,
-                 [&](Index task, int worker) { body(task, workspaces[worker]); });
+    parallel_for(static_cast<Int>(count), options_.threads, poll,
+                 [&](Int task, int worker) { body(task, workspaces[worker]); });
   }
 
-  void record(Index at, double angle) {
+  void record(Int at, double angle) {
     out_[at] = angle;
     finished_.fetch_add(1, std::memory_order_relaxed);
   }
 
   void fill_tile(const Group& a, const Group& b, Workspace& workspace) {
     const bool diagonal = &a == &b;
-    const auto down = wide_rows(a);
-    const auto across = wide_rows(b);
+    const auto down = double_rows(a);
+    const auto across = double_rows(b);
     auto& [angles, products] = workspace;
-    cross_in_bands(down.data(), static_cast<Index>(down.size()), across.data(),
-                   static_cast<Index>(across.size()), a.members[0].cone->dim(), diagonal, products);
-    const auto rows = static_cast<Index>(x_.size());
-    const auto columns = static_cast<Index>(y_.size());
+    cross_in_bands(down.data(), static_cast<Int>(down.size()), across.data(),
+                   static_cast<Int>(across.size()), a.members[0].cone->dim(), diagonal, products);
+    const auto rows = static_cast<Int>(x_.size());
+    const auto columns = static_cast<Int>(y_.size());
     for (const auto& p : a.members) {
       for (const auto& q : b.members) {
         if (diagonal && p.position >= q.position) continue;
@@ -101,7 +101,7 @@ class GeneratorJob {
     }
   }
 
-  void fill_entry(Index at, GeneratorAngles& angles) {
+  void fill_entry(Int at, GeneratorAngles& angles) {
     const Cones& from = at < size_ ? x_ : y_;
     const Cones& to = at < size_ ? y_ : x_;
     const std::size_t entry = at % size_;
@@ -111,7 +111,7 @@ class GeneratorJob {
 
   const Cones& x_;
   const Cones& y_;
-  Index size_;
+  Int size_;
   bool both_ways_;
   Reduction reduction_;
   const Options& options_;

@@ -2,8 +2,9 @@
 // which is the radius or the k-th least value so far. Bounds come in stages of rising cost:
 //
 //   1. a probe: the angle from one generator, which is enough among narrow cones;
-//   2. a descent that stops at the limit, for all that the probe leaves;
-//   3. for each query, the candidate with the least bound is refined next: by a descent to its end,
+//   2. a rough ascent that stops at the limit, for all that the probe leaves;
+//   3. for each query, the candidate with the least bound is refined next: by a rough ascent to its
+//   end,
 //      by one from several starts, and at last by the exact value.
 //
 // Which pairs get their exact value may depend on the threads, but those within the limits all do.
@@ -27,17 +28,17 @@ namespace conedist::detail {
 namespace {
 
 /// The rows of a group of candidates stay in the second-level cache while the queries pass.
-constexpr Index kCandidateRows = 192;
-constexpr Index kThoroughStarts = 6;
+constexpr Int kCandidateRows = 192;
+constexpr Int kThoroughStarts = 6;
 /// So few candidates are each a task of their own, to keep the threads busy.
-constexpr Index kFewCandidates = 64;
+constexpr Int kFewCandidates = 64;
 
 enum class Stage : std::uint8_t { probed, stopped, settled, thorough, taken, exact };
 
 /// The least few of some values, of which the largest is a limit.
 class Least {
  public:
-  Least(const double* known, Index count, Index room, double radius)
+  Least(const double* known, Int count, Int room, double radius)
       : values_(known, known + count), radius_(radius) {
     values_.resize(room, kInfinity);
   }
@@ -59,7 +60,7 @@ struct Query {
   /// Of settled bounds too, which are nearly values. Stage 2 aims at a somewhat later rank of
   /// these, since the limit itself falls only in stage 3.
   Least estimates;
-  std::vector<std::pair<double, Index>> waiting{};  // a heap of bounds, and places in the tile
+  std::vector<std::pair<double, Int>> waiting{};  // a heap of bounds, and places in the tile
 
   [[nodiscard]] double aim() const { return std::min(values.limit(), estimates.limit()); }
 };
@@ -77,29 +78,29 @@ class NeighbourSearch {
         y_(y),
         within_(&x == &y),
         both_ways_(within_ || wanted.both_ways),
-        columns_(static_cast<Index>(y.size())),
-        size_(static_cast<Index>(x.size()) * columns_),
+        columns_(static_cast<Int>(y.size())),
+        size_(static_cast<Int>(x.size()) * columns_),
         bounds_(wanted.reduction && both_ways_ ? 2 * size_ : size_, 0),
         stages_(bounds_.size(), Stage::probed) {
-    const auto count = static_cast<Index>(x.size()) + (wanted.both_ways && !within_ ? columns_ : 0);
-    const Index k = wanted.k;
-    if (static_cast<Index>(wanted.known.size()) != count * k) {
+    const auto count = static_cast<Int>(x.size()) + (wanted.both_ways && !within_ ? columns_ : 0);
+    const Int k = wanted.k;
+    if (static_cast<Int>(wanted.known.size()) != count * k) {
       throw std::invalid_argument("expected k known values for each query");
     }
-    for (Index at = 0; at < count; ++at) {
+    for (Int at = 0; at < count; ++at) {
       const double* known = wanted.known.data() + at * k;
       queries_.push_back(
           {{known, k, k, wanted.radius}, {known, k, k > 0 ? k + k / 4 + 1 : 0, wanted.radius}});
     }
-    for (int worker = 0; worker < std::min<Index>(options_.threads, 2 * size_); ++worker) {
+    for (int worker = 0; worker < std::min<Int>(options_.threads, 2 * size_); ++worker) {
       workspaces_.push_back(
           {{wanted.r, options_.tol}, GeneratorAngles(wanted.reduction.value_or(Reduction::mean))});
     }
   }
 
   std::vector<Neighbour> run() && {
-    from_ = wanted_.reduction ? x_ : essential_cones(x_, options_);
-    to_ = within_ ? from_ : wanted_.reduction ? y_ : essential_cones(y_, options_);
+    from_ = wanted_.reduction ? x_ : reduced_cones(x_, options_);
+    to_ = within_ ? from_ : wanted_.reduction ? y_ : reduced_cones(y_, options_);
     if (!wanted_.reduction) probe();
     if (wanted_.reduction || descends_) bound_all();
     refine_best_first();
@@ -122,49 +123,49 @@ class NeighbourSearch {
   [[nodiscard]] bool proves() const {
     return options_.method == Method::automatic || options_.method == Method::global;
   }
-  [[nodiscard]] Index row_of(Index entry) const { return entry % size_ / columns_; }
-  [[nodiscard]] Index column_of(Index entry) const { return entry % columns_; }
-  [[nodiscard]] Index column_query(Index j) const {
-    return within_ ? j : static_cast<Index>(x_.size()) + j;
+  [[nodiscard]] Int row_of(Int entry) const { return entry % size_ / columns_; }
+  [[nodiscard]] Int column_of(Int entry) const { return entry % columns_; }
+  [[nodiscard]] Int column_query(Int j) const {
+    return within_ ? j : static_cast<Int>(x_.size()) + j;
   }
-  [[nodiscard]] bool exists(Index i, Index j) const { return !within_ || i < j; }
+  [[nodiscard]] bool exists(Int i, Int j) const { return !within_ || i < j; }
 
   /// Calls visit(query, the other cone) for the one or two queries that an entry belongs to.
   template <class Visit>
-  void for_queries(Index entry, Visit visit) const {
-    const Index i = row_of(entry);
-    const Index j = column_of(entry);
+  void for_queries(Int entry, Visit visit) const {
+    const Int i = row_of(entry);
+    const Int j = column_of(entry);
     if (entry < size_) visit(i, j);
     if (wanted_.reduction ? entry >= size_ : both_ways_) visit(column_query(j), i);
   }
 
-  double limit_of(Index entry, bool aim) {
+  double limit_of(Int entry, bool aim) {
     const std::scoped_lock lock(mutex_);
     double limit = 0;
-    for_queries(entry, [&](Index query, Index) {
+    for_queries(entry, [&](Int query, Int) {
       limit = std::max(limit, aim ? queries_[query].aim() : queries_[query].values.limit());
     });
     return limit;
   }
 
-  void in_parallel(std::size_t count, const std::function<void(Index, Workspace&)>& body) {
+  void in_parallel(std::size_t count, const std::function<void(Int, Workspace&)>& body) {
     const auto poll = [&] {
       if (options_.poll) options_.poll(finished_);
     };
-    parallel_for(static_cast<Index>(count), static_cast<int>(workspaces_.size()), poll,
-                 [&](Index task, int worker) { body(task, workspaces_[worker]); });
+    parallel_for(static_cast<Int>(count), static_cast<int>(workspaces_.size()), poll,
+                 [&](Int task, int worker) { body(task, workspaces_[worker]); });
   }
 
   static const Polyhedral* framed(const Cone& cone) {
     const auto* polyhedral = cone.shape().as<Polyhedral>();
     const bool has_frame = polyhedral != nullptr && polyhedral->has_gram_at_once() &&
-                           polyhedral->gram_frame() != nullptr;
+                           polyhedral->gram_cone() != nullptr;
     return has_frame ? polyhedral : nullptr;
   }
 
-  void record(Index entry, const Bounds& value) {
+  void record(Int entry, const Bounds& value) {
     const std::scoped_lock lock(mutex_);
-    for_queries(entry, [&](Index query, Index other) {
+    for_queries(entry, [&](Int query, Int other) {
       if (value.lower <= queries_[query].values.limit()) found_.push_back({query, other, value});
       queries_[query].values.add(value.lower);
     });
@@ -177,7 +178,7 @@ class NeighbourSearch {
     const bool all = !proves();
     const Matrix forward = probe_angles(from_, to_, all, options_);
     const Matrix backward = within_ ? forward : probe_angles(to_, from_, all, options_);
-    for (Index entry = 0; entry < size_; ++entry) {
+    for (Int entry = 0; entry < size_; ++entry) {
       const double there = forward.data()[entry];
       const double back = backward(column_of(entry), row_of(entry));
       if (there > 0 || back > 0)
@@ -188,15 +189,15 @@ class NeighbourSearch {
     list_waiting();
     Indices first;
     for (Query& query : queries_) {
-      for (Index rank = 0; rank < wanted_.k && !query.waiting.empty(); ++rank) {
-        const Index entry = pop(query).second;
+      for (Int rank = 0; rank < wanted_.k && !query.waiting.empty(); ++rank) {
+        const Int entry = pop(query).second;
         if (!(bounds_[entry] > 0)) break;
         if (std::exchange(stages_[entry], Stage::taken) != Stage::taken) first.push_back(entry);
       }
     }
     std::atomic<std::size_t> screened{0};
-    in_parallel(first.size(), [&](Index task, Workspace& workspace) {
-      const Index entry = first[task];
+    in_parallel(first.size(), [&](Int task, Workspace& workspace) {
+      const Int entry = first[task];
       stages_[entry] = Stage::probed;
       ConePair pair(from_[row_of(entry)].shape(), to_[column_of(entry)].shape());
       if (const auto value = pair.screened_distance(wanted_.r, request_)) {
@@ -209,57 +210,56 @@ class NeighbourSearch {
     descends_ = 2 * screened <= first.size();
   }
 
-  void descend(Index entry, Products<float> products, Index starts, double enough,
-               Workspace& workspace) {
+  void climb(Int entry, Products<float> products, Int starts, double enough, Workspace& workspace) {
     const auto [distance, settled] = workspace.witness.search(
         *framed(from_[row_of(entry)]), *framed(to_[column_of(entry)]), products, starts, enough);
     bounds_[entry] = std::max(bounds_[entry], distance);
     stages_[entry] = starts > 1 ? Stage::thorough : settled ? Stage::settled : Stage::stopped;
     if (!settled || starts > 1) return;
     const std::scoped_lock lock(mutex_);
-    for_queries(entry, [&](Index query, Index) { queries_[query].estimates.add(bounds_[entry]); });
+    for_queries(entry, [&](Int query, Int) { queries_[query].estimates.add(bounds_[entry]); });
   }
 
   /// The products of P's rows with those in the workspace.
   static Products<float> multiply(const Polyhedral& p, Workspace& workspace) {
     std::vector<const float*>& rows = workspace.rows;
-    const auto count = static_cast<Index>(rows.size());
+    const auto count = static_cast<Int>(rows.size());
     p.list_rows(rows);
     cross_in_bands(rows.data(), count, &rows[count], p.count(), p.dim(), false, workspace.products);
     return {workspace.products.data(), 1, workspace.products.stride()};
   }
 
   /// Returns false if a cone has no frame for it.
-  bool descend_alone(Index entry, Index starts, double enough, Workspace& workspace) {
+  bool descend_alone(Int entry, Int starts, double enough, Workspace& workspace) {
     const Polyhedral* p = framed(from_[row_of(entry)]);
     const Polyhedral* q = framed(to_[column_of(entry)]);
     if (p == nullptr || q == nullptr) return false;
     workspace.rows.clear();
     q->list_rows(workspace.rows);
-    descend(entry, multiply(*p, workspace), starts, enough, workspace);
+    climb(entry, multiply(*p, workspace), starts, enough, workspace);
     return true;
   }
 
   // Stage 2, with one product for a cone of x and what is left of a group of y.
   void bound_group(const Group& group, Workspace& workspace) {
     std::vector<Group::Member> left;
-    for (Index i = 0; i < static_cast<Index>(x_.size()); ++i) {
+    for (Int i = 0; i < static_cast<Int>(x_.size()); ++i) {
       left.clear();
       workspace.rows.clear();
       for (const auto& [j, first_row, q] : group.members) {
-        const Index entry = i * columns_ + j;
+        const Int entry = i * columns_ + j;
         if (!exists(i, j)) continue;
         finished_.fetch_add(both_ways_ ? 2 : 1, std::memory_order_relaxed);
         if (stages_[entry] != Stage::probed || bounds_[entry] > limit_of(entry, true)) continue;
         if (framed(from_[i]) == nullptr || framed(to_[j]) == nullptr) continue;
-        left.push_back({j, static_cast<Index>(workspace.rows.size()), q});
+        left.push_back({j, static_cast<Int>(workspace.rows.size()), q});
         q->list_rows(workspace.rows);
       }
       if (left.empty()) continue;
       const Polyhedral& p = *framed(from_[i]);
       const Products<float> all = multiply(p, workspace);
       for (const auto& [j, first_row, q] : left) {
-        const Index entry = i * columns_ + j;
+        const Int entry = i * columns_ + j;
         const Products<float> products{all.data + first_row * all.q_step, 1, all.q_step};
         if (const auto reduction = wanted_.reduction) {
           FarWitness& witness = workspace.witness;
@@ -268,7 +268,7 @@ class NeighbourSearch {
           bounds_[size_ + entry] =
               witness.least_generator_angle(*q, p, products.reversed(), *reduction);
         } else {
-          descend(entry, products, 1, limit_of(entry, true), workspace);
+          climb(entry, products, 1, limit_of(entry, true), workspace);
         }
       }
     }
@@ -278,14 +278,14 @@ class NeighbourSearch {
     const std::vector<Group> groups =
         groups_of(to_, options_.threads > 1 && columns_ < kFewCandidates ? 1 : kCandidateRows);
     in_parallel(groups.size(),
-                [&](Index task, Workspace& workspace) { bound_group(groups[task], workspace); });
+                [&](Int task, Workspace& workspace) { bound_group(groups[task], workspace); });
   }
 
   void list_waiting() {
     for (Query& query : queries_) query.waiting.clear();
-    for (Index entry = 0; entry < static_cast<Index>(bounds_.size()); ++entry) {
+    for (Int entry = 0; entry < static_cast<Int>(bounds_.size()); ++entry) {
       if (!exists(row_of(entry), column_of(entry)) || stages_[entry] == Stage::exact) continue;
-      for_queries(entry, [&](Index number, Index) {
+      for_queries(entry, [&](Int number, Int) {
         Query& query = queries_[number];
         if (bounds_[entry] <= query.values.limit())
           query.waiting.emplace_back(bounds_[entry], entry);
@@ -296,19 +296,19 @@ class NeighbourSearch {
     }
   }
 
-  static std::pair<double, Index> pop(Query& query) {
+  static std::pair<double, Int> pop(Query& query) {
     std::pop_heap(query.waiting.begin(), query.waiting.end(), std::greater<>());
     const auto least = query.waiting.back();
     query.waiting.pop_back();
     return least;
   }
 
-  static void push(Query& query, double bound, Index entry) {
+  static void push(Query& query, double bound, Int entry) {
     query.waiting.emplace_back(bound, entry);
     std::push_heap(query.waiting.begin(), query.waiting.end(), std::greater<>());
   }
 
-  void refine(Index entry, Stage stage, Workspace& workspace) {
+  void refine(Int entry, Stage stage, Workspace& workspace) {
     const Shape& p = x_[row_of(entry)].shape();
     const Shape& q = y_[column_of(entry)].shape();
     if (wanted_.reduction) {
@@ -317,7 +317,7 @@ class NeighbourSearch {
       return record(entry, {angle, angle, 0});
     }
     if (descends_ && stage < Stage::thorough) {
-      const Index starts = stage < Stage::settled ? 1 : kThoroughStarts;
+      const Int starts = stage < Stage::settled ? 1 : kThoroughStarts;
       if (descend_alone(entry, starts, limit_of(entry, false), workspace)) return;
     }
     record(entry, ConePair(p, q).distance(wanted_.r, request_));
@@ -326,7 +326,7 @@ class NeighbourSearch {
   // Stage 3, in rounds in which every open query refines enough entries to keep the threads busy.
   void refine_best_first() {
     list_waiting();
-    std::vector<std::pair<Index, Stage>> round;
+    std::vector<std::pair<Int, Stage>> round;
     Indices held;
     for (std::size_t open = queries_.size(); open > 0;) {
       const std::size_t width = (workspaces_.size() + open - 1) / open;
@@ -346,10 +346,10 @@ class NeighbourSearch {
           const Stage stage = std::exchange(stages_[entry], Stage::taken);
           if (stage != Stage::taken) round.emplace_back(entry, stage);
         }
-        for (const Index entry : held) push(query, bounds_[entry], entry);
+        for (const Int entry : held) push(query, bounds_[entry], entry);
         open += held.empty() ? 0 : 1;
       }
-      in_parallel(round.size(), [&](Index task, Workspace& workspace) {
+      in_parallel(round.size(), [&](Int task, Workspace& workspace) {
         refine(round[task].first, round[task].second, workspace);
       });
       if (options_.poll) options_.poll(finished_);
@@ -363,7 +363,7 @@ class NeighbourSearch {
   const Cones& y_;
   bool within_, both_ways_;
   bool descends_ = false;
-  Index columns_, size_;
+  Int columns_, size_;
   Cones from_, to_;  // the cones that the bounds are taken on
   std::vector<double> bounds_;
   std::vector<Stage> stages_;

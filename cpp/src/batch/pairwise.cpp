@@ -17,7 +17,7 @@ namespace detail {
 namespace {
 
 /// The product of a tile then fits the second-level cache.
-constexpr Index kTileRows = 400;
+constexpr Int kTileRows = 400;
 /// Stand in for the lower end of an entry that is not done: the screen has not run, or has failed.
 constexpr double kPending = -1;
 constexpr double kScreened = -2;
@@ -27,7 +27,7 @@ class MatrixJob {
   MatrixJob(const Cones& x, const Cones& y, std::optional<double> r, const Request& request)
       : x_(x),
         y_(y),
-        columns_(static_cast<Index>(y.size())),
+        columns_(static_cast<Int>(y.size())),
         r_(r),
         request_(request),
         out_(x.size() * y.size(), Bounds{kPending}) {}
@@ -40,26 +40,26 @@ class MatrixJob {
 
  private:
   [[nodiscard]] bool symmetric() const { return &x_ == &y_; }
-  Bounds& at(Index i, Index j) { return out_[i * columns_ + j]; }
+  Bounds& at(Int i, Int j) { return out_[i * columns_ + j]; }
 
-  bool done(Index i, Index j) { return at(i, j).lower >= 0; }
+  bool done(Int i, Int j) { return at(i, j).lower >= 0; }
 
-  void in_parallel(std::size_t count, const std::function<void(Index, int)>& body) {
+  void in_parallel(std::size_t count, const std::function<void(Int, int)>& body) {
     const Options& options = request_.options;
     const auto poll = [&] {
       if (options.poll) options.poll(finished_);
     };
-    parallel_for(static_cast<Index>(count), options.threads, poll, body);
+    parallel_for(static_cast<Int>(count), options.threads, poll, body);
   }
 
-  void record(Index i, Index j, const Bounds& bounds) {
+  void record(Int i, Int j, const Bounds& bounds) {
     at(i, j) = bounds;
     const bool mirrored = r_ && symmetric() && i != j;
     if (mirrored) at(j, i) = bounds;
     finished_.fetch_add(mirrored ? 2 : 1, std::memory_order_relaxed);
   }
 
-  void screen_pair(Index i, Index j, PolyhedralSolver& solver) {
+  void screen_pair(Int i, Int j, PolyhedralSolver& solver) {
     const auto forward = screened_angle(solver, false, request_);
     const auto backward =
         symmetric() || (r_ && forward) ? screened_angle(solver, true, request_) : std::nullopt;
@@ -72,8 +72,8 @@ class MatrixJob {
 
   void screen_tile(const Group& a, const Group& b, Grid<float>& products) {
     const bool diagonal = &a == &b;
-    cross_in_bands(a.rows.data(), static_cast<Index>(a.rows.size()), b.rows.data(),
-                   static_cast<Index>(b.rows.size()), a.members[0].cone->dim(), diagonal, products);
+    cross_in_bands(a.rows.data(), static_cast<Int>(a.rows.size()), b.rows.data(),
+                   static_cast<Int>(b.rows.size()), a.members[0].cone->dim(), diagonal, products);
     const PolyhedralSolver::Loan solver = PolyhedralSolver::borrow();
     for (const auto& p : a.members) {
       for (const auto& q : b.members) {
@@ -91,21 +91,21 @@ class MatrixJob {
       return std::any_of(group.members.begin(), group.members.end(),
                          [](const auto& member) { return member.cone->acute(); });
     };
-    const Cones down = essential_cones(x_, request_.options);
-    const Cones across = symmetric() ? Cones() : essential_cones(y_, request_.options);
+    const Cones down = reduced_cones(x_, request_.options);
+    const Cones across = symmetric() ? Cones() : reduced_cones(y_, request_.options);
     const Tiling tiling(down, symmetric() ? down : across, kTileRows, threads,
                         [&](const Group& a, const Group& b) {
                           return promising(a) || (symmetric() && promising(b));
                         });
     const auto& tiles = tiling.tiles;
     std::vector<Grid<float>> products(std::min<std::size_t>(threads, tiles.size()));
-    in_parallel(tiles.size(), [&](Index task, int worker) {
+    in_parallel(tiles.size(), [&](Int task, int worker) {
       screen_tile(*tiles[task].first, *tiles[task].second, products[worker]);
     });
   }
 
   /// Entry (i, j), and in a symmetric matrix (j, i) as well.
-  void solve_pair(Index i, Index j) {
+  void solve_pair(Int i, Int j) {
     ConePair pair(x_[i].shape(), y_[j].shape());
     if (at(i, j).lower == kScreened) pair.skip_screen(false);
     if (symmetric() && at(j, i).lower == kScreened) pair.skip_screen(true);
@@ -118,11 +118,11 @@ class MatrixJob {
   }
 
   void solve_the_rest() {
-    constexpr Index kStrip = 8;  // columns whose cones stay in the cache while the rows pass
-    std::vector<std::pair<Index, Index>> pending;
-    for (Index first = 0; first < columns_; first += kStrip) {
-      for (Index i = 0; i < static_cast<Index>(x_.size()); ++i) {
-        for (Index j = first; j < std::min(first + kStrip, columns_); ++j) {
+    constexpr Int kStrip = 8;  // columns whose cones stay in the cache while the rows pass
+    std::vector<std::pair<Int, Int>> pending;
+    for (Int first = 0; first < columns_; first += kStrip) {
+      for (Int i = 0; i < static_cast<Int>(x_.size()); ++i) {
+        for (Int j = first; j < std::min(first + kStrip, columns_); ++j) {
           if (symmetric() && i == j) {
             record(i, j, {});
           } else if (symmetric() ? i < j && !(done(i, j) && done(j, i)) : !done(i, j)) {
@@ -131,14 +131,14 @@ class MatrixJob {
         }
       }
     }
-    in_parallel(pending.size(), [&](Index task, int /*worker*/) {
+    in_parallel(pending.size(), [&](Int task, int /*worker*/) {
       solve_pair(pending[task].first, pending[task].second);
     });
   }
 
   const Cones& x_;
   const Cones& y_;
-  Index columns_;
+  Int columns_;
   std::optional<double> r_;
   const Request& request_;
   std::vector<Bounds> out_;

@@ -10,11 +10,11 @@ namespace conedist::detail {
 // starts where the last one ended, since neighbouring rows tend to be neighbouring points.
 double directed_set_distance(const MatrixView& c, const MatrixView& d) {
   double farthest = 0;
-  Index j = 0;
-  for (Index i = 0; i < c.rows(); ++i) {
+  Int j = 0;
+  for (Int i = 0; i < c.rows(); ++i) {
     checkpoint();
     double nearest = kInfinity;
-    for (Index tried = 0; tried < d.rows(); ++tried) {
+    for (Int tried = 0; tried < d.rows(); ++tried) {
       double length = (c.row(i) - d.row(j)).norm();
       if (!is_moderate(length)) length = careful_length(row_of(c, i) - row_of(d, j));
       nearest = std::min(nearest, length);

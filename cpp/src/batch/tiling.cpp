@@ -5,42 +5,42 @@
 
 namespace conedist::detail {
 
-Cones essential_cones(const Cones& cones, const Options& options) {
+Cones reduced_cones(const Cones& cones, const Options& options) {
   Cones found = cones;
-  Indices crowded;
+  Indices overcomplete;
   for (std::size_t i = 0; i < cones.size(); ++i) {
     const auto* cone = cones[i].shape().as<Polyhedral>();
-    if (cone != nullptr && cone->crowded()) crowded.push_back(static_cast<Index>(i));
+    if (cone != nullptr && cone->overcomplete()) overcomplete.push_back(static_cast<Int>(i));
   }
   parallel_for(
-      static_cast<Index>(crowded.size()), options.threads, poll_of(options),
-      [&](Index task, int /*worker*/) {
-        Cone& cone = found[crowded[task]];
-        cone = Cone({std::shared_ptr<const Shape>(), &cone.shape().as<Polyhedral>()->essential()});
+      static_cast<Int>(overcomplete.size()), options.threads, poll_of(options),
+      [&](Int task, int /*worker*/) {
+        Cone& cone = found[overcomplete[task]];
+        cone = Cone({std::shared_ptr<const Shape>(), &cone.shape().as<Polyhedral>()->reduced()});
       });
   return found;
 }
 
-std::vector<Group> groups_of(const Cones& cones, Index rows) {
+std::vector<Group> groups_of(const Cones& cones, Int rows) {
   constexpr std::size_t kMostMembers = 64;
   std::vector<Group> groups;
   for (std::size_t i = 0; i < cones.size(); ++i) {
     const auto* cone = cones[i].shape().as<Polyhedral>();
     if (cone == nullptr || !cone->has_gram_at_once()) continue;
-    if (groups.empty() || static_cast<Index>(groups.back().rows.size()) >= rows ||
+    if (groups.empty() || static_cast<Int>(groups.back().rows.size()) >= rows ||
         groups.back().members.size() == kMostMembers) {
       groups.emplace_back();
     }
     Group& group = groups.back();
-    group.members.push_back({static_cast<Index>(i), static_cast<Index>(group.rows.size()), cone});
+    group.members.push_back({static_cast<Int>(i), static_cast<Int>(group.rows.size()), cone});
     cone->list_rows(group.rows);
   }
   return groups;
 }
 
-Tiling::Tiling(const Cones& x, const Cones& y, Index rows, int threads, const Filter& wanted) {
-  constexpr Index kLeastRows = 64;
-  constexpr Index kTilesAThread = 4;
+Tiling::Tiling(const Cones& x, const Cones& y, Int rows, int threads, const Filter& wanted) {
+  constexpr Int kLeastRows = 64;
+  constexpr Int kTilesAThread = 4;
   const bool symmetric = &x == &y;
   for (;; rows /= 2) {
     down = groups_of(x, rows);
@@ -52,7 +52,7 @@ Tiling::Tiling(const Cones& x, const Cones& y, Index rows, int threads, const Fi
         if (!wanted || wanted(down[i], others[j])) tiles.emplace_back(&down[i], &others[j]);
       }
     }
-    const bool enough = threads == 1 || static_cast<Index>(tiles.size()) / kTilesAThread >= threads;
+    const bool enough = threads == 1 || static_cast<Int>(tiles.size()) / kTilesAThread >= threads;
     if (enough || rows < 2 * kLeastRows) return;
   }
 }

@@ -1,7 +1,7 @@
 #include "bracket/bracket.hpp"
 
-#include "cones/conditioning.hpp"
 #include "cones/inequalities.hpp"
+#include "frames/conditioning.hpp"
 
 namespace conedist::detail {
 namespace {

@@ -45,7 +45,7 @@ class Limits {
 };
 
 /// What a closed form may be off by.
-inline double formula_error(Index dim) { return 8 * dot_error(dim); }
+inline double formula_error(Int dim) { return 8 * dot_error(dim); }
 
 Work& operator+=(Work& total, const Work& more);
 
@@ -121,7 +121,7 @@ class Bracket {
 };
 
 inline Vector vector_of(const std::vector<double>& entries) {
-  return vector_of(entries.data(), static_cast<Index>(entries.size()));
+  return vector_of(entries.data(), static_cast<Int>(entries.size()));
 }
 
 /// Runs a step. If the time or the budget runs out, that becomes the bracket's reason to stop.

@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "closed_form/closed_form.hpp"
-#include "cones/frame.hpp"
+#include "frames/frame.hpp"
 
 namespace conedist::detail {
 namespace {
@@ -51,7 +51,7 @@ void revolution_to_subspace(const Revolution& p, const Subspace& q, Bracket& bra
 
 void revolution_to_polyhedral(const Revolution& p, const Polyhedral& q, const Request& request,
                               Bracket& bracket) {
-  Nnls onto_q(q.wide(), &q.scale());
+  Nnls onto_q(q.doubles(), &q.scale());
   const Nearest foot = nearest_in(onto_q, p.axis());
   ++bracket.work.projections;
   bracket.raise(p.axis(), foot);

@@ -7,14 +7,14 @@
 
 #include "base/interrupt.hpp"
 #include "closed_form/closed_form.hpp"
-#include "cones/frame.hpp"
+#include "frames/frame.hpp"
 
 namespace conedist::detail {
 namespace {
 
 /// A few minutes' work.
 constexpr ConversionLimits kGlobalConversion{500'000, 500'000'000'000};
-constexpr Index kFacetStarts = 16;
+constexpr Int kFacetStarts = 16;
 
 class InradiusSearch {
  public:
@@ -41,20 +41,20 @@ class InradiusSearch {
   /// If Q holds b ± t_k e_k for an orthonormal basis e_k of the tangent space, it holds their hull,
   /// whose inscribed ball has radius (Σ 1 / t_k²)^(-1/2).
   void search(const Request& request) {
-    const Index n = p_.dim();
+    const Int n = p_.dim();
     const Matrix tangents =
         orthonormal_basis(without_span(axes_from(0, n), as_row(p_.axis())), 1e-8);
     Vector inverse_reach = Vector::Zero(2 * tangents.rows());
-    const auto direction = [&](Index k) -> Vector {
+    const auto direction = [&](Int k) -> Vector {
       return row_of(tangents, k / 2) * (k % 2 == 0 ? 1.0 : -1.0);
     };
-    for (Index k = 0; k < inverse_reach.size(); ++k) inverse_reach[k] = 1 / reach(direction(k));
+    for (Int k = 0; k < inverse_reach.size(); ++k) inverse_reach[k] = 1 / reach(direction(k));
     Vector nearer(tangents.rows());
-    for (Index k = 0; k < nearer.size(); ++k) {
+    for (Int k = 0; k < nearer.size(); ++k) {
       nearer[k] = std::max(inverse_reach[2 * k], inverse_reach[2 * k + 1]);
     }
     cap_by_depth(std::atan(1 / nearer.norm()) - 1e-9);
-    for (const Index k : largest_first(inverse_reach, kFacetStarts)) {
+    for (const Int k : largest_first(inverse_reach, kFacetStarts)) {
       if (bracket_.closed(request)) return;
       // From outside Q, the residual is the normal of a near face, even if P does not reach it.
       project(p_.turned(direction(k), std::atan(1 / inverse_reach[k]) + 0.01));
@@ -89,9 +89,9 @@ class InradiusSearch {
 // The angle from b to the hyperplane of a unit normal f is arcsin <f, b>.
 Vector cap_by_nearest_facet(const Revolution& p, const Polyhedral& normals, double slack,
                             Bracket& bracket) {
-  Index nearest = 0;
+  Int nearest = 0;
   const double sine =
-      entrywise_product(dots(normals.wide(), p.axis()), normals.scale()).minCoeff(&nearest);
+      entrywise_product(dots(normals.doubles(), p.axis()), normals.scale()).minCoeff(&nearest);
   const double depth = std::asin(std::clamp(sine - slack - 2 * dot_error(p.dim()), -1.0, 1.0));
   if (depth > 0) bracket.cap(std::max(0.0, p.half_angle() - depth) + formula_error(p.dim()));
   return normals.generator(nearest);

@@ -16,7 +16,7 @@ struct PrincipalAngle {
 // U - UV'V. Each is used where it is the smaller, and so the more accurate.
 PrincipalAngle largest_angle(const Subspace& p, const Subspace& q, bool witness) {
   constexpr double kResolved = 1e-4;  // the least cos² and sin² that eigenvalues give to 1e-13
-  const Index rank = p.basis().rows();
+  const Int rank = p.basis().rows();
   if (rank > q.basis().rows()) {
     if (!witness) return {{}, {kRightAngle, {}}, kPi};
     const Matrix seen = orthonormal_basis(cross(q.basis(), p.basis()), 0);

@@ -5,10 +5,10 @@
 
 #include "base/complement.hpp"
 #include "conedist/conedist.hpp"
-#include "cones/conditioning.hpp"
 #include "cones/inequalities.hpp"
 #include "cones/revolution.hpp"
 #include "cones/subspace.hpp"
+#include "frames/conditioning.hpp"
 
 namespace conedist {
 namespace detail {
@@ -25,7 +25,7 @@ double condition_at_length(const Polyhedral& cone) {
 }  // namespace
 
 ListedDual list_dual(const Polyhedral& cone, ConversionLimits limits) {
-  const auto found = dual_generators(cone.wide(), cone.lines_and_rays(), limits);
+  const auto found = dual_generators(cone.doubles(), cone.lines_and_rays(), limits);
   if (!found || found->rows.rows() == 0) return {nullptr, !found};
   ListedDual listed{polyhedral_of(found->rows), false,
                     found->moved * condition_at_length(cone) + found->pruned, found->error};
@@ -64,7 +64,7 @@ std::shared_ptr<const Polyhedral> listed_or_refused(const Polyhedral& cone,
   return listed.cone;
 }
 
-Cone with_normals(std::shared_ptr<const Polyhedral> normals, detail::Index dim) {
+Cone with_normals(std::shared_ptr<const Polyhedral> normals, detail::Int dim) {
   auto cone = std::make_shared<Inequalities>(std::move(normals), dim);
   if (cone->is_origin()) refuse_whole_space();
   return Cone(std::move(cone));
@@ -84,7 +84,7 @@ Matrix generators_of(const Revolution& cone) {
 }  // namespace
 
 Cone Cone::dual() const {
-  const detail::Index n = shape_->dim();
+  const detail::Int n = shape_->dim();
   if (const auto* cone = shape_->as<Inequalities>()) {
     if (!cone->normals()) refuse_whole_space();
     return Cone(cone->normals());

@@ -10,7 +10,7 @@
 #include "base/generic.hpp"
 #include "base/large_spans.hpp"
 #include "conedist/conedist.hpp"
-#include "cones/conditioning.hpp"
+#include "frames/conditioning.hpp"
 
 namespace conedist {
 namespace detail {
@@ -25,11 +25,12 @@ constexpr double kSuspectWeight = 1e9;
 constexpr double kMostFrameWork = 3e11;
 
 Vector mean_of(const Polyhedral& normals) {
-  return combination(normals.wide(), normals.scale()).normalized();
+  return combination(normals.doubles(), normals.scale()).normalized();
 }
 
 bool holds_its_mean(const Polyhedral& normals) {
-  const Vector heights = entrywise_product(dots(normals.wide(), mean_of(normals)), normals.scale());
+  const Vector heights =
+      entrywise_product(dots(normals.doubles(), mean_of(normals)), normals.scale());
   return heights.minCoeff() > kNegligibleRay;
 }
 
@@ -43,7 +44,7 @@ Vector vector_of_dual(const Frame& frame) {
 
 }  // namespace
 
-void require_searchable(Index count, Index dim) {
+void require_searchable(Int count, Int dim) {
   const double work = span_work(count, dim);
   if (work <= kMostFrameWork) return;
   throw std::length_error(
@@ -53,7 +54,7 @@ void require_searchable(Index count, Index dim) {
       text(work) + ", and the limit is " + text(kMostFrameWork));
 }
 
-Inequalities::Inequalities(std::shared_ptr<const Polyhedral> normals, Index dim)
+Inequalities::Inequalities(std::shared_ptr<const Polyhedral> normals, Int dim)
     : Shape(dim), normals_(std::move(normals)), centred_(!normals_ || holds_its_mean(*normals_)) {
   probe_ = !normals_  ? axis_vector(dim, 0)
            : centred_ ? mean_of(*normals_)
@@ -63,10 +64,12 @@ Inequalities::Inequalities(std::shared_ptr<const Polyhedral> normals, Index dim)
 Inequalities::Inequalities(const Polyhedral& normals)
     : Inequalities({std::shared_ptr<const Polyhedral>(), &normals}, normals.dim()) {}
 
-Matrix Inequalities::definition() const { return normals_ ? normals_->wide() : Matrix(0, dim()); }
+Matrix Inequalities::definition() const {
+  return normals_ ? normals_->doubles() : Matrix(0, dim());
+}
 
 std::shared_ptr<const Shape> Inequalities::negated() const {
-  return std::make_shared<Inequalities>(normals_ ? polyhedral_of(-normals_->wide()) : nullptr,
+  return std::make_shared<Inequalities>(normals_ ? polyhedral_of(-normals_->doubles()) : nullptr,
                                         dim());
 }
 
@@ -104,14 +107,14 @@ Matrix Inequalities::ways_out_into(const Inequalities& wider) const {
     return std::lexicographical_compare(a, a + n, b, b + n);
   };
   std::vector<const double*> known;
-  if (wider.normals_) known = row_starts(wider.normals_->wide());
+  if (wider.normals_) known = row_starts(wider.normals_->doubles());
   std::sort(known.begin(), known.end(), before);
   Indices added;
-  for (Index i = 0; i < normals_->count() && added.size() < kMostWays; ++i) {
+  for (Int i = 0; i < normals_->count() && added.size() < kMostWays; ++i) {
     const auto* row = normals_->row<double>(i);
     if (!std::binary_search(known.begin(), known.end(), row, before)) added.push_back(i);
   }
-  return opposite_rows(unit_rows(rows_at(normals_->wide(), added)));
+  return opposite_rows(unit_rows(rows_at(normals_->doubles(), added)));
 }
 
 Inequalities::Decomposition Inequalities::decompose(Nnls solver, const Vector& u) {
@@ -140,7 +143,7 @@ Inequalities::Decomposition Inequalities::decompose(const Vector& u) const {
     const double across = dots(lines, u).norm();
     return {inside, std::hypot(found.outside, across), found.weight, found.unresolved};
   }
-  Decomposition found = decompose(Nnls(normals_->wide(), &normals_->scale()), u);
+  Decomposition found = decompose(Nnls(normals_->doubles(), &normals_->scale()), u);
   if (found.weight < kSuspectWeight) return found;
   // Normals that cancel but for rounding count as an equality. With huge weights they would also
   // reach across it, and so cut away the whole cone.
@@ -228,14 +231,13 @@ Nearest Inequalities::nearest(const Vector& u) const {
 
 Cone Cone::inequalities(const double* normals, std::size_t count, std::size_t dim,
                         const double* equalities, std::size_t equality_count) {
-  using detail::Index;
+  using detail::Int;
   using detail::Matrix;
   const auto checked = [dim](const double* rows, std::size_t rows_count, const std::string& name) {
     try {
       if (rows_count > 0) detail::require_shape(rows, rows_count, dim);
-      const Eigen::Map<const Matrix> all(rows, static_cast<Index>(rows_count),
-                                         static_cast<Index>(dim));
-      for (Index i = 0; i < all.rows(); ++i)
+      const Eigen::Map<const Matrix> all(rows, static_cast<Int>(rows_count), static_cast<Int>(dim));
+      for (Int i = 0; i < all.rows(); ++i)
         detail::largest_entry(rows + i * all.cols(), all.cols(), i);
       return all;
     } catch (const std::invalid_argument& error) {

@@ -13,7 +13,7 @@ namespace conedist::detail {
 class Inequalities final : public Shape {
  public:
   /// With no normals it is the whole space.
-  Inequalities(std::shared_ptr<const Polyhedral> normals, Index dim);
+  Inequalities(std::shared_ptr<const Polyhedral> normals, Int dim);
   /// The dual of a cone that outlives it.
   explicit Inequalities(const Polyhedral& normals);
 
@@ -70,6 +70,6 @@ class Inequalities final : public Shape {
 };
 
 /// Throws std::length_error if to find the lines among so many normals would take too long.
-void require_searchable(Index count, Index dim);
+void require_searchable(Int count, Int dim);
 
 }  // namespace conedist::detail

@@ -8,8 +8,8 @@
 
 #include "base/blocked.hpp"
 #include "conedist/conedist.hpp"
-#include "cones/conditioning.hpp"
-#include "cones/extreme_rays.hpp"
+#include "frames/conditioning.hpp"
+#include "frames/extreme_rays.hpp"
 
 namespace conedist {
 namespace detail {
@@ -18,15 +18,15 @@ namespace {
 /// Multiplications for a Gram matrix that is built with the cone, and for one that is built at all.
 constexpr double kQuickGram = 4e9;
 constexpr double kSlowGram = 3e11;
-constexpr Index kLargestGram = 8192;
-constexpr Index kLargestFrame = 1000;
+constexpr Int kLargestGram = 8192;
+constexpr Int kLargestFrame = 1000;
 /// For a condition number, and for the extreme rays.
 constexpr Cost kPreparationBudget = 10'000'000'000;
 /// With more rows than both of these allow, the extreme rays are sought before anything else.
-constexpr Index kFewRows = 32;
-constexpr Index kRowsPerDimension = 4;
+constexpr Int kFewRows = 32;
+constexpr Int kRowsPerDimension = 4;
 
-double gram_work(Index count, Index dim) {
+double gram_work(Int count, Int dim) {
   return static_cast<double>(count) * static_cast<double>(count * dim);
 }
 
@@ -47,9 +47,9 @@ Nearest nearest_in(Nnls& cone, const Vector& u) {
             cone.unresolved()};
   }
   // u lies in the polar cone, so a generator is nearest. |u + h| tells them apart even near π.
-  Index best = 0;
+  Int best = 0;
   double longest = -1;
-  for (Index j = 0; j < cone.rows().rows(); ++j) {
+  for (Int j = 0; j < cone.rows().rows(); ++j) {
     const double chord = (u + cone.generator(j)).squaredNorm();
     if (chord > longest) {
       longest = chord;
@@ -61,12 +61,12 @@ Nearest nearest_in(Nnls& cone, const Vector& u) {
 }
 
 template <class T>
-Polyhedral::Polyhedral(const T* rows, Index count, Index dim, std::optional<double> slack)
+Polyhedral::Polyhedral(const T* rows, Int count, Int dim, std::optional<double> slack)
     : Shape(dim), scale_(count), slack_(slack) {
   narrow_.reshape(count, dim);
   Matrix wide(count, dim);
-  Index kept = 0;
-  for (Index i = 0; i < count; ++i) {
+  Int kept = 0;
+  for (Int i = 0; i < count; ++i) {
     if (i % 256 == 255) checkpoint();
     const T* row = rows + i * dim;
     const double largest = largest_entry(row, dim, i);
@@ -79,10 +79,10 @@ Polyhedral::Polyhedral(const T* rows, Index count, Index dim, std::optional<doub
       lossless_ &= kernels_for<T>().convert(row, dim, factor, to, narrow_[kept]);
     } else {  // 2^-exponent would overflow
       Vector raised(dim);
-      for (Index k = 0; k < dim; ++k) raised[k] = std::ldexp(double{row[k]}, -exponent);
-      lossless_ &= kernels().wide.convert(raised.data(), dim, 1, to, narrow_[kept]);
+      for (Int k = 0; k < dim; ++k) raised[k] = std::ldexp(double{row[k]}, -exponent);
+      lossless_ &= kernels().f64.convert(raised.data(), dim, 1, to, narrow_[kept]);
     }
-    scale_[kept++] = 1 / std::sqrt(kernels().wide.dot(to, to, dim));
+    scale_[kept++] = 1 / std::sqrt(kernels().f64.dot(to, to, dim));
   }
   if (kept == 0) throw std::invalid_argument("every row is zero, so they generate no direction");
   if (kept < count) scale_ = resized(scale_, kept);
@@ -90,8 +90,8 @@ Polyhedral::Polyhedral(const T* rows, Index count, Index dim, std::optional<doub
   if (has_gram_at_once()) probe_ = grams(&wide).outermost;
   if (!lossless_) wide_.get([&] { return std::make_unique<Matrix>(std::move(wide)); });
 }
-template Polyhedral::Polyhedral(const float*, Index, Index, std::optional<double>);
-template Polyhedral::Polyhedral(const double*, Index, Index, std::optional<double>);
+template Polyhedral::Polyhedral(const float*, Int, Int, std::optional<double>);
+template Polyhedral::Polyhedral(const double*, Int, Int, std::optional<double>);
 
 std::shared_ptr<const Polyhedral> polyhedral_of(const Matrix& rows) {
   return std::make_shared<Polyhedral>(rows.data(), rows.rows(), rows.cols());
@@ -109,16 +109,16 @@ bool Polyhedral::has_gram_at_once() const {
 
 const Polyhedral::Grams& Polyhedral::grams(const Matrix* rows) const {
   return grams_.get([&] {
-    const Index p = count();
-    const auto starts = row_starts(rows != nullptr ? *rows : wide());
+    const Int p = count();
+    const auto starts = row_starts(rows != nullptr ? *rows : doubles());
     auto made = std::make_unique<Grams>();
     Grid<double>& gram = made->wide;
     cross_in_bands(starts.data(), p, starts.data(), p, dim(), true, gram, round_up(p, 4));
     made->narrow.reshape(gram.rows(), p);
     Vector closeness = Vector::Zero(p);
-    for (Index i = 0; i < gram.rows(); ++i) {
+    for (Int i = 0; i < gram.rows(); ++i) {
       if (i % 64 == 63) checkpoint();
-      for (Index j = i; j < p; ++j) {
+      for (Int j = i; j < p; ++j) {
         const double entry = i == j ? 1 : gram[i][j] * (scale_[i] * scale_[j]);
         gram[i][j] = gram[j][i] = entry;
         closeness[i] += entry;
@@ -138,16 +138,16 @@ bool Polyhedral::acute() const {
   if (has_gram_at_once()) return grams(nullptr).acute;
   if (!has_gram()) return false;
   // One row of the matrix spares nearly every signed cone the whole.
-  for (Index i = 1; i < count(); ++i) {
+  for (Int i = 1; i < count(); ++i) {
     if (!(inner(0, *this, i) > 0)) return false;
   }
   return grams(nullptr).acute;
 }
 
-const GramFrame* Polyhedral::gram_frame() const {
+const GramCone* Polyhedral::gram_cone() const {
   if (!has_gram() || count() > kLargestFrame) return nullptr;
-  const GramFrame& found = gram_frame_.get([this] {
-    auto made = std::make_unique<GramFrame>();
+  const GramCone& found = gram_cone_.get([this] {
+    auto made = std::make_unique<GramCone>();
     list_rows(made->rows);
     made->scale.assign(scale_.begin(), scale_.end());
     made->dim = dim();
@@ -158,18 +158,18 @@ const GramFrame* Polyhedral::gram_frame() const {
   return found.count() > 0 ? &found : nullptr;
 }
 
-bool Polyhedral::crowded() const {
+bool Polyhedral::overcomplete() const {
   return !slack_ && count() > std::max(kFewRows, kRowsPerDimension * dim());
 }
 
-const Polyhedral& Polyhedral::essential() const {
-  if (!crowded()) return *this;
-  const auto& found = essential_.get([this] {
+const Polyhedral& Polyhedral::reduced() const {
+  if (!overcomplete()) return *this;
+  const auto& found = reduced_.get([this] {
     auto made = std::make_unique<std::unique_ptr<const Polyhedral>>();
     within_budget(kPreparationBudget, [&] {
       const std::optional<EnoughRows> enough = enough_rows(generators(), kLargestFrame);
       if (!enough) return;
-      const Matrix rows = rows_at(wide(), enough->rows);
+      const Matrix rows = rows_at(doubles(), enough->rows);
       *made = std::make_unique<Polyhedral>(rows.data(), rows.rows(), dim(), enough->slack);
     });
     return made;
@@ -192,7 +192,7 @@ const ListedDual& Polyhedral::briefly_listed_dual() const {
 }
 
 std::shared_ptr<const Shape> Polyhedral::negated() const {
-  return polyhedral_of(opposite_rows(wide()));
+  return polyhedral_of(opposite_rows(doubles()));
 }
 
 // With no negative inner products, |Gx|² >= |x|² >= |x|_1² / count.
@@ -200,15 +200,15 @@ double Polyhedral::condition() const {
   if (has_gram_at_once() && acute()) return std::sqrt(count());
   return condition_.get([this] {
     auto found = std::make_unique<double>(kWorstCondition);
-    within_budget(kPreparationBudget, [&] { *found = condition_number(wide(), scale_); });
+    within_budget(kPreparationBudget, [&] { *found = condition_number(doubles(), scale_); });
     return found;
   });
 }
 
-const Matrix& Polyhedral::wide() const {
+const Matrix& Polyhedral::doubles() const {
   return wide_.get([this] {
     auto rows = std::make_unique<Matrix>(count(), dim());
-    for (Index i = 0; i < count(); ++i) {
+    for (Int i = 0; i < count(); ++i) {
       if (i % 64 == 63) checkpoint(4 * (64 * dim()));  // new pages are slow
       std::copy_n(narrow_[i], dim(), &(*rows)(i, 0));
     }
@@ -218,38 +218,38 @@ const Matrix& Polyhedral::wide() const {
 
 Matrix Polyhedral::generators() const {
   Matrix rows(count(), dim());
-  for (Index i = 0; i < count(); ++i) {
+  for (Int i = 0; i < count(); ++i) {
     if (i % 64 == 63) checkpoint(64 * dim());
     write_generator(i, &rows(i, 0));
   }
   return rows;
 }
 
-void Polyhedral::write_generator(Index i, double* unit) const {
+void Polyhedral::write_generator(Int i, double* unit) const {
   const auto scale = [&](const auto* row) {
-    for (Index k = 0; k < dim(); ++k) unit[k] = double{row[k]} * scale_[i];
+    for (Int k = 0; k < dim(); ++k) unit[k] = double{row[k]} * scale_[i];
   };
-  lossless_ ? scale(narrow_[i]) : scale(&wide()(i, 0));
+  lossless_ ? scale(narrow_[i]) : scale(&doubles()(i, 0));
 }
 
-Vector Polyhedral::generator(Index i) const {
+Vector Polyhedral::generator(Int i) const {
   Vector unit(dim());
   write_generator(i, unit.data());
   return unit;
 }
 
-double Polyhedral::inner(Index i, const Polyhedral& other, Index j) const {
+double Polyhedral::inner(Int i, const Polyhedral& other, Int j) const {
   const double product = lossless_ && other.lossless_
-                             ? kernels().narrow.dot(narrow_[i], other.narrow_[j], dim())
-                             : kernels().wide.dot(row<double>(i), other.row<double>(j), dim());
+                             ? kernels().f32.dot(narrow_[i], other.narrow_[j], dim())
+                             : kernels().f64.dot(row<double>(i), other.row<double>(j), dim());
   return product * (scale_[i] * other.scale_[j]);
 }
 
 bool Polyhedral::same_rows(const Polyhedral& other) const {
   if (this == &other) return true;
   if (count() != other.count() || lossless_ != other.lossless_) return false;
-  if (!lossless_) return wide() == other.wide();
-  for (Index i = 0; i < count(); ++i) {
+  if (!lossless_) return doubles() == other.doubles();
+  for (Int i = 0; i < count(); ++i) {
     if (!std::equal(narrow_[i], narrow_[i] + dim(), other.narrow_[i])) return false;
   }
   return true;
@@ -258,7 +258,7 @@ bool Polyhedral::same_rows(const Polyhedral& other) const {
 Nearest Polyhedral::nearest(const Vector& u) const { return nearest(u, {}); }
 
 Nearest Polyhedral::nearest(const Vector& u, const Indices& guess) const {
-  Nnls solver(wide(), &scale_);
+  Nnls solver(doubles(), &scale_);
   solver.reset(guess);
   Nearest found = nearest_in(solver, u);
   if (!solver.converged()) throw std::runtime_error("a projection did not converge");
@@ -272,8 +272,8 @@ namespace {
 template <class T>
 Cone polyhedral_from(const T* rows, std::size_t count, std::size_t dim) {
   detail::require_shape(rows, count, dim);
-  return Cone(std::make_shared<detail::Polyhedral>(rows, static_cast<detail::Index>(count),
-                                                   static_cast<detail::Index>(dim)));
+  return Cone(std::make_shared<detail::Polyhedral>(rows, static_cast<detail::Int>(count),
+                                                   static_cast<detail::Int>(dim)));
 }
 
 }  // namespace

@@ -7,10 +7,10 @@
 #include <vector>
 
 #include "base/lazy.hpp"
-#include "cones/conversion.hpp"
-#include "cones/gram_frame.hpp"
-#include "cones/nnls.hpp"
 #include "cones/shape.hpp"
+#include "convert/conversion.hpp"
+#include "frames/gram_cone.hpp"
+#include "projection/nnls.hpp"
 
 namespace conedist::detail {
 
@@ -41,36 +41,36 @@ ListedDual list_dual(const Polyhedral& cone, ConversionLimits limits);
 class Polyhedral final : public Shape {
  public:
   template <class T>
-  Polyhedral(const T* rows, Index count, Index dim, std::optional<double> slack = {});
+  Polyhedral(const T* rows, Int count, Int dim, std::optional<double> slack = {});
 
   [[nodiscard]] Nearest nearest(const Vector& u) const override;
   /// The same, starting from a guess at the generators that the projection uses.
   [[nodiscard]] Nearest nearest(const Vector& u, const Indices& guess) const;
   [[nodiscard]] Vector probe() const override { return generator(probe_); }
-  [[nodiscard]] Matrix definition() const override { return wide(); }
+  [[nodiscard]] Matrix definition() const override { return doubles(); }
   [[nodiscard]] std::shared_ptr<const Shape> negated() const override;
   [[nodiscard]] double condition() const override;
 
-  [[nodiscard]] Index count() const { return scale_.size(); }
+  [[nodiscard]] Int count() const { return scale_.size(); }
   [[nodiscard]] const Vector& scale() const { return scale_; }
   template <class T>
-  [[nodiscard]] const T* row(Index i) const {
+  [[nodiscard]] const T* row(Int i) const {
     if constexpr (std::is_same_v<T, float>) {
       return narrow_[i];
     } else {
-      return &wide()(i, 0);
+      return &doubles()(i, 0);
     }
   }
   /// Appends the start of each stored row.
   template <class T>
   void list_rows(std::vector<const T*>& starts) const {
-    for (Index i = 0; i < count(); ++i) starts.push_back(row<T>(i));
+    for (Int i = 0; i < count(); ++i) starts.push_back(row<T>(i));
   }
-  [[nodiscard]] const Matrix& wide() const;
-  [[nodiscard]] Vector generator(Index i) const;
+  [[nodiscard]] const Matrix& doubles() const;
+  [[nodiscard]] Vector generator(Int i) const;
   [[nodiscard]] Matrix generators() const;
   /// The inner product of unit generator i with the other cone's unit generator j.
-  [[nodiscard]] double inner(Index i, const Polyhedral& other, Index j) const;
+  [[nodiscard]] double inner(Int i, const Polyhedral& other, Int j) const;
   [[nodiscard]] bool same_rows(const Polyhedral& other) const;
 
   /// The Gram matrix of the unit generators is kept unless it would dwarf them. One that takes long
@@ -89,12 +89,12 @@ class Polyhedral final : public Shape {
   /// Whether the Gram matrix is kept and all its entries are positive.
   [[nodiscard]] bool acute() const;
   /// The extreme rays, or null if the cone is too large or too shallow for Gram arithmetic.
-  [[nodiscard]] const GramFrame* gram_frame() const;
+  [[nodiscard]] const GramCone* gram_cone() const;
   /// Whether it has far more rows than dimensions, and may have far fewer extreme rays.
-  [[nodiscard]] bool crowded() const;
-  /// The cone that angles are measured on: that of the extreme rays of a crowded one, found on
-  /// first use; otherwise this one.
-  [[nodiscard]] const Polyhedral& essential() const;
+  [[nodiscard]] bool overcomplete() const;
+  /// The cone that angles are measured on: that of the extreme rays of an overcomplete one, found
+  /// on first use; otherwise this one.
+  [[nodiscard]] const Polyhedral& reduced() const;
   /// For such a cone of extreme rays: the angle within which it holds the cone of all the rows.
   [[nodiscard]] double slack() const { return slack_.value_or(0); }
   /// These three are built on first use.
@@ -102,30 +102,30 @@ class Polyhedral final : public Shape {
   [[nodiscard]] const ListedDual& listed_dual() const;
   [[nodiscard]] const ListedDual& briefly_listed_dual() const;
   /// The generator farthest from the mean of all: a good guess at the farthest from another cone.
-  [[nodiscard]] Index probe_index() const { return probe_; }
+  [[nodiscard]] Int probe_index() const { return probe_; }
 
  private:
   struct Grams {
     Grid<double> wide;
     Grid<float> narrow;
-    Index outermost = 0;
+    Int outermost = 0;
     bool acute = true;
   };
-  void write_generator(Index i, double* unit) const;
-  /// Builds them on first use, from the given rows or from wide().
+  void write_generator(Int i, double* unit) const;
+  /// Builds them on first use, from the given rows or from doubles().
   const Grams& grams(const Matrix* rows) const;
 
   Grid<float> narrow_;
   Lazy<Matrix> wide_;
   Vector scale_;
   Lazy<Grams> grams_;
-  Lazy<GramFrame> gram_frame_;
-  Lazy<std::unique_ptr<const Polyhedral>> essential_;
+  Lazy<GramCone> gram_cone_;
+  Lazy<std::unique_ptr<const Polyhedral>> reduced_;
   std::optional<double> slack_;
   Lazy<Frame> lines_and_rays_;
   Lazy<ListedDual> listed_dual_, briefly_listed_dual_;
   Lazy<double> condition_;
-  Index probe_ = 0;
+  Int probe_ = 0;
   bool lossless_ = true;
 };
 

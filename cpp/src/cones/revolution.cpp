@@ -31,7 +31,7 @@ Cone Cone::revolution(const double* axis, std::size_t dim, double half_angle) {
     throw std::invalid_argument("half_angle must lie in [0, pi/2) radians, but is " +
                                 detail::text(half_angle));
   }
-  const detail::Vector given = detail::vector_of(axis, static_cast<detail::Index>(dim));
+  const detail::Vector given = detail::vector_of(axis, static_cast<detail::Int>(dim));
   detail::SplitVector form = detail::split_vector(axis, given.size());
   if (form.length == 0) throw std::invalid_argument("the axis is the zero vector");
   // A unit axis is kept as it is, so that a stored cone comes back with the same bits.

@@ -28,7 +28,7 @@ void require_shape(const void* rows, std::size_t count, std::size_t dim) {
 }
 
 template <class T>
-double largest_entry(const T* row, Index dim, Index number) {
+double largest_entry(const T* row, Int dim, Int number) {
   const double largest = kernels_for<T>().largest(row, dim);
   if (std::isfinite(largest)) return largest;
   const T* bad = std::find_if(row, row + dim, [](T x) { return !std::isfinite(x); });
@@ -36,10 +36,10 @@ double largest_entry(const T* row, Index dim, Index number) {
                               (std::isnan(*bad) ? "NaN" : "infinity") + " in column " +
                               std::to_string(bad - row));
 }
-template double largest_entry(const float*, Index, Index);
-template double largest_entry(const double*, Index, Index);
+template double largest_entry(const float*, Int, Int);
+template double largest_entry(const double*, Int, Int);
 
-SplitVector split_vector(const double* row, Index dim, Index number) {
+SplitVector split_vector(const double* row, Int dim, Int number) {
   SplitVector form;
   std::frexp(largest_entry(row, dim, number), &form.exponent);
   // In two factors, since 2^-exponent itself can overflow.
@@ -71,7 +71,7 @@ void Cone::project(const double* u, double* projection) const {
   const detail::SplitVector form = detail::split_vector(u, shape_->dim());
   const detail::Vector found = form.length > 0 ? shape_->project(form.unit) : form.unit;
   const bool inside = found == form.unit;
-  for (detail::Index i = 0; i < found.size(); ++i) {
+  for (detail::Int i = 0; i < found.size(); ++i) {
     projection[i] = inside ? u[i] : std::ldexp(form.length * found[i], form.exponent);
   }
 }

@@ -27,12 +27,12 @@ struct Nearest {
 
 class Shape {
  public:
-  explicit Shape(Index dim) : dim_(dim) {}
+  explicit Shape(Int dim) : dim_(dim) {}
   Shape(const Shape&) = delete;
   Shape& operator=(const Shape&) = delete;
   virtual ~Shape() = default;
 
-  [[nodiscard]] Index dim() const { return dim_; }
+  [[nodiscard]] Int dim() const { return dim_; }
   /// For a unit vector u: a v that attains F(u) = max <u, v>, which is a subgradient of F at u.
   [[nodiscard]] virtual Nearest nearest(const Vector& u) const = 0;
   /// The same, or where that is out of reach, what is known.
@@ -45,7 +45,7 @@ class Shape {
   [[nodiscard]] virtual Matrix definition() const = 0;
   [[nodiscard]] virtual std::shared_ptr<const Shape> negated() const = 0;
 
-  /// How many times an error in its definition can move the cone; see cones/conditioning.hpp.
+  /// How many times an error in its definition can move the cone; see frames/conditioning.hpp.
   [[nodiscard]] virtual double condition() const { return 1; }
 
   /// This cone as the given kind, or null.
@@ -56,7 +56,7 @@ class Shape {
   }
 
  private:
-  Index dim_;
+  Int dim_;
 };
 
 constexpr std::size_t kMaxDimension = 10'000'000;
@@ -66,14 +66,14 @@ constexpr std::size_t kMaxRows = 10'000'000;
 void require_shape(const void* rows, std::size_t count, std::size_t dim);
 /// The largest magnitude in a row. Throws, naming the row, if an entry is not finite.
 template <class T>
-double largest_entry(const T* row, Index dim, Index number);
+double largest_entry(const T* row, Int dim, Int number);
 /// A vector as 2^exponent * length * unit, free of overflow. The zero vector has length 0.
 struct SplitVector {
   Vector unit;
   double length = 0;
   int exponent = 0;
 };
-SplitVector split_vector(const double* row, Index dim, Index number = 0);
+SplitVector split_vector(const double* row, Int dim, Int number = 0);
 /// A number as it should read in a message.
 std::string text(double value);
 

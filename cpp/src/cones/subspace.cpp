@@ -31,15 +31,15 @@ const Polyhedral& Subspace::polyhedral() const {
 }  // namespace detail
 
 Cone Cone::subspace(const double* rows, std::size_t count, std::size_t dim, double rank_tol) {
-  using detail::Index;
+  using detail::Int;
   using detail::Matrix;
   detail::require_shape(rows, count, dim);
   if (!(rank_tol >= 0 && rank_tol < 1)) {
     throw std::invalid_argument("rank_tol must lie in [0, 1), but is " + detail::text(rank_tol));
   }
-  const Eigen::Map<const Matrix> given(rows, static_cast<Index>(count), static_cast<Index>(dim));
+  const Eigen::Map<const Matrix> given(rows, static_cast<Int>(count), static_cast<Int>(dim));
   Matrix unit(count, dim);
-  for (Index i = 0; i < given.rows(); ++i) {
+  for (Int i = 0; i < given.rows(); ++i) {
     detail::set_row(unit, i, detail::split_vector(rows + i * given.cols(), given.cols(), i).unit);
   }
   // Orthonormal rows are kept as they are, so that a stored subspace comes back with the same bits.

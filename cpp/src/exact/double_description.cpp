@@ -24,7 +24,7 @@ IntegerVector crossing(const IntegerVector& normal, const IntegerVector& x,
   }
   Integers sum(x.exact().size());
   const Cost bits = std::max(x.bits(), y.bits()) + normal.bits();
-  checkpoint(product_cost(4 * static_cast<Index>(sum.size()), bits, bits) + bits * bits / 4);
+  checkpoint(product_cost(4 * static_cast<Int>(sum.size()), bits, bits) + bits * bits / 4);
   for (std::size_t k = 0; k < sum.size(); ++k) {
     sum[k] = of_y * y.exact()[k];
     sum[k] += of_x * x.exact()[k];
@@ -34,9 +34,8 @@ IntegerVector crossing(const IntegerVector& normal, const IntegerVector& x,
 
 }  // namespace
 
-DoubleDescription::DoubleDescription(Index dim, Index most_rays)
-    : dim_(dim), most_rays_(most_rays) {
-  for (Index k = 0; k < dim; ++k) {
+DoubleDescription::DoubleDescription(Int dim, Int most_rays) : dim_(dim), most_rays_(most_rays) {
+  for (Int k = 0; k < dim; ++k) {
     checkpoint(product_cost(dim, 0, 0));
     Integers axis(dim);
     axis[k] = Integer(1);
@@ -54,10 +53,10 @@ int DoubleDescription::side(const IntegerVector& normal, const IntegerVector& x)
 // Any line that crosses the hyperplane would do. One that does so steeply leaves the others well
 // apart, so that they are still a basis once rounded.
 bool DoubleDescription::break_line(const IntegerVector& normal) {
-  checkpoint(static_cast<Index>(3 * lines_.size() + rays_.size()) * (30 + dim_));
+  checkpoint(static_cast<Int>(3 * lines_.size() + rays_.size()) * (30 + dim_));
   const auto crosses = [&](const IntegerVector& x) { return side(normal, x) != 0; };
   const auto slope = [&](const IntegerVector& x) {
-    return std::abs(kernels().wide.dot(normal.rounded().data(), x.rounded().data(), dim_));
+    return std::abs(kernels().f64.dot(normal.rounded().data(), x.rounded().data(), dim_));
   };
   double steepest = 0;
   for (const IntegerVector& x : lines_) steepest = std::max(steepest, slope(x));
@@ -74,7 +73,7 @@ bool DoubleDescription::break_line(const IntegerVector& normal) {
     }
   }
   Incidence next(incidence_.planes() + 1);
-  for (Index i = 0; i < ray_count(); ++i) next.append(incidence_, i, i, true);
+  for (Int i = 0; i < ray_count(); ++i) next.append(incidence_, i, i, true);
   next.append_on_all_but_last();
   incidence_ = std::move(next);
   rays_.push_back(std::move(ray));
@@ -83,16 +82,16 @@ bool DoubleDescription::break_line(const IntegerVector& normal) {
 
 /// Adds the edges from a ray to those with a positive sign. An edge lies on at least two
 /// hyperplanes fewer than the pointed part has dimensions, and so does a third ray that hides it.
-void DoubleDescription::add_edges(Index from, const std::vector<int>& signs, Edges& edges) {
-  const Index least = dim_ - static_cast<Index>(lines_.size()) - 2;
+void DoubleDescription::add_edges(Int from, const std::vector<int>& signs, Edges& edges) {
+  const Int least = dim_ - static_cast<Int>(lines_.size()) - 2;
   near_.clear();
-  for (Index i = 0, count = ray_count(); i < count; ++i) {
+  for (Int i = 0, count = ray_count(); i < count; ++i) {
     if (incidence_.shared(i, from) >= least && i != from) near_.push_back(i);
   }
   Cost cost = 6 * ray_count() * incidence_.words();
-  for (const Index to : near_) {
+  for (const Int to : near_) {
     if (signs[to] <= 0) continue;
-    const auto third = std::find_if(near_.begin(), near_.end(), [&](Index k) {
+    const auto third = std::find_if(near_.begin(), near_.end(), [&](Int k) {
       return incidence_.on_all_shared(k, from, to) && k != to;
     });
     cost += 4 * (third - near_.begin());
@@ -105,12 +104,12 @@ bool DoubleDescription::cut_rays(const IntegerVector& normal) {
   std::vector<int> signs;
   signs.reserve(rays_.size());
   for (const IntegerVector& ray : rays_) signs.push_back(side(normal, ray));
-  const Index kept = ray_count() - std::count(signs.begin(), signs.end(), -1);
+  const Int kept = ray_count() - std::count(signs.begin(), signs.end(), -1);
   if (kept == ray_count()) return true;
   Edges edges;
-  for (Index i = 0; i < ray_count(); ++i) {
+  for (Int i = 0; i < ray_count(); ++i) {
     if (signs[i] < 0) add_edges(i, signs, edges);
-    if (kept + static_cast<Index>(edges.size()) > most_rays_) return false;
+    if (kept + static_cast<Int>(edges.size()) > most_rays_) return false;
   }
   Incidence next(incidence_.planes() + 1);
   std::vector<IntegerVector> left;
@@ -119,7 +118,7 @@ bool DoubleDescription::cut_rays(const IntegerVector& normal) {
     next.append(incidence_, inside, outside, true);
   }
   checkpoint(kept * (50 + 4 * next.words()));
-  for (Index i = 0; i < static_cast<Index>(signs.size()); ++i) {
+  for (Int i = 0; i < static_cast<Int>(signs.size()); ++i) {
     if (signs[i] < 0) continue;
     left.push_back(std::move(rays_[i]));
     next.append(incidence_, i, i, signs[i] == 0);

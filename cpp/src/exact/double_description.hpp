@@ -10,7 +10,7 @@ namespace conedist::detail {
 
 class DoubleDescription {
  public:
-  DoubleDescription(Index dim, Index most_rays);
+  DoubleDescription(Int dim, Int most_rays);
 
   /// Adds an inequality. Returns false, and changes nothing, if the rays would become too many.
   bool add(const IntegerVector& normal) { return break_line(normal) || cut_rays(normal); }
@@ -23,16 +23,16 @@ class DoubleDescription {
   [[nodiscard]] bool near_misses() const { return near_misses_; }
 
  private:
-  using Edges = std::vector<std::pair<Index, Index>>;
+  using Edges = std::vector<std::pair<Int, Int>>;
 
   int side(const IntegerVector& normal, const IntegerVector& x);
   bool break_line(const IntegerVector& normal);
-  void add_edges(Index from, const std::vector<int>& signs, Edges& edges);
+  void add_edges(Int from, const std::vector<int>& signs, Edges& edges);
   bool cut_rays(const IntegerVector& normal);
-  [[nodiscard]] Index ray_count() const { return static_cast<Index>(rays_.size()); }
+  [[nodiscard]] Int ray_count() const { return static_cast<Int>(rays_.size()); }
 
-  Index dim_;
-  Index most_rays_;
+  Int dim_;
+  Int most_rays_;
   std::vector<IntegerVector> lines_, rays_;
   Incidence incidence_;
   Indices near_;

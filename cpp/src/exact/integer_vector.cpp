@@ -37,7 +37,7 @@ std::int64_t denominator_of(double ratio) {
 }
 
 std::optional<Integers> small_integers(const Vector& row) {
-  const Vector ratios = row / kernels().wide.largest(row.data(), row.size());
+  const Vector ratios = row / kernels().f64.largest(row.data(), row.size());
   std::int64_t common = 1;
   for (const double ratio : ratios) {
     common = std::lcm(common, denominator_of(std::abs(ratio)));
@@ -57,7 +57,7 @@ Integers dyadic_integers(const Vector& row) {
     if (entry != 0) least = std::min(least, std::ilogb(entry));
   }
   Integers entries(row.size());
-  for (Index k = 0; k < row.size(); ++k) {
+  for (Int k = 0; k < row.size(); ++k) {
     if (row[k] == 0) continue;
     const int exponent = std::ilogb(row[k]);
     const double mantissa = std::ldexp(row[k], kMantissaBits - 1 - exponent);
@@ -72,7 +72,7 @@ IntegerVector::IntegerVector(Integers entries)
     : exact_(std::move(entries)), rounded_(exact_.size()) {
   make_primitive(exact_);
   for (const Integer& entry : exact_) bits_ = std::max(bits_, entry.bits());
-  for (Index k = 0; k < rounded_.size(); ++k) rounded_[k] = exact_[k].scaled(-bits_);
+  for (Int k = 0; k < rounded_.size(); ++k) rounded_[k] = exact_[k].scaled(-bits_);
 }
 
 IntegerVector IntegerVector::along(const Vector& row, bool snap) {
@@ -91,9 +91,9 @@ IntegerVector IntegerVector::operator-() const {
 
 // Double precision decides where it is exact, or far from zero.
 int sign_of_dot(const IntegerVector& a, const IntegerVector& b, double* estimate) {
-  const Index dim = a.rounded().size();
+  const Int dim = a.rounded().size();
   const auto n = static_cast<double>(dim);
-  const double value = kernels().wide.dot(a.rounded().data(), b.rounded().data(), dim);
+  const double value = kernels().f64.dot(a.rounded().data(), b.rounded().data(), dim);
   if (estimate != nullptr) *estimate = value;
   const bool exact = a.bits() + b.bits() + std::ilogb(n) + 1 <= kMantissaBits;
   if (exact || std::abs(value) > 2 * n * dot_error(dim)) return value > 0 ? 1 : value < 0 ? -1 : 0;
@@ -101,13 +101,13 @@ int sign_of_dot(const IntegerVector& a, const IntegerVector& b, double* estimate
   return dot(a.exact(), b.exact()).sign();
 }
 
-Cost product_cost(Index count, Cost bits, Cost other_bits) {
+Cost product_cost(Int count, Cost bits, Cost other_bits) {
   return count * (200 + 4 * (bits / 64 + 1) * (other_bits / 64 + 1));
 }
 
-Matrix rounded(const std::vector<IntegerVector>& vectors, Index dim) {
+Matrix rounded(const std::vector<IntegerVector>& vectors, Int dim) {
   Matrix rows(vectors.size(), dim);
-  for (Index i = 0; i < rows.rows(); ++i) set_row(rows, i, vectors[i].rounded());
+  for (Int i = 0; i < rows.rows(); ++i) set_row(rows, i, vectors[i].rounded());
   return rows;
 }
 

@@ -31,9 +31,9 @@ class IntegerVector {
 /// The sign of <a, b>, exactly. `estimate` gets the inner product of their roundings.
 int sign_of_dot(const IntegerVector& a, const IntegerVector& b, double* estimate = nullptr);
 /// What so many products of such integers cost, with their memory.
-Cost product_cost(Index count, Cost bits, Cost other_bits);
+Cost product_cost(Int count, Cost bits, Cost other_bits);
 
-Matrix rounded(const std::vector<IntegerVector>& vectors, Index dim);
+Matrix rounded(const std::vector<IntegerVector>& vectors, Int dim);
 /// Whether they are the kind of row that people write down, and not the result of a rounding.
 bool all_small(const std::vector<IntegerVector>& vectors);
 /// Whether they have too few digits to be measured doubles.

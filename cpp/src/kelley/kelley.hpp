@@ -1,6 +1,6 @@
 #pragma once
 
-#include "search/search.hpp"
+#include "local/coordinate_steps.hpp"
 
 namespace conedist::detail {
 

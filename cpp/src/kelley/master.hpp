@@ -29,7 +29,7 @@ class Master {
 class NloptMaster final : public Master {
  public:
   /// An SLSQP step is cubic in this, and cannot be interrupted.
-  static constexpr Index kMostGenerators = 300;
+  static constexpr Int kMostGenerators = 300;
 
   MasterPoint solve(const Matrix& generators, const Matrix& cuts, const Vector& start) override;
 };

@@ -70,10 +70,10 @@ struct Callbacks {
 
   static double sphere(unsigned n, const double* z, double* gradient, void* data) {
     const Matrix& gram = static_cast<Callbacks*>(data)->program.gram;
-    const Index p = n - 1;
+    const Int p = n - 1;
     double length = 0;
-    for (Index i = 0; i < p; ++i) {
-      const double slope = kernels().wide.dot(&gram(i, 0), z, p);
+    for (Int i = 0; i < p; ++i) {
+      const double slope = kernels().f64.dot(&gram(i, 0), z, p);
       length += slope * z[i];
       if (gradient != nullptr) gradient[i] = 2 * slope;
     }
@@ -84,9 +84,9 @@ struct Callbacks {
   static void cuts(unsigned m, double* values, unsigned n, const double* z, double* gradient,
                    void* data) {
     const Matrix& heights = static_cast<Callbacks*>(data)->program.heights;
-    const Index p = n - 1;
+    const Int p = n - 1;
     kernels().dots(heights.data(), p, m, p, z, values);
-    for (Index i = 0; i < Index{m}; ++i) {
+    for (Int i = 0; i < Int{m}; ++i) {
       values[i] -= z[p];
       if (gradient == nullptr) continue;
       std::copy_n(&heights(i, 0), p, gradient + i * n);

@@ -32,7 +32,7 @@ namespace {
 bool has_all(unsigned bits, unsigned wanted) { return (bits & wanted) == wanted; }
 
 /// An instruction set needs the processor's flags, and a system that saves its registers.
-std::vector<const Kernels*> wide_tables() {
+std::vector<const Kernels*> avx_tables() {
   unsigned a = 0;
   unsigned b = 0;
   unsigned c = 0;
@@ -52,11 +52,11 @@ std::vector<const Kernels*> wide_tables() {
   return {&avx2::kTable};
 }
 #else
-std::vector<const Kernels*> wide_tables() { return {}; }
+std::vector<const Kernels*> avx_tables() { return {}; }
 #endif
 
 std::vector<const Kernels*> tables() {
-  auto all = wide_tables();
+  auto all = avx_tables();
   all.push_back(&CONEDIST_BASE_ISA::kTable);
   return all;
 }
@@ -72,12 +72,12 @@ const Kernels& kernels() { return *chosen().load(std::memory_order_relaxed); }
 
 template <>
 const TypedKernels<float>& kernels_for<float>() {
-  return kernels().narrow;
+  return kernels().f32;
 }
 
 template <>
 const TypedKernels<double>& kernels_for<double>() {
-  return kernels().wide;
+  return kernels().f64;
 }
 
 }  // namespace detail

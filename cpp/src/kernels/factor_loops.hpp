@@ -10,8 +10,8 @@ constexpr int kPanel = 4;  // rows that are eliminated together
 
 /// Subtracts from the panel at row `first` what the finished rows above it account for.
 template <int Vectors>
-void update_panel(double* a, Index stride, Index first, Index rows, Index positives, Index column) {
-  const Index plus = smaller(first, positives);
+void update_panel(double* a, Int stride, Int first, Int rows, Int positives, Int column) {
+  const Int plus = smaller(first, positives);
   Pack<double> sum[kPanel][Vectors] = {};
   const double* above[kPanel];
   if (plus < first) {
@@ -39,8 +39,7 @@ void update_panel(double* a, Index stride, Index first, Index rows, Index positi
 /// Factorises the panel's diagonal block in scalars, without square roots in the chain of
 /// dependence, and then applies the steps to its whole rows. Returns how many pivots were good.
 template <int Rows>
-int eliminate_panel(double* a, Index stride, Index first, Index from, Index width,
-                    Index positives) {
+int eliminate_panel(double* a, Int stride, Int first, Int from, Int width, Int positives) {
   double* row = a + first * stride;
   double block[Rows][Rows];
   double multiple[Rows][Rows];
@@ -63,7 +62,7 @@ int eliminate_panel(double* a, Index stride, Index first, Index from, Index widt
       for (int r = s; r < Rows; ++r) block[s][r] -= multiple[t][s] * block[t][r];
     }
   }
-  for (Index j = from; j < width; j += kWidth<double>) {
+  for (Int j = from; j < width; j += kWidth<double>) {
     Pack<double> part[Rows];
 #pragma GCC unroll 4
     for (int t = 0; t < Rows; ++t) {
@@ -76,17 +75,16 @@ int eliminate_panel(double* a, Index stride, Index first, Index from, Index widt
   return Rows;
 }
 
-inline Index cholesky(double* a, Index stride, Index first, Index last, Index width,
-                      Index positives) {
-  for (Index i = first; i < last; i += kPanel) {
-    const auto rows = smaller<Index>(kPanel, last - i);
-    const Index from = i / kWidth<double> * kWidth<double>;
+inline Int cholesky(double* a, Int stride, Int first, Int last, Int width, Int positives) {
+  for (Int i = first; i < last; i += kPanel) {
+    const auto rows = smaller<Int>(kPanel, last - i);
+    const Int from = i / kWidth<double> * kWidth<double>;
     if (i > 0) {
-      for_strips<double>(width - from, [&](auto vectors, Index j) {
+      for_strips<double>(width - from, [&](auto vectors, Int j) {
         update_panel<decltype(vectors)::value>(a, stride, i, rows, positives, from + j);
       });
     }
-    const auto eliminate_rows = [&](Index count) -> Index {
+    const auto eliminate_rows = [&](Int count) -> Int {
       switch (count) {
         case 4:
           return eliminate_panel<4>(a, stride, i, from, width, positives);
@@ -100,15 +98,15 @@ inline Index cholesky(double* a, Index stride, Index first, Index last, Index wi
           return 0;
       }
     };
-    const Index good = eliminate_rows(rows);
+    const Int good = eliminate_rows(rows);
     if (good < rows) return i + eliminate_rows(good);
   }
   return last;
 }
 
 // By columns, from the last. A chain of scalar steps is shorter than one of sums across vectors.
-inline void back_substitute(const double* u, Index stride, Index n, double* x) {
-  Index j = n;
+inline void back_substitute(const double* u, Int stride, Int n, double* x) {
+  Int j = n;
   for (; j >= 2; j -= 2) {
     const double* upper = u + (j - 2) * stride + j - 2;
     const double second = x[j - 1] * (1 / upper[stride + 1]);
@@ -118,19 +116,19 @@ inline void back_substitute(const double* u, Index stride, Index n, double* x) {
 #ifdef __clang__
 #pragma clang loop vectorize(disable)  // it would gather, which is slower
 #endif
-    for (Index i = j - 3; i >= 0; --i) {
+    for (Int i = j - 3; i >= 0; --i) {
       x[i] -= u[i * stride + j - 1] * second + u[i * stride + j - 2] * first;
     }
   }
   if (j == 1) x[0] /= u[0];
 }
 
-inline void add_gram(const double* e, Index stride, Index k, Index first, Index last, Index width,
-                     double sign, double* out, Index out_stride) {
-  for_strips<double>(width - first, [&](auto vectors, Index offset) {
+inline void add_gram(const double* e, Int stride, Int k, Int first, Int last, Int width,
+                     double sign, double* out, Int out_stride) {
+  for_strips<double>(width - first, [&](auto vectors, Int offset) {
     constexpr int kVectors = decltype(vectors)::value;
-    const Index j = first + offset;
-    for (Index i = first; i < smaller(last, j + kVectors * kWidth<double>); i += kTileRows) {
+    const Int j = first + offset;
+    for (Int i = first; i < smaller(last, j + kVectors * kWidth<double>); i += kTileRows) {
       const double* from[kTileRows];
       for (int t = 0; t < kTileRows; ++t) from[t] = e + i + t;
       Pack<double> sum[kTileRows][kVectors] = {};

@@ -9,18 +9,18 @@
 
 namespace conedist::detail {
 
-using Index = std::ptrdiff_t;
+using Int = std::ptrdiff_t;
 
 /// A "padded" row has room for a multiple of this many entries, and is zero past its end.
-constexpr Index kLanes = 16;
+constexpr Int kLanes = 16;
 /// `cross` sums this many products at a time, which bounds its rounding error.
-constexpr Index kDepth = 128;
+constexpr Int kDepth = 128;
 /// The widest vector of doubles. A `width` is a multiple of this, or is taken up to the next one.
-constexpr Index kBlock = 8;
+constexpr Int kBlock = 8;
 
 /// A set of indices is an array of words, one bit for each.
 using Word = std::uint64_t;
-constexpr Index kWordBits = 64;
+constexpr Int kWordBits = 64;
 
 /// A linear complementarity problem on a symmetric matrix T that is positive definite on the
 /// indices before `positives`, and negative definite on the rest. Find z that is >= 0 on `free`,
@@ -28,13 +28,13 @@ constexpr Index kWordBits = 64;
 /// there on. Any other index stays in the basis, with a slack of zero, or out of it, with z zero.
 struct Lcp {
   const double* matrix;
-  Index stride;
-  Index order;      // a multiple of kBlock
-  Index positives;  // a multiple of kBlock
+  Int stride;
+  Int order;      // a multiple of kBlock
+  Int positives;  // a multiple of kBlock
   /// So many rounds change all wrong indices at once, before a slower method that cannot cycle.
-  Index block_rounds;
+  Int block_rounds;
   const Word* free;
-  Index* basis;      // out: where z is not zero, ascending; room for 2 (order + kLanes)
+  Int* basis;        // out: where z is not zero, ascending; room for 2 (order + kLanes)
   double* values;    // out: z there
   double* slack;     // out
   double* partial;   // out: the slack without the terms of z from `positives` on
@@ -43,7 +43,7 @@ struct Lcp {
 };
 
 struct LcpResult {
-  Index count;  // of the basis; -1 if the pivoting gave up
+  Int count;  // of the basis; -1 if the pivoting gave up
   std::int64_t cost;
 };
 
@@ -54,18 +54,18 @@ struct Quotient {
   const float* x_diagonal;  // of xx; infinity holds an x at zero
   const float* t_lengths;   // -1 over the diagonal of tt; zero holds a t at zero
   const float* floor;       // of x and then of t, each with its stride
-  Index p, q;               // multiples of kBlock
-  Index x_stride, t_stride;
+  Int p, q;                 // multiples of kBlock
+  Int x_stride, t_stride;
   float* room;  // for twice both strides
   int* chosen;  // room for both strides
 };
 
 struct QuotientPoint {
-  float *z, *before;     // laid out like the floor; `before` is z a sweep earlier
+  float *z, *before;     // laid out like the floor; `before` is z a pass earlier
   float *slope, *along;  // the part of Kz for x, and Ax
   float value;
   float squared;  // x'Ax, which should start near 1
-  int sweeps;     // so far
+  int passes;     // so far
   int falling;    // of those, how many in a row have lowered the value; -1 at the start
 };
 
@@ -76,8 +76,8 @@ enum class Triangle : std::uint8_t { none, lower, upper };
 template <class T>
 struct Factor {
   const T* data;
-  Index row_step, column_step;
-  Index rows, columns;
+  Int row_step, column_step;
+  Int rows, columns;
   Triangle part;
 };
 
@@ -85,61 +85,61 @@ template <class T>
 struct TypedKernels {
   /// c[i][j] = <a[i], b[j]> for vectors of length k, into padded rows. The bits of an entry do not
   /// depend on its position. With `upper`, entries below the diagonal may be left unwritten.
-  void (*cross)(const T* const* a, Index m, const T* const* b, Index n, Index k, T* c,
-                Index c_stride, bool upper);
+  void (*cross)(const T* const* a, Int m, const T* const* b, Int n, Int k, T* c, Int c_stride,
+                bool upper);
   /// c = a b, where the rows of b and c have one stride. The columns are taken up to whole vectors.
-  void (*product)(const Factor<T>& a, const T* b, Index stride, Index columns, T* c);
+  void (*product)(const Factor<T>& a, const T* b, Int stride, Int columns, T* c);
   /// Approximates, column by column, the y >= 0 that minimises y'By - 2c'y, where B has a unit
   /// diagonal. The q rows of B, c and y are padded, and q is a multiple of 4.
-  void (*descend)(const T* gram, Index gram_stride, Index q, const T* c, Index width, int sweeps,
-                  T* y);
+  void (*rough_projections)(const T* gram, Int gram_stride, Int q, const T* c, Int width,
+                            int passes, T* y);
   /// <a, b>, summed in double precision.
-  double (*dot)(const T* a, const T* b, Index n);
+  double (*dot)(const T* a, const T* b, Int n);
   /// The largest |a[i]|; not finite if an entry is not.
-  double (*largest)(const T* a, Index n);
-  /// wide = factor * a, and narrow = wide in single precision. Returns whether they are equal.
-  bool (*convert)(const T* a, Index n, double factor, double* wide, float* narrow);
+  double (*largest)(const T* a, Int n);
+  /// doubles = factor * a, and floats = doubles in single precision. Returns whether they are
+  /// equal.
+  bool (*convert)(const T* a, Int n, double factor, double* doubles, float* floats);
 };
 
 struct Kernels {
   const char* name;
-  TypedKernels<float> narrow;
-  TypedKernels<double> wide;
+  TypedKernels<float> f32;
+  TypedKernels<double> f64;
   /// out[i] = <rows[i], x>.
-  void (*dots)(const double* rows, Index stride, Index count, Index n, const double* x,
-               double* out);
+  void (*dots)(const double* rows, Int stride, Int count, Int n, const double* x, double* out);
   /// x += sign * sum of weights[i] * rows[i].
-  void (*combine)(const double* rows, Index stride, Index count, Index n, const double* weights,
+  void (*combine)(const double* rows, Int stride, Int count, Int n, const double* weights,
                   double sign, double* x);
   /// out = start + sign * sum of weights[k] * rows[chosen[k]], on `width` columns. A null `start`
   /// is zero.
-  void (*combine_rows)(const double* rows, Index stride, const Index* chosen, const double* weights,
-                       Index count, Index width, const double* start, double sign, double* out);
+  void (*combine_rows)(const double* rows, Int stride, const Int* chosen, const double* weights,
+                       Int count, Int width, const double* start, double sign, double* out);
   /// out = scale * (start - sum of weights[k] * rows[k]), on `width` columns.
-  void (*eliminate)(const double* rows, Index stride, const double* weights, Index count,
-                    Index width, const double* start, double scale, double* out);
+  void (*eliminate)(const double* rows, Int stride, const double* weights, Int count, Int width,
+                    const double* start, double scale, double* out);
   /// (a, b) = (c a + s b, c b - s a), on `width` columns.
-  void (*rotate)(double* a, double* b, Index width, double c, double s);
+  void (*rotate)(double* a, double* b, Int width, double c, double s);
   /// The first position of the largest of n entries, or -1 if it is not above the threshold. The
   /// row is padded, with entries that are not above it either.
-  Index (*first_largest)(const double* a, Index n, double threshold);
+  Int (*first_largest)(const double* a, Int n, double threshold);
   /// Rows `first` to `last` of the upper triangular U with U'DU = A, in place, where D is 1 on the
   /// first `positives` rows and -1 on the rest. Further columns J, up to `width`, become the E with
   /// U'DE = J. Returns `last`, or the first row whose pivot has the wrong sign. `first` is a
   /// multiple of kBlock. Entries below the diagonal are not used, but must be finite.
-  Index (*cholesky)(double* a, Index stride, Index first, Index last, Index width, Index positives);
+  Int (*cholesky)(double* a, Int stride, Int first, Int last, Int width, Int positives);
   /// x = U⁻¹x, for an upper triangular U of order n.
-  void (*back_substitute)(const double* u, Index stride, Index n, double* x);
+  void (*back_substitute)(const double* u, Int stride, Int n, double* x);
   /// Adds `sign` times E'E to rows `first` to `last` of a symmetric matrix, for k rows of `width`
   /// columns. Entries below the diagonal may be left out.
-  void (*add_gram)(const double* e, Index stride, Index k, Index first, Index last, Index width,
-                   double sign, double* out, Index out_stride);
+  void (*add_gram)(const double* e, Int stride, Int k, Int first, Int last, Int width, double sign,
+                   double* out, Int out_stride);
   /// Solves the problem for the vector b, starting from the basis in the set `basic`, and updates
   /// it. It stops early where the next pivots would gain less than `negligible`; the set then holds
   /// them.
   LcpResult (*complementarity)(const Lcp& lcp, const double* b, double negligible, Word* basic);
-  /// Takes so many sweeps of coordinate descent.
-  void (*lower_quotient)(const Quotient& problem, QuotientPoint& point, int sweeps);
+  /// Takes so many passes of coordinate descent.
+  void (*lower_quotient)(const Quotient& problem, QuotientPoint& point, int passes);
   /// y = the part of Kz for t.
   void (*quotient_slopes)(const Quotient& problem, QuotientPoint point, float* y);
 };

@@ -12,18 +12,18 @@ inline bool has(const Word* set, Word i) {
 }
 inline void toggle(Word* set, Word i) { set[i / kWordBits] ^= Word{1} << (i % kWordBits); }
 
-inline double diagonal(const Lcp& lcp, Index i) {
+inline double diagonal(const Lcp& lcp, Int i) {
   return __builtin_fabs(lcp.matrix[i * lcp.stride + i]);
 }
 
-inline double entering_gain(const Lcp& lcp, Index i) {
+inline double entering_gain(const Lcp& lcp, Int i) {
   return lcp.slack[i] * lcp.slack[i] / diagonal(lcp, i);
 }
 
 /// Lists the members of a set in ascending order, and returns their number.
-inline Index list_members(const Word* set, Index words, Index* members) {
-  Index count = 0;
-  for (Index word = 0; word < words; ++word) {
+inline Int list_members(const Word* set, Int words, Int* members) {
+  Int count = 0;
+  for (Int word = 0; word < words; ++word) {
     for (Word left = set[word]; left != 0; left &= left - 1) {
       members[count++] = word * kWordBits + __builtin_ctzll(left);
     }
@@ -32,38 +32,38 @@ inline Index list_members(const Word* set, Index words, Index* members) {
 }
 
 /// Solves T z + b = 0 on the basis. Returns -1, or the position of a pivot of the wrong sign.
-inline Index solve_on_basis(const Lcp& lcp, const double* b, Index count) {
-  const Index* basis = lcp.basis;
-  const Index width = (count + kStep) / kStep * kStep;
-  Index positives = 0;
-  for (Index k = 0; k < count; ++k) positives += basis[k] < lcp.positives ? 1 : 0;
+inline Int solve_on_basis(const Lcp& lcp, const double* b, Int count) {
+  const Int* basis = lcp.basis;
+  const Int width = (count + kStep) / kStep * kStep;
+  Int positives = 0;
+  for (Int k = 0; k < count; ++k) positives += basis[k] < lcp.positives ? 1 : 0;
   // Scalar loads beat the gather instructions. The column after the last is -b.
-  for (Index k = 0; k < count; ++k) {
+  for (Int k = 0; k < count; ++k) {
     const double* from = lcp.matrix + basis[k] * lcp.stride;
     double* to = lcp.factor + k * width;
-    for (Index j = k / kBlock * kBlock; j <= k; j += kStep) store(to + j, Pack<double>{});
+    for (Int j = k / kBlock * kBlock; j <= k; j += kStep) store(to + j, Pack<double>{});
     store(to + width - kStep, Pack<double>{});
 #pragma GCC unroll 4
-    for (Index l = k; l < count; ++l) {
+    for (Int l = k; l < count; ++l) {
       auto entry = load_as<std::uint64_t>(from + basis[l]);
       __asm__("" : "+r"(entry));  // or the compiler would gather
       store(to + l, entry);
     }
     to[count] = -b[basis[k]];
   }
-  const Index good = cholesky(lcp.factor, width, 0, count, width, positives);
+  const Int good = cholesky(lcp.factor, width, 0, count, width, positives);
   if (good < count) return good;
-  for (Index k = 0; k < count; ++k) lcp.values[k] = lcp.factor[k * width + count];
+  for (Int k = 0; k < count; ++k) lcp.values[k] = lcp.factor[k * width + count];
   back_substitute(lcp.factor, width, count, lcp.values);
   return -1;
 }
 
 /// Fills in the slack, from column `first` on.
-inline void compute_slack(const Lcp& lcp, const double* b, Index count, Index first) {
-  Index before = 0;
+inline void compute_slack(const Lcp& lcp, const double* b, Int count, Int first) {
+  Int before = 0;
   while (before < count && lcp.basis[before] < lcp.positives) ++before;
   const double* rows = lcp.matrix + first;
-  const Index width = lcp.order - first;
+  const Int width = lcp.order - first;
   combine_rows(rows, lcp.stride, lcp.basis, lcp.values, before, width, b + first, 1,
                lcp.partial + first);
   combine_rows(rows, lcp.stride, lcp.basis + before, lcp.values + before, count - before, width,
@@ -71,12 +71,12 @@ inline void compute_slack(const Lcp& lcp, const double* b, Index count, Index fi
 }
 
 /// Lists the free indices outside the basis, from `begin` to `end`, whose slack has the wrong sign.
-inline Index list_violated(const Lcp& lcp, const Word* basic, double tolerance, Index begin,
-                           Index end, Index* violated) {
-  Index count = 0;
-  for (Index first = begin / kWordBits * kWordBits; first < end; first += kWordBits) {
+inline Int list_violated(const Lcp& lcp, const Word* basic, double tolerance, Int begin, Int end,
+                         Int* violated) {
+  Int count = 0;
+  for (Int first = begin / kWordBits * kWordBits; first < end; first += kWordBits) {
     Word wrong = 0;
-    for (Index i = larger(first, begin); i < smaller(first + kWordBits, end); i += kStep) {
+    for (Int i = larger(first, begin); i < smaller(first + kWordBits, end); i += kStep) {
       const Pack<double> part = load(lcp.slack + i);
       wrong |= Word{lanes_at_least(i < lcp.positives ? -part : part, tolerance)} << (i - first);
     }
@@ -87,13 +87,13 @@ inline Index list_violated(const Lcp& lcp, const Word* basic, double tolerance, 
 }
 
 /// Moves the `wanted` indices whose pivots would gain most to the front.
-inline void select_steepest(const Lcp& lcp, Index* violated, Index count, Index wanted) {
+inline void select_steepest(const Lcp& lcp, Int* violated, Int count, Int wanted) {
   double* gains = lcp.factor;
-  for (Index k = 0; k < count; ++k) gains[k] = entering_gain(lcp, violated[k]);
-  for (Index k = 0; k < wanted; ++k) {
-    Index best = k;
-    for (Index l = k + 1; l < count; ++l) best = gains[l] > gains[best] ? l : best;
-    const Index chosen = violated[best];
+  for (Int k = 0; k < count; ++k) gains[k] = entering_gain(lcp, violated[k]);
+  for (Int k = 0; k < wanted; ++k) {
+    Int best = k;
+    for (Int l = k + 1; l < count; ++l) best = gains[l] > gains[best] ? l : best;
+    const Int chosen = violated[best];
     violated[best] = violated[k];
     gains[best] = gains[k];
     violated[k] = chosen;
@@ -102,10 +102,10 @@ inline void select_steepest(const Lcp& lcp, Index* violated, Index count, Index 
 
 /// About how much the objective would change if the listed indices changed sides. Of those, the
 /// first `entering` are outside the basis.
-inline double gain_of(const Lcp& lcp, const Index* listed, Index entering, Index count) {
+inline double gain_of(const Lcp& lcp, const Int* listed, Int entering, Int count) {
   double gain = 0;
-  for (Index k = 0; k < entering; ++k) gain += entering_gain(lcp, listed[k]);
-  for (Index k = 0; k < count; ++k) {
+  for (Int k = 0; k < entering; ++k) gain += entering_gain(lcp, listed[k]);
+  for (Int k = 0; k < count; ++k) {
     const double value = smaller(lcp.values[k], 0.0);
     if (has(lcp.free, lcp.basis[k])) gain += value * value * diagonal(lcp, lcp.basis[k]);
   }
@@ -126,14 +126,14 @@ class Pivoting {
   // Changing all wrong indices at once usually ends in a round or two. But it can cycle, and does
   // so where generators depend on each other. Lawson and Hanson's method then takes over.
   LcpResult run() {
-    constexpr Index kMostBadPivots = 8;
-    for (Index round = 0; round < lcp_.block_rounds; ++round) {
+    constexpr Int kMostBadPivots = 8;
+    for (Int round = 0; round < lcp_.block_rounds; ++round) {
       if (!solve()) continue;
       compute_slack(lcp_, b_, count_, 0);
       if (change_sides(lcp_.order)) return {count_, cost_};
     }
-    for (Index i = 0; i < lcp_.order; ++i) lcp_.feasible[i] = 0;
-    for (Index round = 0; round < 100 + lcp_.order && bad_pivots_ < kMostBadPivots; ++round) {
+    for (Int i = 0; i < lcp_.order; ++i) lcp_.feasible[i] = 0;
+    for (Int round = 0; round < 100 + lcp_.order && bad_pivots_ < kMostBadPivots; ++round) {
       if (!solve() || !step_toward_solution()) continue;
       compute_slack(lcp_, b_, count_, 0);
       if (change_sides(lcp_.positives)) return {count_, cost_};
@@ -146,29 +146,29 @@ class Pivoting {
   bool solve() {
     count_ = list_members(basic_, (lcp_.order + kWordBits - 1) / kWordBits, lcp_.basis);
     cost_ += 600 + count_ * (count_ * (count_ / 24 + 2) + lcp_.order / 2);
-    const Index singular = solve_on_basis(lcp_, b_, count_);
+    const Int singular = solve_on_basis(lcp_, b_, count_);
     bad_pivots_ += singular >= 0 ? 1 : 0;
     if (singular >= 0) toggle(basic_, lcp_.basis[singular]);
     return singular < 0;
   }
 
   /// Keeps about a third as many violations as the basis holds, since they tend to have one cause.
-  Index steepest_of(Index violations) {
-    const Index most = 1 + count_ / 3;
+  Int steepest_of(Int violations) {
+    const Int most = 1 + count_ / 3;
     if (violations > most) select_steepest(lcp_, wrong_, violations, most);
     return smaller(violations, most);
   }
 
   /// Negative values leave, and the steepest violations before `end` enter. Returns whether that
   /// gains next to nothing.
-  bool change_sides(Index end) {
-    const Index entering = steepest_of(list_violated(lcp_, basic_, tolerance_, 0, end, wrong_));
-    Index listed = entering;
-    for (Index k = 0; k < count_; ++k) {
+  bool change_sides(Int end) {
+    const Int entering = steepest_of(list_violated(lcp_, basic_, tolerance_, 0, end, wrong_));
+    Int listed = entering;
+    for (Int k = 0; k < count_; ++k) {
       wrong_[listed] = lcp_.basis[k];
       listed += lcp_.values[k] < 0 && has(lcp_.free, lcp_.basis[k]) ? 1 : 0;
     }
-    for (Index k = 0; k < listed; ++k) toggle(basic_, wrong_[k]);
+    for (Int k = 0; k < listed; ++k) toggle(basic_, wrong_[k]);
     return listed == 0 || gain_of(lcp_, wrong_, entering, count_) < negligible_;
   }
 
@@ -179,19 +179,19 @@ class Pivoting {
     double* trial = lcp_.slack;
     double* n = lcp_.feasible;
     compute_slack(lcp_, b_, count_, lcp_.positives);
-    Index listed = list_violated(lcp_, basic_, tolerance_, lcp_.positives, lcp_.order, wrong_);
-    for (Index i = 0; i < lcp_.positives; ++i) trial[i] = 0;
-    for (Index i = lcp_.positives; i < lcp_.order; ++i) trial[i] = -trial[i];
-    for (Index k = 0; k < count_; ++k) {
-      const Index i = lcp_.basis[k];
+    Int listed = list_violated(lcp_, basic_, tolerance_, lcp_.positives, lcp_.order, wrong_);
+    for (Int i = 0; i < lcp_.positives; ++i) trial[i] = 0;
+    for (Int i = lcp_.positives; i < lcp_.order; ++i) trial[i] = -trial[i];
+    for (Int k = 0; k < count_; ++k) {
+      const Int i = lcp_.basis[k];
       trial[i] = i < lcp_.positives ? lcp_.values[k] : 0;
       if (trial[i] < 0 && has(lcp_.free, i)) wrong_[listed++] = i;
     }
     double step = 1;
-    Index blocking = -1;
-    Index at_zero = 0;
-    for (Index k = 0; k < listed; ++k) {
-      const Index i = wrong_[k];
+    Int blocking = -1;
+    Int at_zero = 0;
+    for (Int k = 0; k < listed; ++k) {
+      const Int i = wrong_[k];
       if (!(n[i] > 0)) wrong_[at_zero++] = i;
       if (n[i] > 0 && n[i] < step * (n[i] - trial[i])) {
         step = n[i] / (n[i] - trial[i]);
@@ -199,16 +199,16 @@ class Pivoting {
       }
     }
     if (at_zero > 0) {
-      Index violations = 0;
-      for (Index k = 0; k < at_zero; ++k) {
+      Int violations = 0;
+      for (Int k = 0; k < at_zero; ++k) {
         if (wrong_[k] < lcp_.positives) toggle(basic_, wrong_[k]);
         violations += wrong_[k] < lcp_.positives ? 0 : 1;
       }
       violations = steepest_of(violations);
-      for (Index k = 0; k < violations; ++k) toggle(basic_, wrong_[k]);
+      for (Int k = 0; k < violations; ++k) toggle(basic_, wrong_[k]);
       return false;
     }
-    for (Index i = 0; i < lcp_.order; ++i) n[i] += step * (trial[i] - n[i]);
+    for (Int i = 0; i < lcp_.order; ++i) n[i] += step * (trial[i] - n[i]);
     if (blocking < 0) return true;
     n[blocking] = 0;
     toggle(basic_, blocking);
@@ -219,9 +219,9 @@ class Pivoting {
   const double* b_;
   double negligible_, tolerance_;
   Word* basic_;
-  Index* wrong_;
-  Index count_ = 0;
-  Index bad_pivots_ = 0;
+  Int* wrong_;
+  Int count_ = 0;
+  Int bad_pivots_ = 0;
   std::int64_t cost_ = 0;
 };
 

@@ -35,7 +35,7 @@ struct VectorOf {
 };
 
 template <class T>
-constexpr Index kWidth = kVectorBytes / sizeof(T);
+constexpr Int kWidth = kVectorBytes / sizeof(T);
 template <class T>
 using Pack = typename VectorOf<T, kWidth<T>>::type;
 
@@ -56,11 +56,11 @@ void store(T* to, V value) {
   __builtin_memcpy(to, &value, sizeof(V));
 }
 
-inline Pack<double> load_wide(const double* from) { return load(from); }
+inline Pack<double> load_doubles(const double* from) { return load(from); }
 
-inline Pack<double> load_wide(const float* from) {
+inline Pack<double> load_doubles(const float* from) {
   Pack<double> value;
-  for (Index i = 0; i < kWidth<double>; ++i) value[i] = from[i];
+  for (Int i = 0; i < kWidth<double>; ++i) value[i] = from[i];
   return value;
 }
 

@@ -1,7 +1,7 @@
 // One table of kernels. The build compiles this file once for each instruction set, with that
 // set's flags and with CONEDIST_ISA as its name.
-#include "kernels/descent_loops.hpp"
 #include "kernels/pivot_loops.hpp"
+#include "kernels/quotient_loops.hpp"
 
 #define CONEDIST_QUOTE(name) #name
 #define CONEDIST_NAME(name) CONEDIST_QUOTE(name)
@@ -9,7 +9,7 @@
 namespace conedist::detail::CONEDIST_ISA {
 
 template <class T>
-constexpr TypedKernels<T> kTyped = {cross<T>, product<T>, descend<T>,
+constexpr TypedKernels<T> kTyped = {cross<T>, product<T>, rough_projections<T>,
                                     dot<T>,   largest<T>, convert<T>};
 
 extern const Kernels kTable;

@@ -6,29 +6,29 @@
 namespace conedist::detail {
 namespace {  // NOLINT(misc-anonymous-namespace-in-header)
 
-constexpr Index kStep = kWidth<double>;
+constexpr Int kStep = kWidth<double>;
 
 template <class T>
-double dot(const T* a, const T* b, Index n) {
+double dot(const T* a, const T* b, Int n) {
   Pack<double> sum[4] = {};
-  Index i = 0;
+  Int i = 0;
   for (; i + 4 * kStep <= n; i += 4 * kStep) {
 #pragma GCC unroll 4
-    for (Index t = 0; t < 4; ++t) {
-      sum[t] += load_wide(a + i + t * kStep) * load_wide(b + i + t * kStep);
+    for (Int t = 0; t < 4; ++t) {
+      sum[t] += load_doubles(a + i + t * kStep) * load_doubles(b + i + t * kStep);
     }
   }
-  for (; i + kStep <= n; i += kStep) sum[0] += load_wide(a + i) * load_wide(b + i);
+  for (; i + kStep <= n; i += kStep) sum[0] += load_doubles(a + i) * load_doubles(b + i);
   double result = total((sum[0] + sum[1]) + (sum[2] + sum[3]));
   for (; i < n; ++i) result += static_cast<double>(a[i]) * b[i];
   return result;
 }
 
 template <class T>
-double largest(const T* a, Index n) {
+double largest(const T* a, Int n) {
   Pack<T> best = {};
   Pack<T> poison = {};  // x * 0 is NaN exactly when x is not finite
-  Index i = 0;
+  Int i = 0;
   for (; i + kWidth<T> <= n; i += kWidth<T>) {
     const Pack<T> x = load(a + i);
     best = larger(best, larger(x, -x));
@@ -36,7 +36,7 @@ double largest(const T* a, Index n) {
   }
   T result = 0;
   T spoiled = 0;
-  for (Index t = 0; t < kWidth<T>; ++t) {
+  for (Int t = 0; t < kWidth<T>; ++t) {
     result = larger<T>(result, best[t]);
     spoiled += poison[t];
   }
@@ -48,23 +48,23 @@ double largest(const T* a, Index n) {
 }
 
 template <class T>
-bool convert(const T* __restrict a, Index n, double factor, double* __restrict wide,
-             float* __restrict narrow) {
+bool convert(const T* __restrict a, Int n, double factor, double* __restrict doubles,
+             float* __restrict floats) {
   long long differences = 0;
-  for (Index i = 0; i < n; ++i) {
+  for (Int i = 0; i < n; ++i) {
     const double value = factor * a[i];
     const auto rounded = static_cast<float>(value);
-    wide[i] = value;
-    narrow[i] = rounded;
+    doubles[i] = value;
+    floats[i] = rounded;
     differences += rounded != value ? 1 : 0;
   }
   return differences == 0;
 }
 
 template <int Rows>
-void dots_of(const double* rows, Index stride, Index n, const double* x, double* out) {
+void dots_of(const double* rows, Int stride, Int n, const double* x, double* out) {
   Pack<double> sum[Rows] = {};
-  Index i = 0;
+  Int i = 0;
   for (; i + kStep <= n; i += kStep) {
     const Pack<double> part = load(x + i);
 #pragma GCC unroll 4
@@ -73,7 +73,7 @@ void dots_of(const double* rows, Index stride, Index n, const double* x, double*
   double result[Rows];
 #pragma GCC unroll 4
   for (int t = 0; t < Rows; ++t) result[t] = total(sum[t]);
-  for (Index left = n % kStep; left > 0; --left, ++i) {
+  for (Int left = n % kStep; left > 0; --left, ++i) {
 #pragma GCC unroll 4
     for (int t = 0; t < Rows; ++t) result[t] += x[i] * rows[t * stride + i];
   }
@@ -81,27 +81,26 @@ void dots_of(const double* rows, Index stride, Index n, const double* x, double*
   for (int t = 0; t < Rows; ++t) out[t] = result[t];
 }
 
-inline void dots(const double* rows, Index stride, Index count, Index n, const double* x,
-                 double* out) {
-  Index j = 0;
+inline void dots(const double* rows, Int stride, Int count, Int n, const double* x, double* out) {
+  Int j = 0;
   for (; j + 4 <= count; j += 4) dots_of<4>(rows + j * stride, stride, n, x, out + j);
   for (; j < count; ++j) dots_of<1>(rows + j * stride, stride, n, x, out + j);
 }
 
 template <int Rows>
-void combine_of(const double* rows, Index stride, Index n, const double* weights, double sign,
+void combine_of(const double* rows, Int stride, Int n, const double* weights, double sign,
                 double* x) {
   double factor[Rows];
 #pragma GCC unroll 4
   for (int t = 0; t < Rows; ++t) factor[t] = sign * weights[t];
-  Index i = 0;
+  Int i = 0;
   for (; i + kStep <= n; i += kStep) {
     Pack<double> sum = load(x + i);
 #pragma GCC unroll 4
     for (int t = 0; t < Rows; ++t) sum += factor[t] * load(rows + t * stride + i);
     store(x + i, sum);
   }
-  for (Index left = n % kStep; left > 0; --left, ++i) {
+  for (Int left = n % kStep; left > 0; --left, ++i) {
     double sum = x[i];
 #pragma GCC unroll 4
     for (int t = 0; t < Rows; ++t) sum += factor[t] * rows[t * stride + i];
@@ -109,9 +108,9 @@ void combine_of(const double* rows, Index stride, Index n, const double* weights
   }
 }
 
-inline void combine(const double* rows, Index stride, Index count, Index n, const double* weights,
+inline void combine(const double* rows, Int stride, Int count, Int n, const double* weights,
                     double sign, double* x) {
-  Index j = 0;
+  Int j = 0;
   for (; j + 4 <= count; j += 4) combine_of<4>(rows + j * stride, stride, n, weights + j, sign, x);
   for (; j < count; ++j) combine_of<1>(rows + j * stride, stride, n, weights + j, sign, x);
 }
@@ -119,14 +118,14 @@ inline void combine(const double* rows, Index stride, Index count, Index n, cons
 /// Calls finish(column, sum of weights[k] * row_at(k)) for each vector of columns. A strip of
 /// vectors at a time, so that the sums stay in registers and overlap their latencies.
 template <class RowAt, class Finish>
-[[gnu::always_inline]] inline void sum_rows(RowAt row_at, const double* weights, Index count,
-                                            Index width, Finish finish) {
-  Index j = 0;
+[[gnu::always_inline]] inline void sum_rows(RowAt row_at, const double* weights, Int count,
+                                            Int width, Finish finish) {
+  Int j = 0;
   const auto strip = [&](auto vectors) __attribute__((always_inline)) {
     constexpr int kVectors = decltype(vectors)::value;
     if (width - j <= (kVectors - 1) * kStep) return false;
     Pack<double> sum[kVectors] = {};
-    for (Index k = 0; k < count; ++k) {
+    for (Int k = 0; k < count; ++k) {
       const double* row = row_at(k) + j;
 #pragma GCC unroll 8
       for (int v = 0; v < kVectors; ++v) sum[v] += weights[k] * load(row + v * kStep);
@@ -142,23 +141,22 @@ template <class RowAt, class Finish>
       strip(Count<1>{});
 }
 
-inline void combine_rows(const double* rows, Index stride, const Index* chosen,
-                         const double* weights, Index count, Index width, const double* start,
-                         double sign, double* out) {
-  sum_rows([=](Index k) { return rows + chosen[k] * stride; }, weights, count, width,
-           [=](Index j, Pack<double> sum) {
+inline void combine_rows(const double* rows, Int stride, const Int* chosen, const double* weights,
+                         Int count, Int width, const double* start, double sign, double* out) {
+  sum_rows([=](Int k) { return rows + chosen[k] * stride; }, weights, count, width,
+           [=](Int j, Pack<double> sum) {
              store(out + j, start != nullptr ? load(start + j) + sign * sum : sign * sum);
            });
 }
 
-inline void eliminate(const double* rows, Index stride, const double* weights, Index count,
-                      Index width, const double* start, double scale, double* out) {
-  sum_rows([=](Index k) { return rows + k * stride; }, weights, count, width,
-           [=](Index j, Pack<double> sum) { store(out + j, scale * (load(start + j) - sum)); });
+inline void eliminate(const double* rows, Int stride, const double* weights, Int count, Int width,
+                      const double* start, double scale, double* out) {
+  sum_rows([=](Int k) { return rows + k * stride; }, weights, count, width,
+           [=](Int j, Pack<double> sum) { store(out + j, scale * (load(start + j) - sum)); });
 }
 
-inline void rotate(double* a, double* b, Index width, double c, double s) {
-  for (Index j = 0; j < width; j += kStep) {
+inline void rotate(double* a, double* b, Int width, double c, double s) {
+  for (Int j = 0; j < width; j += kStep) {
     const Pack<double> first = load(a + j);
     const Pack<double> second = load(b + j);
     store(a + j, c * first + s * second);
@@ -166,12 +164,12 @@ inline void rotate(double* a, double* b, Index width, double c, double s) {
   }
 }
 
-inline Index first_largest(const double* a, Index n, double threshold) {
+inline Int first_largest(const double* a, Int n, double threshold) {
   Pack<double> best = Pack<double>{} + threshold;
-  for (Index j = 0; j < n; j += kStep) best = larger(load(a + j), best);
+  for (Int j = 0; j < n; j += kStep) best = larger(load(a + j), best);
   double top = threshold;
-  for (Index t = 0; t < kStep; ++t) top = larger<double>(best[t], top);
-  for (Index j = 0; j < n && top > threshold; j += kStep) {
+  for (Int t = 0; t < kStep; ++t) top = larger<double>(best[t], top);
+  for (Int j = 0; j < n && top > threshold; j += kStep) {
     const unsigned lanes = lanes_at_least(load(a + j), top);
     if (lanes != 0) return j + __builtin_ctz(lanes);
   }

@@ -10,8 +10,8 @@ namespace {
 // If Q has dependent generators, the residual form goes first at angles below the first of these;
 // and below the second, if the two cones have so many rays.
 constexpr double kResidualAngle = 0.3;
-constexpr double kCrowdedResidualAngle = 1.2;
-constexpr Index kCrowdedRays = 64;
+constexpr double kOvercompleteResidualAngle = 1.2;
+constexpr Int kOvercompleteRays = 64;
 /// The other form's tree starts with so much work against it, times the cube of the rays.
 constexpr Cost kHandicap = 20;
 
@@ -22,8 +22,8 @@ constexpr Cost kHandicap = 20;
 constexpr Patience kHasty{100, 0.9, 12, 0.5};
 constexpr Patience kPatient{1000, 0.99, 12, 1, false};
 constexpr Patience kResidualPatience{100, 0.6, 60};
-constexpr Index kDeepestHasty = 24;
-constexpr Index kDeepest = 100;
+constexpr Int kDeepestHasty = 24;
+constexpr Int kDeepest = 100;
 /// Trees for wider gaps begin after so many pieces, and get one of every so many.
 constexpr std::int64_t kPiecesBeforeCoarse = 32;
 constexpr std::int64_t kCoarseEvery = 5;
@@ -32,7 +32,7 @@ constexpr std::int64_t kAutomaticNodes = 8000;
 constexpr std::int64_t kSlowProof = 8;
 /// Method::automatic looks for one only after more, and only among few rays.
 constexpr std::int64_t kVerySlowProof = 48;
-constexpr Index kFewRays = 100;
+constexpr Int kFewRays = 100;
 /// So many local maxima, each a little above the last, suggest that more follow.
 constexpr int kLongChain = 8;
 constexpr double kTieGap = 1e-7;
@@ -57,8 +57,8 @@ double BranchAndBound::tolerated_gap() const {
 
 Form BranchAndBound::first_form() const {
   if (!has_residual_form(root_) || root_.q->independent) return Form::face;
-  const bool crowded = root_.p->count() + root_.q->count() > kCrowdedRays;
-  const double widest = crowded ? kCrowdedResidualAngle : kResidualAngle;
+  const bool overcomplete = root_.p->count() + root_.q->count() > kOvercompleteRays;
+  const double widest = overcomplete ? kOvercompleteResidualAngle : kResidualAngle;
   return task_->level() < widest ? Form::residual : Form::face;
 }
 
@@ -108,7 +108,7 @@ void BranchAndBound::process(Tree& tree, const std::shared_ptr<const Piece>& pie
     tree.record.entries.emplace_back(std::move(evidence));
     return;
   }
-  const Index level = piece ? piece->level + 1 : 1;
+  const Int level = piece ? piece->level + 1 : 1;
   if (!residual && !tree.patient && level > kDeepestHasty) {
     tree = planted(tree.form, tree.gap);
     tree.patient = true;
@@ -116,7 +116,7 @@ void BranchAndBound::process(Tree& tree, const std::shared_ptr<const Piece>& pie
   }
   std::optional<Cut> cut;
   if (level <= kDeepest && !task_->abandoned) {
-    const GramFrame& p = *prover_.pair().p;
+    const GramCone& p = *prover_.pair().p;
     cut = residual ? choose_edge(p, prover_.moments())
                    : choose_cut(p, prover_.moments(), level, std::sin(task_->level() + tree.gap));
   }

@@ -19,7 +19,7 @@ constexpr double kGapShare = 0.99;
 struct Record {
   std::vector<std::variant<Cut, Evidence>> entries;
   /// How many more numbers may be written down. Past that, the budget counts as spent.
-  Index room = 0;
+  Int room = 0;
 };
 
 /// A workspace for one thread.

@@ -25,7 +25,7 @@
 namespace conedist::detail {
 
 /// The most lines and extreme rays of one cone that the sweeps are tried on.
-constexpr Index kLargestOrder = 1000;
+constexpr Int kLargestOrder = 1000;
 
 /// The choice of J. The face form is the stronger at wide angles. The residual form is far quicker
 /// where the generators are many more than the dimensions, or the angle is small.

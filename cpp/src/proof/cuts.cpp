@@ -6,28 +6,28 @@
 namespace conedist::detail {
 namespace {
 
-constexpr Index kDirections = 4;
+constexpr Int kDirections = 4;
 constexpr int kPowerIterations = 12;
 /// The centre counts this many times as much as the mixture, so that it is among the directions.
 constexpr double kCentreWeight = 3;
 /// An edge is not cut nearer to an end than this share.
 constexpr double kLeastShare = 0.25;
 /// Each hyperplane adds a variable, and many that are nearly parallel spoil the sweeps.
-constexpr Index kLastHyperplaneLevel = 24;
+constexpr Int kLastHyperplaneLevel = 24;
 
-Eigen::Map<const Matrix, 0, Eigen::OuterStride<>> gram_of(const GramFrame& p) {
+Eigen::Map<const Matrix, 0, Eigen::OuterStride<>> gram_of(const GramCone& p) {
   return {p.gram.data(), p.count(), p.count(), {p.gram.stride()}};
 }
 
 /// The rows G'h, for the leading unit directions h of GXG': the power method, on their weights.
-Matrix leading_normals(const GramFrame& p, const Moments& moments) {
-  const Index count = p.count();
+Matrix leading_normals(const GramCone& p, const Moments& moments) {
+  const Int count = p.count();
   const auto gram = gram_of(p);
   Matrix x = resized(moments.matrix, count, count);
   const auto add_square = [&](const Vector& weights, double factor) {
-    for (Index i = 0; i < count; ++i) {
+    for (Int i = 0; i < count; ++i) {
       const double share = factor * weights[i];
-      for (Index j = 0; j < count; ++j) x(i, j) += share * weights[j];
+      for (Int j = 0; j < count; ++j) x(i, j) += share * weights[j];
     }
   };
   add_square(moments.centre, kCentreWeight);
@@ -56,28 +56,28 @@ Matrix leading_normals(const GramFrame& p, const Moments& moments) {
 /// can use only the variables that they sweep.
 double violation(const Vector& products, const Indices& swept) {
   double below = 0;
-  for (const Index a : swept) below += products[a] < 0 ? products[a] * products[a] : 0;
+  for (const Int a : swept) below += products[a] < 0 ? products[a] * products[a] : 0;
   return std::min(below, positive_part(products).squaredNorm());
 }
 
 /// The combination of the leading directions with the largest violation, by compass search.
-std::optional<Cut> choose_hyperplane(const GramFrame& p, const Moments& moments, double sine) {
+std::optional<Cut> choose_hyperplane(const GramCone& p, const Moments& moments, double sine) {
   const Matrix normals = leading_normals(p, moments);
-  const Index count = normals.rows();
+  const Int count = normals.rows();
   if (count == 0) return {};
   Matrix products = cross(normals, moments.matrix.leftCols(p.count()));
-  for (Index a = 0; a < products.cols(); ++a) {
+  for (Int a = 0; a < products.cols(); ++a) {
     const double scale = a < p.lines ? 0 : 1 / std::sqrt(moments.matrix(a, a));
-    for (Index k = 0; k < count; ++k) products(k, a) *= scale;
+    for (Int k = 0; k < count; ++k) products(k, a) *= scale;
   }
   const Vector at_centre = dots(normals, moments.centre);
   const auto score = [&](const Vector& c) {
     return violation(combination(products, at_centre.dot(c) < 0 ? Vector(-c) : c), moments.swept);
   };
-  Vector best = axis_vector(count, std::min<Index>(1, count - 1));
+  Vector best = axis_vector(count, std::min<Int>(1, count - 1));
   double most = score(best);
   for (const double step : {1.0, 0.5, 0.25, 0.12, 0.06, 0.03}) {
-    for (Index k = 0; k < 4 * count; ++k) {
+    for (Int k = 0; k < 4 * count; ++k) {
       Vector trial = best;
       trial[k / 2 % count] += k % 2 == 0 ? step : -step;
       const double value = score(trial.normalized());
@@ -94,12 +94,12 @@ std::optional<Cut> choose_hyperplane(const GramFrame& p, const Moments& moments,
 
 // The edge whose block of the moments is farthest from rank one, weighted by the fourth power of
 // its length. With less, a ray can be moved back and forth along a long edge that is never cut.
-std::optional<Cut> choose_edge(const GramFrame& p, const Moments& moments) {
+std::optional<Cut> choose_edge(const GramCone& p, const Moments& moments) {
   const Matrix& x = moments.matrix;
   std::optional<Cut> cut;
   double best = 0;
-  for (Index i = 0; i < p.count(); ++i) {
-    for (Index j = 0; j < i; ++j) {
+  for (Int i = 0; i < p.count(); ++i) {
+    for (Int j = 0; j < i; ++j) {
       const double cosine = p.gram[i][j];
       const double mixing = std::max(0.0, x(i, i) * x(j, j) - x(i, j) * x(i, j)) + kEpsilon;
       const double score = mixing * (1 - cosine) * (1 - cosine);
@@ -119,11 +119,11 @@ std::optional<Cut> choose_edge(const GramFrame& p, const Moments& moments) {
 
 // A hyperplane is far stronger among many generators. But it sees only Gx, and where the rays crowd
 // a small space, the relaxation also mixes different weights of one vector. Edges cure that.
-std::optional<Cut> choose_cut(const GramFrame& p, const Moments& moments, Index level,
-                              double sine) {
-  const Index rank = p.independent ? p.count() : orthonormal_basis(gram_of(p), 1e-10).rows();
-  const bool crowded = 2 * p.count() > 3 * rank || rank <= 8;
-  const bool edge = level > kLastHyperplaneLevel || (crowded ? level % 2 == 1 : level % 6 == 0);
+std::optional<Cut> choose_cut(const GramCone& p, const Moments& moments, Int level, double sine) {
+  const Int rank = p.independent ? p.count() : orthonormal_basis(gram_of(p), 1e-10).rows();
+  const bool overcomplete = 2 * p.count() > 3 * rank || rank <= 8;
+  const bool edge =
+      level > kLastHyperplaneLevel || (overcomplete ? level % 2 == 1 : level % 6 == 0);
   return edge && p.lines == 0 ? choose_edge(p, moments) : choose_hyperplane(p, moments, sine);
 }
 

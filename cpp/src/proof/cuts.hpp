@@ -19,8 +19,8 @@ struct Moments {
 
 /// A cut that tells the mixed directions apart, unless they are all the same. The penalty of a
 /// hyperplane is scaled to sin² of the angle, like all else in the form.
-std::optional<Cut> choose_cut(const GramFrame& p, const Moments& moments, Index level, double sine);
+std::optional<Cut> choose_cut(const GramCone& p, const Moments& moments, Int level, double sine);
 /// The same among bisections.
-std::optional<Cut> choose_edge(const GramFrame& p, const Moments& moments);
+std::optional<Cut> choose_edge(const GramCone& p, const Moments& moments);
 
 }  // namespace conedist::detail

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <utility>
 
-#include "cones/extreme_rays.hpp"
+#include "frames/extreme_rays.hpp"
 #include "proof/copositive.hpp"
 
 namespace conedist::detail {
@@ -15,15 +15,15 @@ constexpr double kOpposite = -0.995;
 constexpr double kShallowPart = 2e-4;
 constexpr double kShallowTarget = 0.03;
 constexpr std::size_t kMostParts = 512;
-constexpr Index kMostSplitLines = 2;
+constexpr Int kMostSplitLines = 2;
 
 /// The weights of combinations that nearly cancel: of opposite pairs, or else of the hull's point.
 std::vector<Vector> cancellations(const Matrix& rays, double shallow) {
-  const Index count = rays.rows();
+  const Int count = rays.rows();
   std::vector<Vector> found;
   const Matrix gram = cross(rays, rays);
-  for (Index i = 1; i < count; ++i) {
-    const Index j = std::min_element(&gram(i, 0), &gram(i, i)) - &gram(i, 0);
+  for (Int i = 1; i < count; ++i) {
+    const Int j = std::min_element(&gram(i, 0), &gram(i, i)) - &gram(i, 0);
     if (gram(i, j) < kOpposite) {
       found.emplace_back(axis_vector(count, i) + axis_vector(count, j));
     }
@@ -38,12 +38,12 @@ std::vector<Vector> cancellations(const Matrix& rays, double shallow) {
 /// One part for each sign along each line, if those are few. Signs give the relaxation more
 /// products to use, and edges can be bisected only among rays.
 std::vector<Frame> pointed_parts(const Frame& cone) {
-  const Index lines = cone.lines.rows();
+  const Int lines = cone.lines.rows();
   if (lines == 0 || lines > kMostSplitLines || cone.rays.rows() == 0) return {cone};
   std::vector<Frame> parts;
-  for (Index signs = 0; signs < Index{1} << lines; ++signs) {
+  for (Int signs = 0; signs < Int{1} << lines; ++signs) {
     Matrix rays = stacked(cone.lines, cone.rays);
-    for (Index k = 0; k < lines; ++k) rays.row(k) *= (signs >> k & 1) != 0 ? -1 : 1;
+    for (Int k = 0; k < lines; ++k) rays.row(k) *= (signs >> k & 1) != 0 ? -1 : 1;
     parts.push_back(
         {Matrix(0, rays.cols()), rays, 1 / std::hypot(std::sqrt(lines), 1 / cone.depth)});
   }
@@ -59,7 +59,7 @@ std::vector<Frame> deep_parts(const Frame& cone) {
     waiting.pop_back();
     const bool cuttable = part.depth < 0.05 && done.size() + waiting.size() < kMostParts;
     const auto found = cuttable ? cancellations(part.rays, kShallowPart) : std::vector<Vector>();
-    for (Index i = 0; !found.empty() && i < part.rays.rows(); ++i) {
+    for (Int i = 0; !found.empty() && i < part.rays.rows(); ++i) {
       if (!(found[0][i] > 0)) continue;
       Matrix rays = part.rays;
       set_row(rays, i, combination(part.rays, found[0]).normalized());
@@ -81,7 +81,7 @@ Matrix with_deep_rays(const Matrix& rays) {
 
 }  // namespace
 
-Index Parts::divide(const Frame& p, const Frame& q, double slack, Bracket& bracket) {
+Int Parts::divide(const Frame& p, const Frame& q, double slack, Bracket& bracket) {
   constexpr double kMostSlack = 0.1;
   const auto p_rays = extreme_rays(p.rays, kLargestOrder - p.lines.rows());
   const auto q_rays = p_rays ? extreme_rays(q.rays, kLargestOrder - q.lines.rows()) : std::nullopt;
@@ -91,13 +91,13 @@ Index Parts::divide(const Frame& p, const Frame& q, double slack, Bracket& brack
   }
   if (!(slack < kMostSlack)) return 0;
   whole_q_ = {q.lines, with_deep_rays(*q_rays)};
-  q_ = gram_frame_of(whole_q_.lines, whole_q_.rays);
+  q_ = gram_cone_of(whole_q_.lines, whole_q_.rays);
   parts_ = deep_parts({p.lines, *p_rays, p.depth});
-  return static_cast<Index>(parts_.size());
+  return static_cast<Int>(parts_.size());
 }
 
-GramPair Parts::pair(Index number, bool dual) {
-  p_ = gram_frame_of(parts_[number].lines, parts_[number].rays);
+GramPair Parts::pair(Int number, bool dual) {
+  p_ = gram_cone_of(parts_[number].lines, parts_[number].rays);
   return dual ? products_.multiply_polar(p_, q_) : products_.multiply(p_, q_);
 }
 

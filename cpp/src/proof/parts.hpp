@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "bracket/bracket.hpp"
-#include "cones/frame.hpp"
-#include "search/gram_pair.hpp"
+#include "frames/frame.hpp"
+#include "local/gram_pair.hpp"
 
 namespace conedist::detail {
 
@@ -25,14 +25,14 @@ class Parts {
   /// Takes the extreme rays of both cones, and cuts P until its parts are deep or too many. Returns
   /// their number; or 0 if the slack drowns a proof, or if the rays are too many, which it tells
   /// the bracket.
-  Index divide(const Frame& p, const Frame& q, double slack, Bracket& bracket);
+  Int divide(const Frame& p, const Frame& q, double slack, Bracket& bracket);
   /// A part with Q, or with the dual of Q. It is valid until the next call.
-  GramPair pair(Index number, bool dual);
+  GramPair pair(Int number, bool dual);
 
  private:
   std::vector<Frame> parts_;
   Frame whole_q_;
-  GramFrame p_, q_;
+  GramCone p_, q_;
   CrossGram products_;
 };
 

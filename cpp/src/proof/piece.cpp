@@ -15,8 +15,8 @@ Cut Cut::other_side() const {
 // Both sides meet at the same m, since the share is a multiple of 2^-20 and its complement is
 // exact.
 void PiecePair::bisect(const Cut& cut) {
-  const Index i = cut.replaced;
-  const Index j = cut.kept;
+  const Int i = cut.replaced;
+  const Int j = cut.kept;
   Grid<double>& gram = p_.gram;
   const double a = cut.share;
   const double b = 1 - cut.share;
@@ -25,7 +25,7 @@ void PiecePair::bisect(const Cut& cut) {
   const auto mix = [&](double own, double other) { return scale * (a * own + b * other); };
   std::transform(gram[i], gram[i + 1], gram[j], gram[i], mix);
   gram[i][i] = mix(gram[i][i], gram[i][j]);
-  for (Index l = 0; l < p_.count(); ++l) gram[l][i] = gram[i][l];
+  for (Int l = 0; l < p_.count(); ++l) gram[l][i] = gram[i][l];
   std::transform(by_p_[i], by_p_[i + 1], by_p_[j], by_p_[i], mix);
   weight_sums_[i] = mix(weight_sums_[i], weight_sums_[j]);
   bisections_.push_back({i, j, scale * a, scale * b});
@@ -34,10 +34,10 @@ void PiecePair::bisect(const Cut& cut) {
 GramPair PiecePair::build(const GramPair& root, const Piece& piece) {
   std::vector<const Cut*> cuts;
   for (const Piece* at = &piece; at != nullptr; at = at->parent.get()) cuts.push_back(&at->cut);
-  const Index hyperplanes =
+  const Int hyperplanes =
       std::count_if(cuts.begin(), cuts.end(), [](const Cut* cut) { return !cut->normal.empty(); });
-  const Index p = root.p->count();
-  Index q = root.q->count();
+  const Int p = root.p->count();
+  Int q = root.q->count();
   p_.rows.assign(p, nullptr);
   p_.dim = root.p->dim;
   p_.lines = root.p->lines;
@@ -48,8 +48,8 @@ GramPair PiecePair::build(const GramPair& root, const Piece& piece) {
   q_.independent = root.q->independent;
   q_.gram.zeros(round_up(q_.count(), 4), q_.count());
   by_p_.zeros(round_up(p, 4), q_.count());
-  for (Index j = 0; j < q; ++j) std::copy_n(root.q->gram[j], q, q_.gram[j]);
-  for (Index i = 0; i < p; ++i) std::copy_n((*root.by_p)[i], q, by_p_[i]);
+  for (Int j = 0; j < q; ++j) std::copy_n(root.q->gram[j], q, q_.gram[j]);
+  for (Int i = 0; i < p; ++i) std::copy_n((*root.by_p)[i], q, by_p_[i]);
   bisections_.clear();
   weight_sums_.assign(p, 1);
   for (auto cut = cuts.rbegin(); cut != cuts.rend(); ++cut) {
@@ -58,7 +58,7 @@ GramPair PiecePair::build(const GramPair& root, const Piece& piece) {
       bisect(**cut);
       continue;
     }
-    for (Index i = 0; i < p; ++i) by_p_[i][q] = (*cut)->normal[i];
+    for (Int i = 0; i < p; ++i) by_p_[i][q] = (*cut)->normal[i];
     q_.gram[q][q] = 1;
     ++q;
   }
@@ -90,8 +90,8 @@ SweepState PiecePair::from_parent(SweepState state) const {
   if (!last_was_bisection_) return state;
   const auto [i, j, own, other] = bisections_.back();
   Matrix& slack = state.slack;
-  for (Index l = 0; l < slack.cols(); ++l) slack(i, l) = own * slack(i, l) + other * slack(j, l);
-  for (Index l = 0; l < slack.rows(); ++l) slack(l, i) = own * slack(l, i) + other * slack(l, j);
+  for (Int l = 0; l < slack.cols(); ++l) slack(i, l) = own * slack(i, l) + other * slack(j, l);
+  for (Int l = 0; l < slack.rows(); ++l) slack(l, i) = own * slack(l, i) + other * slack(l, j);
   return state;
 }
 

@@ -23,8 +23,8 @@ struct Cut {
   /// c, for a hyperplane; empty for a bisection.
   std::vector<double> normal;
   /// Ray `replaced` becomes share times itself plus (1 - share) times ray `kept`, at unit length.
-  Index replaced = 0;
-  Index kept = 0;
+  Int replaced = 0;
+  Int kept = 0;
   double share = 0;
 
   [[nodiscard]] Cut other_side() const;
@@ -34,7 +34,7 @@ struct Cut {
 struct Piece {
   std::shared_ptr<const Piece> parent;
   Cut cut;
-  Index level = 1;
+  Int level = 1;
   /// Points of the parent from which to look for the largest angle.
   std::vector<Weights> starts;
   /// Where the sweeps of the parent stood, if it had any.
@@ -55,13 +55,13 @@ class PiecePair {
  private:
   /// Ray `replaced` became own times itself plus other times ray `kept`.
   struct Bisection {
-    Index replaced, kept;
+    Int replaced, kept;
     double own, other;
   };
 
   void bisect(const Cut& cut);
 
-  GramFrame p_, q_;
+  GramCone p_, q_;
   Grid<double> by_p_, by_q_;
   std::vector<Bisection> bisections_;
   std::vector<double> weight_sums_;  // of each ray, in the rays of P

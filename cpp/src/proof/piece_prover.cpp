@@ -13,14 +13,14 @@ constexpr int kMostRestarts = 500;
 constexpr int kMostAcceleratedRestarts = 3;
 /// Sweeps between two looks for a higher point. On the whole of P every other look is thorough.
 constexpr int kLookEvery = 4;
-/// The descent can slip out of a narrow basin, so some looks take the exact ascent at once.
+/// The rough ascent can slip out of a narrow basin, so some looks take the exact ascent at once.
 constexpr int kExactLookEvery = 16;
 /// No higher point is in the way while two sweeps leave less than this share of the deficit.
 constexpr double kFallingShare = 0.7;
-constexpr Index kLeastWindow = 4;
+constexpr Int kLeastWindow = 4;
 /// A thorough look at the whole of P takes so many columns: before P is cut, since cuts about a
 /// lower maximum are wasted; and always in the residual form, whose cones have many maxima.
-constexpr Index kManyColumns = 12;
+constexpr Int kManyColumns = 12;
 /// Two points whose cos² differ by less than this are equally high.
 constexpr double kTie = 1e-13;
 
@@ -62,7 +62,7 @@ bool PieceProver::climb_from(const Weights& x, bool exactly) {
 bool PieceProver::climb_from_weakest(bool exactly) {
   if (sweeps_.weakest().empty()) return false;
   obstacle_.clear();
-  for (Index i = 0; i < pair_.p->count(); ++i) {
+  for (Int i = 0; i < pair_.p->count(); ++i) {
     const double weight = sweeps_.weakest()[form_.rows()[i]];
     if (weight != 0) obstacle_.add(i, weight);
   }
@@ -72,32 +72,32 @@ bool PieceProver::climb_from_weakest(bool exactly) {
 // Roundings of the relaxation: its mean, the roots of its diagonal, and its heaviest swept
 // columns.
 bool PieceProver::climb_from_moments(bool last) {
-  const Index p = pair_.p->count();
+  const Int p = pair_.p->count();
   const Matrix x = resized(moments().matrix, p, p);
   const Vector diagonal = diagonal_of(x);
   Vector roots(p);
-  for (Index i = 0; i < p; ++i) roots[i] = std::sqrt(std::abs(diagonal[i]));
+  for (Int i = 0; i < p; ++i) roots[i] = std::sqrt(std::abs(diagonal[i]));
   std::vector<Vector> starts = {dots(x, Vector::Ones(p)), roots};
   Vector swept = Vector::Zero(p);
-  for (const Index i : moments().swept) {
+  for (const Int i : moments().swept) {
     if (i < p) swept[i] = diagonal[i];
   }
-  const Index columns = !to_root_ && (last || kind_ == Form::residual) ? kManyColumns : 1;
-  for (const Index i : largest_first(swept, columns)) starts.push_back(row_of(x, i));
+  const Int columns = !to_root_ && (last || kind_ == Form::residual) ? kManyColumns : 1;
+  for (const Int i : largest_first(swept, columns)) starts.push_back(row_of(x, i));
   bool higher = false;
   for (const Vector& weights : starts) {
     Weights start;
-    for (Index i = 0; i < p; ++i) start.add(i, weights[i]);
+    for (Int i = 0; i < p; ++i) start.add(i, weights[i]);
     higher |= climb_from(start);
   }
   return higher;
 }
 
 bool PieceProver::stalled(Patience patience) const {
-  const Index window = std::max(kLeastWindow, form_.blocks().swept / patience.rows_per_sweep);
-  const auto count = static_cast<Index>(deficits_.size());
+  const Int window = std::max(kLeastWindow, form_.blocks().swept / patience.rows_per_sweep);
+  const auto count = static_cast<Int>(deficits_.size());
   if (count <= window || !sweeps_.barrier_held()) return false;
-  const auto keeps = [&](double share, Index sweeps) {
+  const auto keeps = [&](double share, Int sweeps) {
     return deficits_.back() > share * deficits_[count - 1 - sweeps];
   };
   return keeps(patience.stalled_share, window) ||
@@ -178,7 +178,7 @@ bool PieceProver::prove(Form form, double gap, Patience patience, std::optional<
 // The residual form sweeps only the rows of P.
 std::optional<SweepState> PieceProver::state() {
   if (!swept_) return {};
-  const Index all = pair_.p->count() + pair_.q->count();
+  const Int all = pair_.p->count() + pair_.q->count();
   return sweeps_.state(form_.generators(), kind_ == Form::face ? all : pair_.p->count(), all);
 }
 
@@ -186,27 +186,26 @@ std::optional<SweepState> PieceProver::state() {
 // only at edges, which needs no moments of t.
 const Moments& PieceProver::moments() {
   if (moments_) return *moments_;
-  const Index p = pair_.p->count();
+  const Int p = pair_.p->count();
   const bool with_t = kind_ == Form::face;
   const Grid<double>* all = swept_ ? sweeps_.inverse(with_t) : nullptr;
   Indices rows;
-  for (Index a = 0; a < p + (all != nullptr && with_t ? pair_.q->count() : 0); ++a) {
+  for (Int a = 0; a < p + (all != nullptr && with_t ? pair_.q->count() : 0); ++a) {
     if (a >= p && a < p + pair_.q->lines) continue;
     rows.push_back(all != nullptr && with_t ? form_.rows()[a] : a);
   }
-  const auto order = static_cast<Index>(rows.size());
+  const auto order = static_cast<Int>(rows.size());
   Moments found{axes_from(0, order), {}, Vector::Zero(p)};
   double trace = 0;
-  for (Index i = 0; i < order; ++i) {
-    for (Index j = 0; j < order; ++j) {
+  for (Int i = 0; i < order; ++i) {
+    for (Int j = 0; j < order; ++j) {
       if (all != nullptr) found.matrix(i, j) = (*all)[rows[i]][rows[j]];
       if (i < p && j < p) trace += found.matrix(i, j) * pair_.p->gram[i][j];
     }
     if (all == nullptr || rows[i] >= form_.blocks().begin()) found.swept.push_back(i);
   }
   found.matrix /= trace;
-  for (Index k = 0; k < point_.x.size(); ++k)
-    found.centre[point_.x.support[k]] = point_.x.values[k];
+  for (Int k = 0; k < point_.x.size(); ++k) found.centre[point_.x.support[k]] = point_.x.values[k];
   return moments_.emplace(std::move(found));
 }
 

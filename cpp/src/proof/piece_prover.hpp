@@ -8,9 +8,9 @@
 #include <optional>
 
 #include "bracket/bracket.hpp"
+#include "local/gram_ascent.hpp"
 #include "proof/copositive.hpp"
 #include "proof/cuts.hpp"
-#include "search/gram_ascent.hpp"
 
 namespace conedist::detail {
 
@@ -44,7 +44,7 @@ struct ProofTask {
 struct Patience {
   int sweeps = 0;
   double stalled_share = 0;
-  Index rows_per_sweep = 1;
+  Int rows_per_sweep = 1;
   /// Many rows have a long window, for their slow start, and a deficit that levels off creeps
   /// through it. So they also give up once it keeps this share over the last third of the sweeps.
   double late_share = 1;

@@ -5,28 +5,28 @@
 #include <algorithm>
 #include <cmath>
 
-#include "cones/frame.hpp"
+#include "frames/frame.hpp"
 
 namespace conedist::detail {
 namespace {
 
-constexpr Index kRowsAtOnce = 384;
-constexpr Index kLargestFactorisation = 1500;
+constexpr Int kRowsAtOnce = 384;
+constexpr Int kLargestFactorisation = 1500;
 
 /// The least s with M >= 0 entry by entry, or 1. In blocks, since p² entries may not fit in memory.
 double entrywise_sine(const Matrix& g, const Matrix& w, double error) {
-  const Index p = g.rows();
+  const Int p = g.rows();
   double least = 0;
   double most = 1;
-  for (Index i = 0; i < p; i += kRowsAtOnce) {
-    for (Index j = 0; j <= i; j += kRowsAtOnce) {
+  for (Int i = 0; i < p; i += kRowsAtOnce) {
+    for (Int j = 0; j <= i; j += kRowsAtOnce) {
       const auto block = [&](const Matrix& rows) {
         return cross(rows.middleRows(i, std::min(kRowsAtOnce, p - i)),
                      rows.middleRows(j, std::min(kRowsAtOnce, p - j)));
       };
       const Matrix gram = block(g);
       const Matrix overlap = block(w);
-      for (Index at = 0; at < gram.size(); ++at) {
+      for (Int at = 0; at < gram.size(); ++at) {
         const double a = gram.data()[at] - dot_error(g.cols());
         const double e = overlap.data()[at] + error;
         if (a > 0) {
@@ -54,8 +54,8 @@ void try_semidefinite(const Matrix& g, const Matrix& w, double error, double sla
     if (angle >= kRightAngle) continue;
     const double sine = std::sin(angle);
     Matrix negative(gram.rows(), gram.rows());
-    for (Index i = 0; i < gram.rows(); ++i) {
-      for (Index j = 0; j < gram.rows(); ++j) {
+    for (Int i = 0; i < gram.rows(); ++i) {
+      for (Int j = 0; j < gram.rows(); ++j) {
         const double entry = sine * sine * (gram(i, j) - gram_error) - (overlap(i, j) + error);
         negative(i, j) = i == j ? entry : std::min(entry, 0.0);
       }
@@ -102,13 +102,13 @@ void certify_residuals(Pair& pair, const Scan& scan) {
 }
 
 void certify_residuals(const GramPair& pair, const Request& request, Bracket& bracket) {
-  const GramFrame& p = *pair.p;
-  const GramFrame& q = *pair.q;
+  const GramCone& p = *pair.p;
+  const GramCone& q = *pair.q;
   Matrix g(p.count(), p.dim);
   Matrix w(p.count(), p.dim);
   double error = 0;
   GramNnls onto_q;
-  for (Index i = 0; i < p.count(); ++i) {
+  for (Int i = 0; i < p.count(); ++i) {
     ++bracket.work.projections;
     onto_q.start(q.gram, q.count());
     onto_q.solve((*pair.by_p)[i]);
@@ -116,7 +116,7 @@ void certify_residuals(const GramPair& pair, const Request& request, Bracket& br
     const Vector generator = p.combination({i}, {1});
     set_row(g, i, generator);
     set_row(w, i, generator - q.combination(onto_q.support(), onto_q.weights()));
-    error = std::max(error, dot_error(onto_q.size() + 2) * (1 + onto_q.weight_sum()));
+    error = std::max(error, dot_error(onto_q.size() + 2) * (1 + onto_q.one_norm()));
   }
   // The distance to Q is sublinear, and the weights of a unit vector sum to at most 1 / depth.
   const double longest = try_both(g, w, error, p.slack, request, bracket);

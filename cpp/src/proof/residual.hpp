@@ -1,8 +1,8 @@
 // Upper ends from the residuals of P's generators, each projected exactly.
 #pragma once
 
-#include "search/gram_pair.hpp"
-#include "search/search.hpp"
+#include "local/coordinate_steps.hpp"
+#include "local/gram_pair.hpp"
 
 namespace conedist::detail {
 

@@ -16,19 +16,19 @@ constexpr double kTightSlack = 1e-9;
 
 }  // namespace
 
-SweepState RowSweeps::state(const Indices& generators, Index rows, Index columns) {
+SweepState RowSweeps::state(const Indices& generators, Int rows, Int columns) {
   SweepState state{Matrix::Zero(rows, columns), barrier_};
   double* row = rows_[0];
-  for (Index a = blocks_.begin(); a < blocks_.end(); ++a) {
-    const Index own = generators[a];
+  for (Int a = blocks_.begin(); a < blocks_.end(); ++a) {
+    const Int own = generators[a];
     const Weights& n = multipliers(a);
-    for (Index k = 0; k < n.size(); ++k) {
-      const Index other = generators[n.support[k]];
+    for (Int k = 0; k < n.size(); ++k) {
+      const Int other = generators[n.support[k]];
       state.slack(own, other) = n.values[k];
       if (other < rows) state.slack(other, own) = n.values[k];
     }
     tightest_row(a, row);
-    for (Index b = blocks_.begin(); b < blocks_.end(); ++b) {
+    for (Int b = blocks_.begin(); b < blocks_.end(); ++b) {
       state.slack(own, generators[b]) = tableau_[a][b] - row[b];
     }
   }
@@ -37,12 +37,12 @@ SweepState RowSweeps::state(const Indices& generators, Index rows, Index columns
 
 // Multipliers within I are lost. More excess makes up for that, unless the blocks differ too much.
 bool RowSweeps::take_slack(const Indices& generators, const SweepState& state, double barrier) {
-  const Index begin = blocks_.begin();
+  const Int begin = blocks_.begin();
   std::fill(basic_.begin(), basic_.end(), 0);
-  for (Index a = begin; a < blocks_.end(); ++a) {
+  for (Int a = begin; a < blocks_.end(); ++a) {
     Weights& n = multipliers_[a - begin];
     n.clear();
-    for (Index i = blocks_.lines; i < blocks_.fixed; ++i) {
+    for (Int i = blocks_.lines; i < blocks_.fixed; ++i) {
       const double value = state.at(generators[a], generators[i]);
       if (!(value > 0)) continue;
       n.add(i, value);
@@ -52,10 +52,10 @@ bool RowSweeps::take_slack(const Indices& generators, const SweepState& state, d
     store_row(a, begin);
   }
   double* row = rows_[0];
-  for (Index a = begin; a < blocks_.end(); ++a) {
+  for (Int a = begin; a < blocks_.end(); ++a) {
     tightest_row(a, row);
     tableau_[a][a] = std::min(0.0, state.at(generators[a], generators[a])) - diagonal_[a];
-    for (Index b = a + 1; b < blocks_.end(); ++b) {
+    for (Int b = a + 1; b < blocks_.end(); ++b) {
       const double slack = state.at(generators[a], generators[b]);
       tableau_[a][b] = tableau_[b][a] = row[b] + slack;
       if (slack > 0 && slack * slack > kTightSlack * kTightSlack * unit_[a] * unit_[b]) continue;
@@ -66,7 +66,7 @@ bool RowSweeps::take_slack(const Indices& generators, const SweepState& state, d
   double added = 0;
   while (2 * added < kMostResumedExcess) {
     const double more = std::max(added, barrier);
-    for (Index a = begin; a < blocks_.end(); ++a) tableau_[a][a] -= more * unit_[a];
+    for (Int a = begin; a < blocks_.end(); ++a) tableau_[a][a] -= more * unit_[a];
     if (is_definite(true)) return true;
     added += more;
   }
@@ -78,8 +78,8 @@ RowSweeps::Start RowSweeps::resume(const Grid<double>& tableau, Blocks blocks,
                                    const Indices& generators, const SweepState& state) {
   bind(tableau, blocks);
   basic_.assign(words_ * blocks.swept, 0);
-  for (Index a = blocks.begin(); a < blocks.end(); ++a) {
-    for (Index i = blocks.lines; i < blocks.fixed; ++i) {
+  for (Int a = blocks.begin(); a < blocks.end(); ++a) {
+    for (Int i = blocks.lines; i < blocks.fixed; ++i) {
       if (state.at(generators[a], generators[i]) > 0) flip(basic(a), i);
     }
   }

@@ -10,7 +10,7 @@
 namespace conedist::detail {
 namespace {
 
-constexpr int kSweeps = 2;
+constexpr int kScreenPasses = 2;
 /// Gram arithmetic gives sin² to about epsilon (1 + |y|_1)². The angle is good to 1e-12 while the
 /// sine and the cosine are at least this, times that factor.
 constexpr double kLeastSine = 2e-4;
@@ -23,21 +23,21 @@ constexpr double kRoundoff = std::numeric_limits<T>::epsilon() / 2;
 
 template <class T>
 void Screen<T>::load(Products<T> products) {
-  const Index p = p_->count();
-  const Index q = q_->count();
+  const Int p = p_->count();
+  const Int q = q_->count();
   c_.zeros(round_up(q, 4), p);
   p_scale_.resize(p);
-  for (Index i = 0; i < p; ++i) p_scale_[i] = static_cast<T>(p_->scale()[i]);
+  for (Int i = 0; i < p; ++i) p_scale_[i] = static_cast<T>(p_->scale()[i]);
   const bool turned = products.p_step != 1;
   if (turned) transpose_into(products.data, products.p_step, p, q, c_);
-  for (Index j = 0; j < q; ++j) {
+  for (Int j = 0; j < q; ++j) {
     const auto scale = static_cast<T>(q_->scale()[j]);
     T* to = c_[j];
     if (turned) {
-      for (Index i = 0; i < p; ++i) to[i] *= scale * p_scale_[i];
+      for (Int i = 0; i < p; ++i) to[i] *= scale * p_scale_[i];
     } else {
       const T* from = products.data + j * products.q_step;
-      for (Index i = 0; i < p; ++i) to[i] = from[i] * (scale * p_scale_[i]);
+      for (Int i = 0; i < p; ++i) to[i] = from[i] * (scale * p_scale_[i]);
     }
   }
 }
@@ -51,11 +51,11 @@ double Screen<T>::allowance(double weight_sum) const {
 template <class T>
 void Screen<T>::estimate_residuals() {
   const Grid<T>& gram = q_->gram<T>();
-  const Index width = c_.stride();
+  const Int width = c_.stride();
   y_.reshape(c_.rows(), width);
-  kernels_for<T>().descend(gram.data(), gram.stride(), c_.rows(), c_.data(), width, kSweeps,
-                           y_.data());
-  const Index q = q_->count();
+  kernels_for<T>().rough_projections(gram.data(), gram.stride(), c_.rows(), c_.data(), width,
+                                     kScreenPasses, y_.data());
+  const Int q = q_->count();
   midpoints_.reshape(q, width);
   reach_.resize(width);
   captured_.resize(width);
@@ -63,10 +63,10 @@ void Screen<T>::estimate_residuals() {
                            width, midpoints_.data());
   // Lanes at a time, so that the sums stay in registers.
   using Lanes = Eigen::Array<T, kLanes, 1>;
-  for (Index i = 0; i < width; i += kLanes) {
+  for (Int i = 0; i < width; i += kLanes) {
     Lanes reach = Lanes::Ones();
     Lanes captured = Lanes::Zero();
-    for (Index j = 0; j < q; ++j) {
+    for (Int j = 0; j < q; ++j) {
       const Eigen::Map<const Lanes> y(y_[j] + i);
       Eigen::Map<Lanes> d(midpoints_[j] + i);
       d = Eigen::Map<const Lanes>(c_[j] + i) - T{0.5} * d;
@@ -77,7 +77,7 @@ void Screen<T>::estimate_residuals() {
     Lanes::Map(&captured_[i]) = 2 * captured;
   }
   residuals_.resize(p_->count());
-  for (Index i = 0; i < p_->count(); ++i) {
+  for (Int i = 0; i < p_->count(); ++i) {
     residuals_[i] = 1.0 - captured_[i] + allowance(reach_[i] - 1);
   }
 }
@@ -85,30 +85,30 @@ void Screen<T>::estimate_residuals() {
 // Projects generator i with the rough column of C. If it may be the farthest, the entries of that
 // column that could decide the projection are made exact, until none is left.
 template <class T>
-bool Screen<T>::project(Index i) {
-  const Index q = q_->count();
+bool Screen<T>::project(Int i) {
+  const Int q = q_->count();
   const double rough = product_error<T>(p_->dim());
   column_.assign(q_->gram<double>().stride(), 0);
   exact_.assign(q, std::is_same_v<T, double>);
   nnls_.start(q_->gram<double>(), q);
-  for (Index j = 0; j < q; ++j) {
+  for (Int j = 0; j < q; ++j) {
     column_[j] = c_[j][i];
     if (y_[j][i] > 0 && std::isfinite(y_[j][i])) nnls_.seed(j, y_[j][i]);
   }
   ++projections_;
   for (bool changed = true; changed;) {
     if (!nnls_.solve(column_.data())) return false;
-    residuals_[i] = 1 - nnls_.captured() + allowance(nnls_.weight_sum());
+    residuals_[i] = 1 - nnls_.captured() + allowance(nnls_.one_norm());
     if (residuals_[i] < 1 - least_captured_) break;
     changed = false;
-    for (Index j = 0; j < q; ++j) {
+    for (Int j = 0; j < q; ++j) {
       if (exact_[j] != 0 || nnls_.gradient()[j] < -rough) continue;
       column_[j] = p_->inner(i, *q_, j);
       exact_[j] = 1;
       changed = true;
     }
     if (changed) continue;
-    const double reach = 1 + nnls_.weight_sum();
+    const double reach = 1 + nnls_.one_norm();
     residuals_[i] = 1 - nnls_.captured() + exact_error_ * reach * reach;
     if (nnls_.captured() < least_captured_) {
       least_captured_ = nnls_.captured();
@@ -117,14 +117,14 @@ bool Screen<T>::project(Index i) {
       weights_ = nnls_.weights();
     }
   }
-  for (Index j = 0; j < q; ++j) {
+  for (Int j = 0; j < q; ++j) {
     y_[j][i] = 0;
     midpoints_[j][i] = static_cast<T>((column_[j] + nnls_.gradient()[j]) / 2);
   }
   for (std::size_t k = 0; k < nnls_.support().size(); ++k) {
     y_[nnls_.support()[k]][i] = static_cast<T>(nnls_.weights()[k]);
   }
-  reach_[i] = static_cast<T>(1 + nnls_.weight_sum());
+  reach_[i] = static_cast<T>(1 + nnls_.one_norm());
   projected_[i] = 1;
   return true;
 }
@@ -132,9 +132,9 @@ bool Screen<T>::project(Index i) {
 template <class T>
 bool Screen<T>::find_farthest() {
   while (true) {
-    Index next = -1;
+    Int next = -1;
     double largest = 1 - least_captured_;
-    for (Index i = 0; i < p_->count(); ++i) {
+    for (Int i = 0; i < p_->count(); ++i) {
       if (projected_[i] == 0 && !(residuals_[i] <= largest)) {
         largest = residuals_[i];
         next = i;
@@ -148,7 +148,7 @@ bool Screen<T>::find_farthest() {
 // Tests s²A - W'W >= 0 off the diagonal, and marks the generators of the entries that fail.
 template <class T>
 bool Screen<T>::passes(double sine_squared) {
-  const Index p = p_->count();
+  const Int p = p_->count();
   overlap_.reshape(p, p);
   kernels_for<T>().product({y_.data(), 1, y_.stride(), p, q_->count(), Triangle::none},
                            midpoints_.data(), y_.stride(), y_.stride(), overlap_.data());
@@ -160,19 +160,19 @@ bool Screen<T>::passes(double sine_squared) {
   failing_.assign(p, 0);
   bool passed = true;
   refuted_ = false;
-  for (Index i = 1; i < p; ++i) {
+  for (Int i = 1; i < p; ++i) {
     const T* a = gram[i];
     const T* overlap = overlap_[i];
     const T* mirrored = mirrored_[i];
     const T error = static_cast<T>(error_) * reach[i];
-    const auto entry = [&](Index j) { return overlap[j] + mirrored[j] - cosine_squared * a[j]; };
-    const auto fails = [&](Index j) { return !(entry(j) >= error * reach[j]); };
+    const auto entry = [&](Int j) { return overlap[j] + mirrored[j] - cosine_squared * a[j]; };
+    const auto fails = [&](Int j) { return !(entry(j) >= error * reach[j]); };
     int failures = 0;
-    for (Index j = 0; j < i; ++j) failures += fails(j) ? 1 : 0;
+    for (Int j = 0; j < i; ++j) failures += fails(j) ? 1 : 0;
     if (failures == 0) continue;
     passed = false;
     failing_[i] = 1;
-    for (Index j = 0; j < i; ++j) {
+    for (Int j = 0; j < i; ++j) {
       failing_[j] |= fails(j) ? 1 : 0;
       refuted_ |= entry(j) < -2 * error * reach[j];
     }
@@ -213,7 +213,7 @@ std::optional<Bracket> Screen<T>::run(const Polyhedral& p, const Polyhedral& q,
         *std::max_element(residuals_.begin(), residuals_.end()) + 4 * exact_error_ * reach * reach;
     if (passes(sine_squared)) break;
     const std::int64_t before = projections_;
-    for (Index i = 0; i < p.count() && round < 3; ++i) {
+    for (Int i = 0; i < p.count() && round < 3; ++i) {
       if (failing_[i] != 0 && projected_[i] == 0 && !project(i)) return {};
     }
     if (projections_ == before) return {};

@@ -11,8 +11,8 @@
 #include <vector>
 
 #include "bracket/bracket.hpp"
-#include "cones/gram_nnls.hpp"
 #include "cones/polyhedral.hpp"
+#include "projection/gram_nnls.hpp"
 
 namespace conedist::detail {
 
@@ -21,8 +21,8 @@ namespace conedist::detail {
 template <class T>
 struct Products {
   const T* data;
-  Index p_step;
-  Index q_step;
+  Int p_step;
+  Int q_step;
 
   /// The same products, for the other direction.
   [[nodiscard]] Products reversed() const { return {data, q_step, p_step}; }
@@ -43,7 +43,7 @@ class Screen {
  private:
   void load(Products<T> products);
   void estimate_residuals();
-  bool project(Index i);
+  bool project(Int i);
   bool find_farthest();
   bool passes(double sine_squared);
   [[nodiscard]] double allowance(double weight_sum) const;
@@ -58,7 +58,7 @@ class Screen {
   std::vector<std::uint8_t> projected_, failing_, exact_;
   GramNnls nnls_;
   bool refuted_ = false;
-  Index farthest_ = -1;
+  Int farthest_ = -1;
   double least_captured_ = 1;  // cos² of the farthest generator's angle
   Indices support_;
   std::vector<double> weights_;

@@ -18,9 +18,9 @@ constexpr double kFastestDecay = 0.4;
 constexpr double kInexactShare = 0.2;
 constexpr double kFirstInexactness = 0.05;
 /// From so many rows on, momentum and further turns pay, and so does a barrier this much higher.
-constexpr Index kRowsToAccelerate = 64;
+constexpr Int kRowsToAccelerate = 64;
 constexpr double kHigherBarrier = 2;
-constexpr Index kMostTurns = 3;
+constexpr Int kMostTurns = 3;
 /// Momentum is this share of the last change, but less the more excess it has needed.
 constexpr double kSweepMomentum = 0.7;
 constexpr double kBraking = 0.1;
@@ -33,25 +33,25 @@ constexpr int kPowerSteps = 3;
 }  // namespace
 
 // With ±T_EE = U'U and U'Z = [∓I, T_EO], the new tableau is T_OO ∓ Z'Z.
-bool exchange(Grid<double>& tableau, Index order, const Indices& chosen, double sign,
+bool exchange(Grid<double>& tableau, Int order, const Indices& chosen, double sign,
               Grid<double>& factor) {
-  const auto count = static_cast<Index>(chosen.size());
-  const Index offset = round_up(count, kBlock);
+  const auto count = static_cast<Int>(chosen.size());
+  const Int offset = round_up(count, kBlock);
   if (count == 0) return true;
   factor.zeros(count, offset + order);
-  for (Index k = 0; k < count; ++k) {
+  for (Int k = 0; k < count; ++k) {
     double* from = tableau[chosen[k]];
     double* to = factor[k];
     std::copy_n(from, order, to + offset);
-    for (Index l = 0; l < count; ++l) {
+    for (Int l = 0; l < count; ++l) {
       to[l] = sign * from[chosen[l]];
       to[offset + chosen[l]] = l == k ? -sign : 0;
     }
     std::fill_n(from, order, 0);
   }
   if (factorise(factor, count, offset + order) < count) return false;
-  for (Index a = 0; a < order; ++a) {
-    for (const Index b : chosen) tableau[a][b] = 0;
+  for (Int a = 0; a < order; ++a) {
+    for (const Int b : chosen) tableau[a][b] = 0;
   }
   add_gram_of_columns(factor, count, offset, order, -sign, tableau);
   return true;
@@ -60,9 +60,9 @@ bool exchange(Grid<double>& tableau, Index order, const Indices& chosen, double 
 bool RowSweeps::has_many_rows() const { return blocks_.swept >= kRowsToAccelerate; }
 
 /// Takes n_I from the solved row.
-void RowSweeps::take_multipliers(Index a) {
-  const Index* basis = pivoting_.basis();
-  const Index count = std::lower_bound(basis, basis + pivoting_.size(), blocks_.begin()) - basis;
+void RowSweeps::take_multipliers(Int a) {
+  const Int* basis = pivoting_.basis();
+  const Int count = std::lower_bound(basis, basis + pivoting_.size(), blocks_.begin()) - basis;
   Weights& n = multipliers_[a - blocks_.begin()];
   n.support.assign(basis, basis + count);
   n.values.assign(pivoting_.values(), pivoting_.values() + count);
@@ -71,7 +71,7 @@ void RowSweeps::take_multipliers(Index a) {
 
 /// From n_I: V's column in rows_[0], R's diagonal entry, and what the row adds to the right sides
 /// of the others.
-void RowSweeps::apply_multipliers(Index a) {
+void RowSweeps::apply_multipliers(Int a) {
   const Weights& n = multipliers(a);
   const double* initial = (*initial_)[a];
   double* row = rows_[0];
@@ -79,24 +79,24 @@ void RowSweeps::apply_multipliers(Index a) {
                          n.size(), blocks_.order(), initial, 1, row);
   diagonal_[a] = -initial[a] - n.dot(initial) - n.dot(row);
   double* column = right_.data() + a;
-  const Index stride = right_.stride();
-  for (Index b = blocks_.begin(), end = blocks_.end(); b < end; ++b) column[b * stride] = row[b];
+  const Int stride = right_.stride();
+  for (Int b = blocks_.begin(), end = blocks_.end(); b < end; ++b) column[b * stride] = row[b];
 }
 
 /// Copies the start of rows_[0] into row and column a of the tableau.
-void RowSweeps::store_row(Index a, Index width) {
+void RowSweeps::store_row(Int a, Int width) {
   const double* row = rows_[0];
   std::copy_n(row, width, tableau_[a]);
   double* column = tableau_.data() + a;
-  const Index stride = tableau_.stride();
-  for (Index b = 0; b < width; ++b) column[b * stride] = row[b];
+  const Int stride = tableau_.stride();
+  for (Int b = 0; b < width; ++b) column[b * stride] = row[b];
 }
 
-void RowSweeps::keep_weakest(Index a) {
+void RowSweeps::keep_weakest(Int a) {
   weakest_.assign(blocks_.order(), 0);
   std::copy_n(pivoting_.slack(), blocks_.fixed, weakest_.data());
-  for (Index k = 0; k < pivoting_.size(); ++k) {
-    const Index b = pivoting_.basis()[k];
+  for (Int k = 0; k < pivoting_.size(); ++k) {
+    const Int b = pivoting_.basis()[k];
     weakest_[b] = b < blocks_.begin() ? 0 : pivoting_.values()[k];
   }
   weakest_[a] = 1;
@@ -104,10 +104,10 @@ void RowSweeps::keep_weakest(Index a) {
 
 RowSweeps::Start RowSweeps::solve_against_fixed() {
   double least = kInfinity;
-  const Index begin = blocks_.begin();
+  const Int begin = blocks_.begin();
   pivoting_.bind(tableau_, begin, begin, blocks_.dependent);
-  for (Index i = blocks_.lines; i < blocks_.fixed; ++i) flip(pivoting_.free(), i);
-  for (Index a = begin; a < blocks_.end(); ++a) {
+  for (Int i = blocks_.lines; i < blocks_.fixed; ++i) flip(pivoting_.free(), i);
+  for (Int a = begin; a < blocks_.end(); ++a) {
     if (!pivoting_.solve((*initial_)[a], basic(a))) return Start::failed;
     take_multipliers(a);
     store_row(a, begin);
@@ -122,8 +122,8 @@ RowSweeps::Start RowSweeps::solve_against_fixed() {
 }
 
 /// Row a of -R where N_KK = 0.
-void RowSweeps::tightest_row(Index a, double* out) const {
-  const Index begin = blocks_.begin();
+void RowSweeps::tightest_row(Int a, double* out) const {
+  const Int begin = blocks_.begin();
   const Weights& n = multipliers_[a - begin];
   kernels().combine_rows(tableau_.data() + begin, tableau_.stride(), n.support.data(),
                          n.values.data(), n.size(), blocks_.swept, right_[a] + begin, 1,
@@ -133,10 +133,10 @@ void RowSweeps::tightest_row(Index a, double* out) const {
 /// Spends N_KK on removing the positive entries of R.
 void RowSweeps::complete() {
   double* row = rows_[0];
-  for (Index a = blocks_.begin(); a < blocks_.end(); ++a) {
+  for (Int a = blocks_.begin(); a < blocks_.end(); ++a) {
     tightest_row(a, row);
     tableau_[a][a] = 0;
-    for (Index b = a + 1; b < blocks_.end(); ++b) {
+    for (Int b = a + 1; b < blocks_.end(); ++b) {
       tableau_[a][b] = tableau_[b][a] = std::max(row[b], 0.0);
       const Word tight = row[b] > 0 ? 1 : 0;
       basic(a)[b / kWordBits] |= tight << (b % kWordBits);
@@ -148,48 +148,48 @@ void RowSweeps::complete() {
 // No entry of R off the diagonal is positive, so it is definite if Rv > 0 for some v > 0. A few
 // steps of the power method give a v for which the diagonal needs to grow little.
 void RowSweeps::inflate_diagonal() {
-  const Index begin = blocks_.begin();
-  const Index count = blocks_.swept;
+  const Int begin = blocks_.begin();
+  const Int count = blocks_.swept;
   double* v = rows_[0];
   double* image = rows_[1];
   const double* unit = &unit_[begin];
-  for (Index k = 0; k < count; ++k) v[k] = 1 / std::sqrt(unit[k]);
+  for (Int k = 0; k < count; ++k) v[k] = 1 / std::sqrt(unit[k]);
   for (int step = 0;; ++step) {
     kernels().dots(tableau_[begin] + begin, tableau_.stride(), count, count, v, image);
     if (step == kPowerSteps) break;
-    for (Index k = 0; k < count; ++k) v[k] += image[k] / unit[k];
+    for (Int k = 0; k < count; ++k) v[k] += image[k] / unit[k];
   }
-  for (Index k = 0; k < count; ++k) {
+  for (Int k = 0; k < count; ++k) {
     tableau_[begin + k][begin + k] = -std::max(unit[k], image[k] / v[k] + kFirstMargin * unit[k]);
   }
 }
 
 bool RowSweeps::is_definite(bool with_excess) {
-  const Index begin = blocks_.begin();
-  const Index width = blocks_.order() - begin;
+  const Int begin = blocks_.begin();
+  const Int width = blocks_.order() - begin;
   factor_.reshape(blocks_.swept, width);
-  for (Index k = 0; k < blocks_.swept; ++k) {
+  for (Int k = 0; k < blocks_.swept; ++k) {
     const double* from = tableau_[begin + k] + begin;
     double* to = factor_[k];
-    for (Index l = 0; l < width; ++l) to[l] = -from[l];
+    for (Int l = 0; l < width; ++l) to[l] = -from[l];
     if (!with_excess) to[k] = diagonal_[begin + k];
   }
   return factorise(factor_, blocks_.swept, width) == blocks_.swept;
 }
 
 void RowSweeps::list_multipliers(const Indices& place, Grid<double>& n) {
-  const auto set = [&](Index a, Index b, double value) {
+  const auto set = [&](Int a, Int b, double value) {
     const auto [first, second] = std::minmax(place[a], place[b]);
     if (first >= 0 && value > 0) n[first][second] = value;
   };
   double* row = rows_[0];
-  for (Index a = blocks_.begin(); a < blocks_.end(); ++a) {
+  for (Int a = blocks_.begin(); a < blocks_.end(); ++a) {
     const Weights& own = multipliers(a);
-    for (Index k = 0; k < own.size(); ++k) {
+    for (Int k = 0; k < own.size(); ++k) {
       if (own.support[k] >= blocks_.lines) set(own.support[k], a, own.values[k]);
     }
     tightest_row(a, row);
-    for (Index b = a + 1; b < blocks_.end(); ++b) set(a, b, tableau_[a][b] - row[b]);
+    for (Int b = a + 1; b < blocks_.end(); ++b) set(a, b, tableau_[a][b] - row[b]);
   }
 }
 
@@ -199,7 +199,7 @@ void RowSweeps::bind(const Grid<double>& tableau, Blocks blocks) {
   right_.assign(tableau);
   blocks_ = blocks;
   words_ = words_for(blocks.order());
-  if (static_cast<Index>(multipliers_.size()) < blocks.swept) multipliers_.resize(blocks.swept);
+  if (static_cast<Int>(multipliers_.size()) < blocks.swept) multipliers_.resize(blocks.swept);
   diagonal_.resize(blocks.order());
   unit_.resize(blocks.order());
   rows_.zeros(2, blocks.order());
@@ -212,8 +212,8 @@ void RowSweeps::bind(const Grid<double>& tableau, Blocks blocks) {
 
 void RowSweeps::begin_sweeps(double barrier) {
   pivoting_.bind(tableau_, blocks_.begin(), blocks_.end(), blocks_.dependent);
-  for (Index i = blocks_.lines; i < blocks_.fixed; ++i) flip(pivoting_.free(), i);
-  for (Index a = blocks_.begin(); a < blocks_.end(); ++a) flip(pivoting_.free(), a);
+  for (Int i = blocks_.lines; i < blocks_.fixed; ++i) flip(pivoting_.free(), i);
+  for (Int a = blocks_.begin(); a < blocks_.end(); ++a) flip(pivoting_.free(), a);
   barrier_ = barrier;
   inexactness_ = kFirstInexactness * barrier / kFirstBarrier;
   held_ = 0;
@@ -233,8 +233,8 @@ RowSweeps::Start RowSweeps::start(const Grid<double>& tableau, Blocks blocks, bo
 // It may take S outside; the excess then grows until S is definite again, or else the step is taken
 // back. It may also break S <= M, but the next sweep sets every row anew.
 void RowSweeps::extrapolate() {
-  const Index begin = blocks_.begin();
-  const Index order = blocks_.order();
+  const Int begin = blocks_.begin();
+  const Int order = blocks_.order();
   if (!has_many_rows()) return;
   if (!std::exchange(moving_, true)) {
     last_tableau_.assign(tableau_);
@@ -243,20 +243,20 @@ void RowSweeps::extrapolate() {
   }
   checkpoint(2 * order * blocks_.swept);
   const double momentum = momentum_ / (1 + kBraking * excess_);
-  const auto move_on = [&](double* now, double* last, Index first) {
-    for (Index b = first; b < order; ++b) {
+  const auto move_on = [&](double* now, double* last, Int first) {
+    for (Int b = first; b < order; ++b) {
       const double here = now[b];
       now[b] += momentum * (here - last[b]);
       last[b] = here;
     }
   };
-  for (Index a = 0; a < blocks_.end(); ++a)
+  for (Int a = 0; a < blocks_.end(); ++a)
     move_on(tableau_[a], last_tableau_[a], a < begin ? begin : 0);
-  for (Index a = begin; a < blocks_.end(); ++a) move_on(right_[a], last_right_[a], begin);
+  for (Int a = begin; a < blocks_.end(); ++a) move_on(right_[a], last_right_[a], begin);
   double added = 0;
   for (excess_ = std::max(kExcessDecay * excess_, kLeastExcess); excess_ < kMostExcess;
        excess_ *= 2) {
-    for (Index a = begin; a < blocks_.end(); ++a) {
+    for (Int a = begin; a < blocks_.end(); ++a) {
       tableau_[a][a] =
           std::min(tableau_[a][a], -diagonal_[a]) - (excess_ * barrier_ - added) * unit_[a];
     }
@@ -270,8 +270,8 @@ void RowSweeps::extrapolate() {
 }
 
 /// Returns false if the pivoting gave up; the row then stays as it was.
-bool RowSweeps::solve_row(Index a) {
-  const Index begin = blocks_.begin();
+bool RowSweeps::solve_row(Int a) {
+  const Int begin = blocks_.begin();
   before_.assign(basic(a), basic(a) + words_);
   flip(pivoting_.free(), a);
   const bool solved = pivoting_.solve(right_[a], basic(a), inexactness_ * unit_[a]);
@@ -281,9 +281,9 @@ bool RowSweeps::solve_row(Index a) {
     return false;
   }
   // Where row a's constraint against b is tight, so is b's against a.
-  for (Index word = begin / kWordBits; word < words_; ++word) {
+  for (Int word = begin / kWordBits; word < words_; ++word) {
     for (Word changed = before_[word] ^ basic(a)[word]; changed != 0; changed &= changed - 1) {
-      const Index b = word * kWordBits + __builtin_ctzll(changed);
+      const Int b = word * kWordBits + __builtin_ctzll(changed);
       if (b >= begin) flip(basic(b), a);
     }
   }
@@ -291,15 +291,15 @@ bool RowSweeps::solve_row(Index a) {
 }
 
 /// Sets row a of S, and returns its pivot; or infinity, if the row stays as it was.
-double RowSweeps::set_row(Index a) {
+double RowSweeps::set_row(Int a) {
   if (!solve_row(a)) return kInfinity;
   take_multipliers(a);
   double* row = rows_[0];
   const double* partial = pivoting_.partial_slack();
   const double* slack = pivoting_.slack();
-  for (Index b = blocks_.begin(); b < blocks_.end(); ++b) row[b] = partial[b] - slack[b];
+  for (Int b = blocks_.begin(); b < blocks_.end(); ++b) row[b] = partial[b] - slack[b];
   double spent = 0;  // w'Rw
-  for (Index k = multipliers(a).size(); k < pivoting_.size(); ++k) {
+  for (Int k = multipliers(a).size(); k < pivoting_.size(); ++k) {
     spent += pivoting_.values()[k] * row[pivoting_.basis()[k]];
   }
   row[a] = -std::max(diagonal_[a], spent + barrier_ * unit_[a]);
@@ -314,17 +314,17 @@ double RowSweeps::set_row(Index a) {
 // fell short in the last sweep get further turns, spread over this one. That at most doubles it.
 bool RowSweeps::sweep(bool further_turns) {
   const Indices again = std::exchange(short_rows_, {});
-  const Index turns = !further_turns || again.empty() || !has_many_rows()
-                          ? 0
-                          : std::min(kMostTurns, blocks_.swept / static_cast<Index>(again.size()));
+  const Int turns = !further_turns || again.empty() || !has_many_rows()
+                        ? 0
+                        : std::min(kMostTurns, blocks_.swept / static_cast<Int>(again.size()));
   double least = kInfinity;
   deficit_ = 0;
-  for (Index k = 0, turn = 0; k < blocks_.swept; ++k) {
+  for (Int k = 0, turn = 0; k < blocks_.swept; ++k) {
     if (turn < turns && k * turns >= turn * blocks_.swept) {
       ++turn;
-      for (const Index a : again) set_row(a);
+      for (const Int a : again) set_row(a);
     }
-    const Index a = blocks_.dependent ? blocks_.begin() + k : blocks_.end() - 1 - k;
+    const Int a = blocks_.dependent ? blocks_.begin() + k : blocks_.end() - 1 - k;
     const double pivot = set_row(a);
     if (pivot < 0) {
       deficit_ -= pivot;
@@ -346,21 +346,21 @@ bool RowSweeps::sweep(bool further_turns) {
 
 // With R = U'U and U'E = [V', I], S⁻¹ is E'E plus M_II⁻¹.
 const Grid<double>* RowSweeps::inverse(bool whole) {
-  const Index begin = blocks_.begin();
-  const Index offset = blocks_.order() - begin;
-  const Index fixed = whole ? begin : 0;
-  const Index order = fixed + offset;
+  const Int begin = blocks_.begin();
+  const Int offset = blocks_.order() - begin;
+  const Int fixed = whole ? begin : 0;
+  const Int order = fixed + offset;
   factor_.zeros(blocks_.swept, offset + order);
-  for (Index k = 0; k < blocks_.swept; ++k) {
+  for (Int k = 0; k < blocks_.swept; ++k) {
     const double* from = tableau_[begin + k];
-    for (Index l = 0; l < offset; ++l) factor_[k][l] = -from[begin + l];
+    for (Int l = 0; l < offset; ++l) factor_[k][l] = -from[begin + l];
     std::copy_n(from, fixed, factor_[k] + offset);
     factor_[k][offset + fixed + k] = 1;
   }
   if (factorise(factor_, blocks_.swept, offset + order) < blocks_.swept) return nullptr;
   gram_of_columns(factor_, blocks_.swept, offset, order, inverse_);
-  for (Index i = 0; whole && i < blocks_.fixed; ++i) {
-    for (Index l = 0; l < blocks_.fixed; ++l) inverse_[i][l] += (*initial_)[i][l];
+  for (Int i = 0; whole && i < blocks_.fixed; ++i) {
+    for (Int l = 0; l < blocks_.fixed; ++l) inverse_[i][l] += (*initial_)[i][l];
   }
   return &inverse_;
 }

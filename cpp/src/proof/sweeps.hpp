@@ -22,25 +22,25 @@
 #include <vector>
 
 #include "base/complementarity.hpp"
-#include "search/gram_pair.hpp"
+#include "local/gram_pair.hpp"
 
 namespace conedist::detail {
 
 /// Where the blocks lie in M. Each is followed by zero rows and columns up to a multiple of kBlock.
 struct Blocks {
-  Index lines = 0;         // the first variables of I, which may have either sign
-  Index fixed = 0;         // |I|
-  Index swept = 0;         // |K|
+  Int lines = 0;           // the first variables of I, which may have either sign
+  Int fixed = 0;           // |I|
+  Int swept = 0;           // |K|
   bool dependent = false;  // whether the generators behind I may be
 
-  [[nodiscard]] Index begin() const { return round_up(fixed, kBlock); }
-  [[nodiscard]] Index end() const { return begin() + swept; }
-  [[nodiscard]] Index order() const { return round_up(end(), kBlock); }
+  [[nodiscard]] Int begin() const { return round_up(fixed, kBlock); }
+  [[nodiscard]] Int end() const { return begin() + swept; }
+  [[nodiscard]] Int order() const { return round_up(end(), kBlock); }
 };
 
 /// The principal pivot transform of a symmetric tableau: on the chosen rows, the unknown and the
 /// result change places. Fails unless `sign` times their block is positive definite.
-bool exchange(Grid<double>& tableau, Index order, const Indices& chosen, double sign,
+bool exchange(Grid<double>& tableau, Int order, const Indices& chosen, double sign,
               Grid<double>& factor);
 
 /// Where the sweeps stand, in terms that hold for any blocks.
@@ -51,7 +51,7 @@ struct SweepState {
   double barrier = 0;
 
   /// Zero for a generator that a cut has added since.
-  [[nodiscard]] double at(Index row, Index column) const {
+  [[nodiscard]] double at(Int row, Int column) const {
     return row < slack.rows() && column < slack.cols() ? slack(row, column) : 0;
   }
 };
@@ -74,7 +74,7 @@ class RowSweeps {
   Start resume(const Grid<double>& tableau, Blocks blocks, const Indices& generators,
                const SweepState& state);
   /// Its slack has so many rows and columns.
-  SweepState state(const Indices& generators, Index rows, Index columns);
+  SweepState state(const Indices& generators, Int rows, Int columns);
   [[nodiscard]] bool has_many_rows() const;
   /// Returns false if rounding has spoiled the sweeps.
   bool sweep(bool further_turns);
@@ -95,7 +95,7 @@ class RowSweeps {
   /// made S indefinite. Unless it is `whole`, it is only the block K.
   const Grid<double>* inverse(bool whole);
   /// Row a of N_KI.
-  [[nodiscard]] const Weights& multipliers(Index a) const {
+  [[nodiscard]] const Weights& multipliers(Int a) const {
     return multipliers_[a - blocks_.begin()];
   }
   /// Writes N above the diagonal of a matrix that has row a at place[a], or not at all if that is
@@ -107,20 +107,20 @@ class RowSweeps {
   void begin_sweeps(double barrier);
   bool take_slack(const Indices& generators, const SweepState& state, double barrier);
   Start solve_against_fixed();
-  bool solve_row(Index a);
-  double set_row(Index a);
+  bool solve_row(Int a);
+  double set_row(Int a);
   void complete();
   bool is_definite(bool with_excess);
   void inflate_diagonal();
-  void take_multipliers(Index a);
-  void apply_multipliers(Index a);
-  void store_row(Index a, Index width);
-  void keep_weakest(Index a);
-  void tightest_row(Index a, double* out) const;
-  Word* basic(Index a) { return &basic_[(a - blocks_.begin()) * words_]; }
+  void take_multipliers(Int a);
+  void apply_multipliers(Int a);
+  void store_row(Int a, Int width);
+  void keep_weakest(Int a);
+  void tightest_row(Int a, double* out) const;
+  Word* basic(Int a) { return &basic_[(a - blocks_.begin()) * words_]; }
 
   Blocks blocks_;
-  Index words_ = 0;
+  Int words_ = 0;
   const Grid<double>* initial_ = nullptr;  // the transform of M itself
   Grid<double> tableau_;                   // that of S
   Grid<double> right_;                     // row a: the right side of row a's problem

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "base/generic.hpp"
-#include "search/described.hpp"
-#include "search/search.hpp"
+#include "local/coordinate_steps.hpp"
+#include "local/described.hpp"
 #include "solve/reductions.hpp"
 
 namespace conedist::detail {
@@ -19,7 +19,7 @@ constexpr Cost kTrialBudget = kAutomaticBudget / 25;
 /// A reduction is asked for this share of the tolerance, to leave room for its own errors.
 constexpr double kToleranceShare = 0.999;
 /// A list of up to so many rays or facets is preferred to the lift.
-constexpr Index kShortList = 1000;
+constexpr Int kShortList = 1000;
 /// The stiffness of a lift for a coarse bound, for a probe of its error, and at most.
 constexpr double kLeastStiffness = 3;
 constexpr double kProbingStiffness = 10;
@@ -67,7 +67,7 @@ class AcuteRoutes {
     } else if (q_normals_ != nullptr && p_normals_->normals()) {
       if (q_normals_->is_large()) {  // no route will end, so the lower end has to come first
         const Matrix ways = q_normals_->ways_out_into(*p_normals_);
-        for (Index i = 0; i < ways.rows(); ++i) offer(row_of(ways, i));
+        for (Int i = 0; i < ways.rows(); ++i) offer(row_of(ways, i));
       }
       try_routes({by_normals(), by_generators(), by_polar()});
     } else {
@@ -88,7 +88,7 @@ class AcuteRoutes {
   /// Whether P is Q with further constraints, as a knockout is.
   [[nodiscard]] bool has_all_normals() const {
     if (p_normals_ == nullptr || !p_normals_->normals()) return false;
-    return are_among(q_normals_->normals()->wide(), p_normals_->normals()->wide());
+    return are_among(q_normals_->normals()->doubles(), p_normals_->normals()->doubles());
   }
 
   /// sin Θ is the largest <u, w> over the unit u of P and w of Q's polar.
@@ -101,7 +101,7 @@ class AcuteRoutes {
       return;
     }
     offer(common_vector(p, polar));
-    for (Index k = 0; k < kStarts && !closed(); ++k) {
+    for (Int k = 0; k < kStarts && !closed(); ++k) {
       offer(approach(p, polar, generic_direction(p_.dim(), k), bracket_.work));
     }
   }

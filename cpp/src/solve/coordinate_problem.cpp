@@ -5,9 +5,9 @@
 #include <utility>
 
 #include "kelley/kelley.hpp"
+#include "local/coordinate_steps.hpp"
 #include "proof/parts.hpp"
 #include "proof/residual.hpp"
-#include "search/search.hpp"
 
 namespace conedist::detail {
 namespace {
@@ -43,7 +43,7 @@ class CoordinateProblem final : public Problem {
 
   void climb_in_coordinates() override {
     on_half([&] {
-      for (const Index i : largest_first(scan_.angles, kStarts)) {
+      for (const Int i : largest_first(scan_.angles, kStarts)) {
         pair_.onto_p.reset();
         pair_.onto_q.reset();
         ascend(pair_, row_of(pair_.g, i));
@@ -55,13 +55,13 @@ class CoordinateProblem final : public Problem {
     const Frame own = frame_of(pair_.g);
     const Frame other = frame_of(pair_.h, kDoubtfulRay);
     const double slack = dropping_slack(own) + rounding_slack(other);
-    const Index parts = parts_.divide(own, other, slack, bracket_);
+    const Int parts = parts_.divide(own, other, slack, bracket_);
     return {parts, slack, kReserveFactor * bracket_.widening(p_, q_), kLeastCosSquared};
   }
 
-  GramPair part(Index number) override { return parts_.pair(number, false); }
+  GramPair part(Int number) override { return parts_.pair(number, false); }
 
-  bool offer(const GramFrame& part, const GramPoint& point) override {
+  bool offer(const GramCone& part, const GramPoint& point) override {
     ascend(pair_, pair_.into_p(part.combination(point.x.support, point.x.values)));
     return true;
   }

@@ -24,7 +24,7 @@ class ConePair {
   /// Θ(P, Q), or Θ(Q, P).
   AngleResult angle(bool backward, const Request& request);
   Bounds distance(double r, const Request& request);
-  /// The same, if the screen settles both directions of two essential cones.
+  /// The same, if the screen settles both directions of two reduced cones.
   std::optional<Bounds> screened_distance(double r, const Request& request);
 
  private:

@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "base/parallel.hpp"
-#include "cones/gram_nnls.hpp"
+#include "projection/gram_nnls.hpp"
 
 namespace conedist {
 namespace detail {
@@ -23,7 +23,7 @@ Indices likely_support(const Vector& target, const Polyhedral& cone) {
   if (!cone.has_gram()) return {};
   const Grid<double>& gram = cone.gram<double>();
   const Vector cosines =
-      resized(entrywise_product(dots(cone.wide(), target), cone.scale()), gram.stride());
+      resized(entrywise_product(dots(cone.doubles(), target), cone.scale()), gram.stride());
   GramNnls solver;
   solver.start(gram, cone.count());
   return solver.solve(cosines.data()) ? solver.support() : Indices{};
@@ -31,7 +31,7 @@ Indices likely_support(const Vector& target, const Polyhedral& cone) {
 
 /// Returns the angle from a unit vector to the cone, and writes the weights of its projection.
 double decompose(const Vector& target, const Polyhedral& cone, double* weights) {
-  Nnls solver(cone.wide(), &cone.scale());
+  Nnls solver(cone.doubles(), &cone.scale());
   solver.reset(likely_support(target, cone));
   const double angle = nearest_in(solver, target).angle;
   if (!solver.converged()) throw std::runtime_error("a projection did not converge");
@@ -49,7 +49,7 @@ struct GivenRow {
 std::vector<GivenRow> nonzero_rows(const double* rows, std::size_t count, std::size_t dim) {
   std::vector<GivenRow> found;
   for (std::size_t i = 0; i < count; ++i) {
-    const SplitVector form = split_vector(rows + i * dim, static_cast<Index>(dim));
+    const SplitVector form = split_vector(rows + i * dim, static_cast<Int>(dim));
     if (form.length > 0) found.push_back({i, form.length, form.exponent});
   }
   return found;
@@ -74,14 +74,14 @@ const Polyhedral& with_generators(const Cone& cone, const std::string& name) {
 Explanation mixtures_of(const Polyhedral& p, const Shape& q, const AngleResult& result,
                         const Options& options) {
   const auto* parts = q.as<Polyhedral>();
-  const Index columns = parts != nullptr ? parts->count() : 0;
+  const Int columns = parts != nullptr ? parts->count() : 0;
   Explanation found{std::vector<double>(p.count()), std::vector<double>(p.count() * columns),
                     std::vector<double>(p.count()), std::vector<double>(columns), result};
   const auto poll = [&] {
     if (options.poll) options.poll(0);
   };
   // One task for each generator, and a last one for the witnesses.
-  parallel_for(p.count() + 1, options.threads, poll, [&](Index i, int /*worker*/) {
+  parallel_for(p.count() + 1, options.threads, poll, [&](Int i, int /*worker*/) {
     if (i < p.count()) {
       found.angles[i] = parts != nullptr
                             ? decompose(p.generator(i), *parts, &found.weights[i * columns])

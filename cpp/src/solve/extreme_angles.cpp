@@ -11,7 +11,7 @@
 #include <utility>
 
 #include "closed_form/closed_form.hpp"
-#include "search/described.hpp"
+#include "local/described.hpp"
 #include "solve/acute_routes.hpp"
 #include "solve/dispatch.hpp"
 

@@ -45,13 +45,13 @@ class GramProblem final : public Problem {
   }
 
   Division divide() override { return {1, pair_.p->slack, 0, kLeastGramCosSquared}; }
-  GramPair part(Index /*number*/) override { return pair_; }
+  GramPair part(Int /*number*/) override { return pair_; }
 
   // The angle comes from the vectors themselves, where errors in y enter only to second order. A
   // slope that Gram arithmetic cannot see may still hide a gain, in proportion to the weights that
   // it takes.
-  bool offer(const GramFrame& p, const GramPoint& point) override {
-    const GramFrame& q = *pair_.q;
+  bool offer(const GramCone& p, const GramPoint& point) override {
+    const GramCone& q = *pair_.q;
     if (point.cos_squared < kLeastGramCosSquared) {
       solve_convex_case();
       return false;
@@ -59,14 +59,14 @@ class GramProblem final : public Problem {
     const Vector u = p.combination(point.x.support, point.x.values).normalized();
     const Vector projection = q.combination(point.y.support, point.y.values);
     const double sine = (u - projection).norm();
-    const double unseen = 8 * kEpsilon * (1 + point.x.sum() + point.y.sum()) / q.depth;
+    const double unseen = 8 * kEpsilon * (1 + point.x.one_norm() + point.y.one_norm()) / q.depth;
     if (point.converged && unseen + q.slack * sine <= kWitnessError * sine) {
       const Vector v = projection.normalized();
       bracket_.raise(u, {angle_between(u, v), v});
     } else {
       ++bracket_.work.projections;
       Indices guess;
-      for (const Index j : point.y.support) guess.push_back(q.positions[j]);
+      for (const Int j : point.y.support) guess.push_back(q.positions[j]);
       bracket_.raise(u, q_.nearest(u, guess));
     }
     return point.cos_squared < 1 - kLeastGramSinSquared;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cones/polyhedral.hpp"
-#include "search/gram_obtuse.hpp"
+#include "local/gram_obtuse.hpp"
 #include "solve/steps.hpp"
 
 namespace conedist::detail {

@@ -5,7 +5,7 @@
 #include <stdexcept>
 
 #include "conedist/conedist.hpp"
-#include "search/described.hpp"
+#include "local/described.hpp"
 #include "solve/acute_routes.hpp"
 #include "solve/reductions.hpp"
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "local/described.hpp"
 #include "proof/parts.hpp"
-#include "search/described.hpp"
 #include "solve/steps.hpp"
 
 namespace conedist::detail {
@@ -35,17 +35,17 @@ class PolarProblem final : public Problem {
   }
 
   Division divide() override {
-    own_ = p_.essential().gram_frame();
-    other_ = own_ != nullptr ? normals_.essential().gram_frame() : nullptr;
+    own_ = p_.reduced().gram_cone();
+    other_ = own_ != nullptr ? normals_.reduced().gram_cone() : nullptr;
     if (other_ != nullptr) {
-      const double dropped = p_.essential().slack() + normals_.essential().slack();
+      const double dropped = p_.reduced().slack() + normals_.reduced().slack();
       return {1, own_->slack + other_->slack + dropped, 0, kLeastPolarCosSquared};
     }
     // A cone holds a line, or nearly, or is large. Both frames have to hold their cones.
     const Frame& own = p_.lines_and_rays();
     const Frame& other = normals_.lines_and_rays();
     const double slack = dropping_slack(own) + dropping_slack(other);
-    const Index parts = parts_.divide(own, other, slack, bracket_);
+    const Int parts = parts_.divide(own, other, slack, bracket_);
     if (parts == 0) {
       const Vector u =
           approach(Described::of(p_), Described::of(normals_).negated(), start_, bracket_.work);
@@ -54,11 +54,11 @@ class PolarProblem final : public Problem {
     return {parts, slack, 0, kLeastPolarCosSquared};
   }
 
-  GramPair part(Index number) override {
+  GramPair part(Int number) override {
     return other_ != nullptr ? products_.multiply_polar(*own_, *other_) : parts_.pair(number, true);
   }
 
-  bool offer(const GramFrame& part, const GramPoint& point) override {
+  bool offer(const GramCone& part, const GramPoint& point) override {
     raise(part.combination(point.x.support, point.x.values).normalized());
     if (point.cos_squared < kLeastPolarCosSquared) solve_convex_case();
     return point.cos_squared >= kLeastPolarCosSquared && bracket_.lower() < kRightAngle;
@@ -75,8 +75,8 @@ class PolarProblem final : public Problem {
   const Polyhedral& normals_;
   Bracket& bracket_;
   Vector start_;
-  const GramFrame* own_ = nullptr;
-  const GramFrame* other_ = nullptr;
+  const GramCone* own_ = nullptr;
+  const GramCone* other_ = nullptr;
   CrossGram products_;
   Parts parts_;
   bool meeting_sought_ = false;

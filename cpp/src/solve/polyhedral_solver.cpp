@@ -4,7 +4,7 @@
 #include <string>
 
 #include "base/interrupt.hpp"
-#include "cones/conditioning.hpp"
+#include "frames/conditioning.hpp"
 #include "kelley/master.hpp"
 #include "solve/coordinate_problem.hpp"
 #include "solve/gram_problem.hpp"
@@ -13,7 +13,7 @@ namespace conedist::detail {
 namespace {
 
 /// A workspace that has served more generators than this holds too much memory to be kept.
-constexpr Index kLargestKept = 300;
+constexpr Int kLargestKept = 300;
 
 thread_local std::unique_ptr<PolyhedralSolver> kept;
 
@@ -49,16 +49,16 @@ void PolyhedralSolver::bind(const Polyhedral& p, const Polyhedral& q,
   q_ = &q;
   same_ = p.same_rows(q);
   screened_[0] = screened_[1] = same_;
-  narrow_products_ = products;
-  wide_products_.reset();
+  float_products_ = products;
+  double_products_.reset();
   pair_.reset();
   most_generators_ = std::max(most_generators_, p_->count() + q_->count());
 }
 
-void PolyhedralSolver::take_essential_cones() {
-  if (!p_->crowded() && !q_->crowded()) return;
-  const Polyhedral& p = p_->essential();
-  q_ = &q_->essential();
+void PolyhedralSolver::take_reduced_cones() {
+  if (!p_->overcomplete() && !q_->overcomplete()) return;
+  const Polyhedral& p = p_->reduced();
+  q_ = &q_->reduced();
   p_ = &p;
   if (p_->same_rows(*q_)) screened_[0] = screened_[1] = true;
 }
@@ -66,7 +66,7 @@ void PolyhedralSolver::take_essential_cones() {
 // What both directions share is not charged to either, or the second would have more to spend.
 std::optional<Bracket> PolyhedralSolver::screen(bool backward, const Request& request) {
   if (request.options.method == Method::kelley) return {};
-  take_essential_cones();
+  take_reduced_cones();
   const Polyhedral& from = backward ? *q_ : *p_;
   const Polyhedral& to = backward ? *p_ : *q_;
   if (screened_[backward ? 1 : 0]) return {};
@@ -85,8 +85,8 @@ std::optional<Bracket> PolyhedralSolver::screen(bool backward, const Request& re
       return std::optional<Bracket>();
     }
   };
-  std::optional<Bracket> found = run(narrow_, narrow_products_);
-  if (!found && !narrow_.refuted()) found = run(wide_, wide_products_);
+  std::optional<Bracket> found = run(float_screen_, float_products_);
+  if (!found && !float_screen_.refuted()) found = run(double_screen_, double_products_);
   if (found && found->closed(request)) return found;
   skip_screen(backward);
   return {};
@@ -95,8 +95,8 @@ std::optional<Bracket> PolyhedralSolver::screen(bool backward, const Request& re
 bool PolyhedralSolver::solve_in_gram_arithmetic(bool backward, const Request& request,
                                                 Bracket& bracket) {
   if (!pair_) {
-    const GramFrame* p = p_->gram_frame();
-    const GramFrame* q = p != nullptr ? q_->gram_frame() : nullptr;
+    const GramCone* p = p_->gram_cone();
+    const GramCone* q = p != nullptr ? q_->gram_cone() : nullptr;
     if (q == nullptr) return false;
     const Budget uncharged(kUnlimited);
     pair_ = cross_gram_.multiply(*p, *q);
@@ -107,13 +107,13 @@ bool PolyhedralSolver::solve_in_gram_arithmetic(bool backward, const Request& re
 
 void PolyhedralSolver::solve(bool backward, const Request& request, Bracket& bracket) {
   const bool kelley = request.options.method == Method::kelley;
-  if (!kelley && !same_) take_essential_cones();
+  if (!kelley && !same_) take_reduced_cones();
   const Polyhedral& p = backward ? *q_ : *p_;
   const Polyhedral& q = backward ? *p_ : *q_;
   if (same_) return bracket.cap_by_definition(p);
   bracket.allow_for(p.slack());
   if (is_ray_or_line(p)) {
-    for (Index i = 0; i < p.count(); ++i) bracket.raise(p.generator(i), q.nearest(p.generator(i)));
+    for (Int i = 0; i < p.count(); ++i) bracket.raise(p.generator(i), q.nearest(p.generator(i)));
     bracket.cap(bracket.lower() + formula_error(p.dim()));
     bracket.work.projections = p.count();
     return;

@@ -5,8 +5,8 @@
 #include <memory>
 #include <optional>
 
+#include "local/gram_obtuse.hpp"
 #include "proof/screen.hpp"
-#include "search/gram_obtuse.hpp"
 #include "solve/steps.hpp"
 
 namespace conedist::detail {
@@ -21,7 +21,7 @@ class PolyhedralSolver {
   using Loan = std::unique_ptr<PolyhedralSolver, Return>;
   static Loan borrow();
 
-  /// The products of the stored rows of the essential cones may come from a batch.
+  /// The products of the stored rows of the reduced cones may come from a batch.
   void bind(const Polyhedral& p, const Polyhedral& q, std::optional<Products<float>> products = {});
   /// A closed bracket on Θ(P, Q), or on Θ(Q, P), if the screen applies and finds one.
   std::optional<Bracket> screen(bool backward, const Request& request);
@@ -31,22 +31,22 @@ class PolyhedralSolver {
   void solve(bool backward, const Request& request, Bracket& bracket);
 
  private:
-  void take_essential_cones();
+  void take_reduced_cones();
   bool solve_in_gram_arithmetic(bool backward, const Request& request, Bracket& bracket);
 
   const Polyhedral* p_ = nullptr;
   const Polyhedral* q_ = nullptr;
   bool same_ = false;
   bool screened_[2] = {};
-  std::optional<Products<float>> narrow_products_;
-  std::optional<Products<double>> wide_products_;
+  std::optional<Products<float>> float_products_;
+  std::optional<Products<double>> double_products_;
   std::optional<GramPair> pair_;
-  Screen<float> narrow_;
-  Screen<double> wide_;
+  Screen<float> float_screen_;
+  Screen<double> double_screen_;
   CrossGram cross_gram_;
   GramObtuse obtuse_;
   Steps steps_;
-  Index most_generators_ = 0;  // of any pair so far
+  Int most_generators_ = 0;  // of any pair so far
 };
 
 }  // namespace conedist::detail

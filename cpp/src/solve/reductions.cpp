@@ -10,7 +10,7 @@
 namespace conedist::detail {
 namespace {
 
-constexpr Index kMostLiftedNormals = 500;
+constexpr Int kMostLiftedNormals = 500;
 
 /// Two cones without the lines that both hold, which change no angle up to π/2.
 struct WithoutLines {
@@ -20,7 +20,7 @@ struct WithoutLines {
 
 std::optional<WithoutLines> without_common_lines(const Polyhedral& first,
                                                  const Polyhedral& second) {
-  if (first.gram_frame() != nullptr || second.gram_frame() != nullptr) return {};
+  if (first.gram_cone() != nullptr || second.gram_cone() != nullptr) return {};
   const Frame& a = first.lines_and_rays();
   const Frame& b = second.lines_and_rays();
   if (a.lines.rows() == 0 || b.lines.rows() == 0) return {};
@@ -74,24 +74,24 @@ AngleResult between_normals(const Inequalities& p, const Inequalities& q, const 
 // N spans the dependencies among the normals that are not equalities.
 std::optional<AngleResult> by_lifting(const Inequalities& p, const Polyhedral& q, double stiffness,
                                       const Request& request) {
-  const Index dim = p.dim();
+  const Int dim = p.dim();
   const Matrix unit = p.normals()->generators();
   const Matrix across = without_span(unit, p.normals()->lines_and_rays().lines);
   Indices one_sided;
-  for (Index i = 0; i < unit.rows(); ++i) {
+  for (Int i = 0; i < unit.rows(); ++i) {
     if (length_of(&across(i, 0), dim) > kNegligibleRay) one_sided.push_back(i);
   }
-  const auto count = static_cast<Index>(one_sided.size());
+  const auto count = static_cast<Int>(one_sided.size());
   if (count > kMostLiftedNormals) return {};
   const Matrix null = complement(orthonormal_basis(transposed(rows_at(across, one_sided)), 1e-9));
-  const Index more = null.rows();
+  const Int more = null.rows();
   Matrix normals = resized(unit, unit.rows(), dim + more);
-  for (Index k = 0; k < count; ++k) {
-    for (Index j = 0; j < more; ++j) normals(one_sided[k], dim + j) = null(j, k) / stiffness;
+  for (Int k = 0; k < count; ++k) {
+    for (Int j = 0; j < more; ++j) normals(one_sided[k], dim + j) = null(j, k) / stiffness;
   }
   const ListedDual rays = list_dual(*polyhedral_of(normals), kConversionLimits);
   if (!rays.cone) return {};
-  const Matrix generators = resized(q.wide(), q.count(), dim + more);
+  const Matrix generators = resized(q.doubles(), q.count(), dim + more);
   const auto target = polyhedral_of(with_lines(generators, axes_from(dim, dim + more)));
   AngleResult found = between_generators(*rays.cone, *target, request);
   found.upper += rays.slack();

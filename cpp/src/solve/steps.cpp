@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "search/search.hpp"
+#include "local/coordinate_steps.hpp"
 
 namespace conedist::detail {
 namespace {
@@ -12,11 +12,11 @@ constexpr double kMaybeObtuse = 1.25;
 /// Above this angle, residuals seldom give an upper end that is worth their projections.
 constexpr double kWidestForResiduals = 0.5;
 /// From so many rays in the two cones, sweeps of the face form take long enough to be stopped.
-constexpr Index kRaysOfSlowSweeps = 150;
+constexpr Int kRaysOfSlowSweeps = 150;
 /// Before a proof, the ascent has one start for so many rays, since a missed maximum wastes sweeps.
-constexpr Index kRaysPerStart = 40;
+constexpr Int kRaysPerStart = 40;
 /// Method::local has kStarts, and one more for so many rays, since large cones have more maxima.
-constexpr Index kRaysPerFurtherStart = 100;
+constexpr Int kRaysPerFurtherStart = 100;
 
 bool is_open(const Request& request, const Bracket& bracket) {
   return !bracket.closed(request) && bracket.lower() < kRightAngle;
@@ -45,7 +45,7 @@ bool Steps::narrow(Problem& problem, const Request& request, Bracket& bracket, R
   if (division.reserve < options.tol / 2) options.tol -= division.reserve;
   const Request tighter{options, true, request.floor, nullptr, request.glance};
   double upper = division.parts > 0 ? 0 : kPi;
-  for (Index number = 0; number < division.parts; ++number) {
+  for (Int number = 0; number < division.parts; ++number) {
     const GramPair pair = problem.part(number);
     const auto offer = [&](const GramPoint& point) { return problem.offer(*pair.p, point); };
     ProofTask task{tighter, bracket, offer, division.slack, division.least_cos_squared};
@@ -62,23 +62,24 @@ void Steps::narrow_part(Problem& problem, const GramPair& pair, ProofTask& task,
   const Request& request = task.request;
   Bracket& bracket = task.bracket;
   const bool local = request.options.method == Method::local;
-  const Index rays = pair.p->count() + pair.q->count();
+  const Int rays = pair.p->count() + pair.q->count();
   const auto open = [&] {
     return !task.abandoned && !task.closed() && bracket.lower() < kRightAngle;
   };
   PieceProver& prover = tree_.start(pair, task, record);
 
   // Step 2: the ascent.
-  const Index starts = local && !request.glance
-                           ? kStarts + std::min(kStarts, rays / kRaysPerFurtherStart)
-                           : std::clamp<Index>(rays / kRaysPerStart, 1, kStarts);
+  const Int starts = local && !request.glance
+                         ? kStarts + std::min(kStarts, rays / kRaysPerFurtherStart)
+                         : std::clamp<Int>(rays / kRaysPerStart, 1, kStarts);
   prover.consider(prover.ascent().climb(bracket.u()));
   prover.consider(prover.ascent().climb_from_farthest(starts, local));
 
   // Step 3: obtuse and right angles.
   if (!task.abandoned && task.level() > kMaybeObtuse) problem.solve_convex_case();
-  // Without the descent's many starts, Method::local needs the start of the sweeps to find its way.
-  if (local && !request.glance && open() && !prover.ascent().has_descended())
+  // Without the rough ascent's many starts, Method::local needs the start of the sweeps to find its
+  // way.
+  if (local && !request.glance && open() && !prover.ascent().has_run_roughly())
     tree_.try_without_sweeps();
   if (local || !open()) return;
 

@@ -28,7 +28,7 @@ class Problem {
 
   /// P as so many parts, whose inner products with Q the other steps work on.
   struct Division {
-    Index parts = 0;
+    Int parts = 0;
     /// What the frames may have moved an angle by.
     double slack = 0;
     /// So much of the tolerance is needed for the errors that the result will allow for.
@@ -38,10 +38,10 @@ class Problem {
   };
   virtual Division divide() = 0;
   /// Valid until the next call.
-  virtual GramPair part(Index number) = 0;
+  virtual GramPair part(Int number) = 0;
   /// Raises the bracket by a point of a part. Returns false if inner products can take it no
   /// further.
-  virtual bool offer(const GramFrame& part, const GramPoint& point) = 0;
+  virtual bool offer(const GramCone& part, const GramPoint& point) = 0;
 };
 
 /// A workspace for one thread.

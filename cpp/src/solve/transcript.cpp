@@ -19,9 +19,9 @@ class TranscribedProblem final : public Problem {
   TranscribedProblem(const GramPair& pair, Bracket& bracket) : pair_(pair), bracket_(bracket) {}
 
   Division divide() override { return {1, 0, 0, kRightAngleCosSquared}; }
-  GramPair part(Index /*number*/) override { return pair_; }
+  GramPair part(Int /*number*/) override { return pair_; }
 
-  bool offer(const GramFrame& p, const GramPoint& point) override {
+  bool offer(const GramCone& p, const GramPoint& point) override {
     if (point.cos_squared < kRightAngleCosSquared) return false;
     bracket_.raise(p.combination(point.x.support, point.x.values).normalized(),
                    {std::acos(std::sqrt(std::min(point.cos_squared, 1.0))), {}});
@@ -44,9 +44,9 @@ std::optional<Transcript> transcribe(const Frame& p, const Frame& q, const Claim
   bracket.raise(claim.u, {claim.angle, {}});
   Record record{{}, claim.most_numbers};
   within_limits(bracket, [&] {
-    const GramFrame own = gram_frame_of(p.lines, p.rays);
+    const GramCone own = gram_cone_of(p.lines, p.rays);
     const Matrix rays = claim.polar ? opposite_rows(q.rays) : q.rays;  // the normals of the polar
-    const GramFrame other = gram_frame_of(q.lines, rays);
+    const GramCone other = gram_cone_of(q.lines, rays);
     CrossGram products;
     TranscribedProblem problem(
         claim.polar ? products.multiply_polar(own, other) : products.multiply(own, other), bracket);

@@ -4,7 +4,7 @@
 
 #include <optional>
 
-#include "cones/frame.hpp"
+#include "frames/frame.hpp"
 #include "proof/branching.hpp"
 
 namespace conedist::detail {
@@ -25,7 +25,7 @@ struct Claim {
   /// Whether the angle is that to the polar of the second frame.
   bool polar = false;
   /// The most multipliers of all pieces together.
-  Index most_numbers = 0;
+  Int most_numbers = 0;
 };
 
 /// Nothing, if the proof fails, or if the time, the budget or the room runs out.

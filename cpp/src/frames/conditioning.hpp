@@ -1,0 +1,21 @@
+// The condition number of a polyhedral cone: a W such that every unit vector of it is a combination
+// of unit generators whose weights sum to at most W. Moving each generator by η then moves the cone
+// by at most about ηW, and so does a projection that is exact for such generators. W is large where
+// the cone nearly holds a line, whether or not the weights of a given projection show it.
+#pragma once
+
+#include "frames/frame.hpp"
+
+namespace conedist::detail {
+
+/// Up to this, rounding moves an angle by about 1e-12 at most, and is not allowed for.
+constexpr double kWellConditioned = 200;
+/// A cone that is nearer than the inverse of this to holding a line may be taken to hold it.
+constexpr double kWorstCondition = 1e13;
+
+/// For the generators scale[i] * rows[i].
+double condition_number(const Matrix& rows, const Vector& scale);
+/// For unit generators whose frame is known.
+double condition_number(const Matrix& generators, const Frame& frame);
+
+}  // namespace conedist::detail

@@ -1,0 +1,67 @@
+// The rough ascent with every table of kernels, against exact projections.
+#include <algorithm>
+#include <cmath>
+
+#include "cones/polyhedral.hpp"
+#include "harness.hpp"
+#include "local/rough_ascent.hpp"
+#include "samples.hpp"
+
+namespace conedist::testing {
+namespace {
+
+using detail::GramPoint;
+using detail::Int;
+using detail::RoughAscent;
+
+/// Independent rows about one axis, as the tokens of a text are.
+detail::Polyhedral tokens(Random& random, int count, int dim) {
+  std::vector<double> rows(static_cast<std::size_t>(count) * dim);
+  for (double& entry : rows) entry = random.normal() + 0.6;
+  return {rows.data(), count, dim};
+}
+
+/// Calls body(ascent, the angle from the point of its first start to Q) after so many passes. The
+/// sizes lie on both sides of a block, and of where the passes skip zeros.
+template <class Body>
+void for_each_ascent(Int passes, Body body) {
+  for (const std::string& name : vector_kernels()) {
+    set_vector_kernel(name);
+    for (const auto& [p_count, q_count] : {std::pair(2, 1), {7, 9}, {16, 33}, {41, 8}, {130, 70}}) {
+      note(name + ", " + std::to_string(p_count) + " against " + std::to_string(q_count));
+      Random random(p_count);
+      const detail::Polyhedral p = tokens(random, p_count, 200);
+      const detail::Polyhedral q = tokens(random, q_count, 200);
+      detail::CrossGram products;
+      RoughAscent ascent;
+      ascent.bind(products.multiply(*p.gram_cone(), *q.gram_cone()));
+      ascent.start_from_generators(ascent.farthest_from_span(1));
+      ascent.climb(0, passes);
+      GramPoint point;
+      ascent.read(0, point);
+      const detail::Vector u = p.gram_cone()->combination(point.x.support, point.x.values);
+      CHECK_NEAR(u.norm(), 1, 1e-5);
+      body(ascent, q.nearest(u.normalized()).angle);
+    }
+  }
+}
+
+}  // namespace
+
+TEST(rough_ascent, every_point_on_the_way_is_a_witness) {
+  for (const Int passes : {1, 2, 5, 11}) {
+    for_each_ascent(passes, [](RoughAscent& ascent, double angle) {
+      CHECK(ascent.cos_squared(0) >= std::pow(std::max(0.0, std::cos(angle)), 2) - 1e-5);
+      CHECK(ascent.least_angle(0, 1e-6) <= angle);
+    });
+  }
+}
+
+TEST(rough_ascent, it_ends_at_the_angle_of_its_point) {
+  for_each_ascent(1000, [](RoughAscent& ascent, double angle) {
+    CHECK_NEAR(ascent.cos_squared(0), std::pow(std::max(0.0, std::cos(angle)), 2), 1e-4);
+    CHECK_NEAR(ascent.least_angle(0, 1e-6), std::min(angle, detail::kRightAngle), 5e-3);
+  });
+}
+
+}  // namespace conedist::testing
