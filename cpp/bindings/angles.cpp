@@ -112,6 +112,8 @@ const char* name_of(Status status) {
       return "time_limit";
     case Status::size_limit:
       return "size_limit";
+    case Status::decided:
+      return "decided";
     case Status::numerical:
       break;
   }

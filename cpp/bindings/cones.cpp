@@ -7,6 +7,7 @@
 #include "base/parallel.hpp"
 #include "batch/batch.hpp"
 #include "bindings.hpp"
+#include "conedist/error.hpp"
 #include "cones/inequalities.hpp"
 
 namespace conedist::bindings {
@@ -40,7 +41,9 @@ std::vector<Cone> prepare(const std::vector<py::array>& arrays,
   });
   std::vector<Cone> cones;
   for (const std::optional<Cone>& cone : made) {
-    if (!cone) throw std::invalid_argument(names.at(cones.size()) + ": " + errors[cones.size()]);
+    if (!cone)
+      detail::fail(ErrorCode::invalid_argument,
+                   names.at(cones.size()) + ": " + errors[cones.size()]);
     cones.push_back(*cone);
   }
   return cones;

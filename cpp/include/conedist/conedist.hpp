@@ -4,9 +4,9 @@
 //   Θ(P, Q)     = max over u in P∩S of min over v in Q∩S of arccos <u, v>,
 //   Dis_r(P, Q) = 2 |(sin(Θ(P, Q) / 2), sin(Θ(Q, P) / 2))|_r.
 //
-// Arrays are row-major, one vector a row. Angles are in radians. Bad input throws
-// std::invalid_argument, and input past a size limit std::length_error. Cones are immutable and
-// cheap to copy, and every function may be called from many threads at once.
+// Arrays are row-major, one vector a row. Angles are in radians. error.hpp lists what is thrown.
+// Cones are immutable and cheap to copy, and every function may be called from many threads at
+// once.
 #pragma once
 
 #include <cstddef>
@@ -17,6 +17,8 @@
 #include <string>
 #include <utility>
 #include <vector>
+
+#include "conedist/error.hpp"
 
 namespace conedist {
 
@@ -97,6 +99,7 @@ enum class Status : std::uint8_t {
   time_limit,       ///< `time_limit` passed
   size_limit,       ///< the cones are too large for the step that could close the gap
   numerical,        ///< rounding errors keep the gap open
+  decided,          ///< angle > threshold or upper <= threshold, though the gap is above `tol`
 };
 
 struct Work {
@@ -125,6 +128,8 @@ struct Bounds {
 };
 
 AngleResult solve(const Cone& p, const Cone& q, const Options& options = {});
+/// The same, but it stops once angle > threshold or upper <= threshold.
+AngleResult decide(const Cone& p, const Cone& q, double threshold, const Options& options = {});
 
 /// The largest and the smallest angle between a vector of P and one of Q, with
 /// angle <= the true value <= upper. u and v are `angle` apart for the largest, and `upper` apart
@@ -140,6 +145,12 @@ std::vector<Bounds> pairwise_angles(const std::vector<Cone>& x, const std::vecto
                                     const Options& options = {});
 std::vector<Bounds> pairwise_distances(const std::vector<Cone>& x, const std::vector<Cone>& y,
                                        double r = 2, const Options& options = {});
+
+/// Entry i is Θ(x[i], y[i]), or Dis_r, with the bits that a matrix has.
+std::vector<Bounds> paired_angles(const std::vector<Cone>& x, const std::vector<Cone>& y,
+                                  const Options& options = {});
+std::vector<Bounds> paired_distances(const std::vector<Cone>& x, const std::vector<Cone>& y,
+                                     double r = 2, const Options& options = {});
 
 /// Why Θ(P, Q) is what it is. Weights are not negative, and the generators that one mixture uses
 /// are linearly independent. Those on Q are empty unless it is polyhedral.

@@ -1,10 +1,10 @@
 #include "base/complement.hpp"
 
 #include <cmath>
-#include <stdexcept>
 #include <string>
 
 #include "base/interrupt.hpp"
+#include "conedist/error.hpp"
 
 namespace conedist::detail {
 namespace {
@@ -27,9 +27,9 @@ Matrix complement(const MatrixView& basis) {
   const Int rank = basis.rows();
   const Int n = basis.cols();
   if ((n - rank) * n > kLargestComplement) {
-    throw std::length_error("a basis of " + std::to_string(n - rank) + " rows of length " +
-                            std::to_string(n) + " is past the limit of " +
-                            std::to_string(kLargestComplement) + " entries");
+    fail(ErrorCode::size_limit, "a basis of " + std::to_string(n - rank) + " rows of length " +
+                                    std::to_string(n) + " is past the limit of " +
+                                    std::to_string(kLargestComplement) + " entries");
   }
   Matrix normals = copy_of(basis);
   for (Int k = 0; k < rank; ++k) {

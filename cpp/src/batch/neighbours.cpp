@@ -13,7 +13,6 @@
 #include <cstdint>
 #include <functional>
 #include <mutex>
-#include <stdexcept>
 #include <utility>
 
 #include "base/blocked.hpp"
@@ -21,6 +20,7 @@
 #include "batch/batch.hpp"
 #include "batch/far_witness.hpp"
 #include "batch/generator_angles.hpp"
+#include "conedist/error.hpp"
 #include "solve/dispatch.hpp"
 #include "solve/explain.hpp"
 
@@ -85,7 +85,7 @@ class NeighbourSearch {
     const auto count = static_cast<Int>(x.size()) + (wanted.both_ways && !within_ ? columns_ : 0);
     const Int k = wanted.k;
     if (static_cast<Int>(wanted.known.size()) != count * k) {
-      throw std::invalid_argument("expected k known values for each query");
+      fail(ErrorCode::invalid_argument, "expected k known values for each query");
     }
     for (Int at = 0; at < count; ++at) {
       const double* known = wanted.known.data() + at * k;

@@ -1,5 +1,4 @@
 // The dual of each kind of cone, and the two descriptions of a polyhedral one.
-#include <stdexcept>
 #include <string>
 #include <utility>
 
@@ -50,7 +49,8 @@ using detail::Revolution;
 using detail::Subspace;
 
 [[noreturn]] void refuse_whole_space() {
-  throw std::invalid_argument("the cone is the whole space, so its dual holds only the origin");
+  detail::fail(ErrorCode::only_origin,
+               "the cone is the whole space, so its dual holds only the origin");
 }
 
 /// Null if the dual is {0}.
@@ -58,8 +58,8 @@ std::shared_ptr<const Polyhedral> listed_or_refused(const Polyhedral& cone,
                                                     const std::string& what) {
   const detail::ListedDual& listed = cone.listed_dual();
   if (listed.too_large) {
-    throw std::length_error("the cone's " + what +
-                            " cannot be listed: " + detail::past_conversion_limits());
+    detail::fail(ErrorCode::size_limit,
+                 "the cone's " + what + " cannot be listed: " + detail::past_conversion_limits());
   }
   return listed.cone;
 }
@@ -74,7 +74,8 @@ Cone with_normals(std::shared_ptr<const Polyhedral> normals, detail::Int dim) {
 Matrix generators_of(const Revolution& cone) {
   if (cone.half_angle() == 0) return cone.definition();
   if (cone.dim() > 2) {
-    throw std::invalid_argument("a revolution cone is round, so it has no finite description");
+    detail::fail(ErrorCode::invalid_argument,
+                 "a revolution cone is round, so it has no finite description");
   }
   const detail::Vector side = detail::normal_to(cone.definition());
   return detail::stacked(detail::as_row(cone.turned(side, cone.half_angle())),
@@ -117,7 +118,8 @@ Cone Cone::to_generators() const {
     return Cone(detail::polyhedral_of(detail::with_lines(none, detail::complement(none))));
   }
   auto rays = listed_or_refused(*cone->normals(), "extreme rays");
-  if (!rays) throw std::invalid_argument("only the origin meets all the constraints exactly");
+  if (!rays)
+    detail::fail(ErrorCode::only_origin, "only the origin meets all the constraints exactly");
   return Cone(std::move(rays));
 }
 

@@ -47,11 +47,11 @@ Vector vector_of_dual(const Frame& frame) {
 void require_searchable(Int count, Int dim) {
   const double work = span_work(count, dim);
   if (work <= kMostFrameWork) return;
-  throw std::length_error(
-      std::to_string(count) + " rows of length " + std::to_string(dim) +
-      ", with each equality counted twice, are too many to search for hidden equalities: the rows "
-      "times the length times the smaller of the two is " +
-      text(work) + ", and the limit is " + text(kMostFrameWork));
+  fail(ErrorCode::size_limit, std::to_string(count) + " rows of length " + std::to_string(dim) +
+                                  ", with each equality counted twice, are too many to search for "
+                                  "hidden equalities: the rows times the length times the "
+                                  "smaller of the two is " +
+                                  text(work) + ", and the limit is " + text(kMostFrameWork));
 }
 
 Inequalities::Inequalities(std::shared_ptr<const Polyhedral> normals, Int dim)
@@ -119,7 +119,7 @@ Matrix Inequalities::ways_out_into(const Inequalities& wider) const {
 
 Inequalities::Decomposition Inequalities::decompose(Nnls solver, const Vector& u) {
   solver.solve(-u);
-  if (!solver.converged()) throw std::runtime_error("a projection did not converge");
+  if (!solver.converged()) fail(ErrorCode::numerical, "a projection did not converge");
   return {solver.support().empty() ? u : Vector(-solver.residual()), solver.length(),
           solver.weights().sum(), solver.unresolved()};
 }
@@ -221,10 +221,10 @@ Nearest Inequalities::nearest_or_bound(const Vector& u) const {
 Nearest Inequalities::nearest(const Vector& u) const {
   Nearest found = nearest_or_bound(u);
   if (found.attained) return found;
-  throw std::length_error(
-      "a vector is more than a right angle from the cone, and to find the nearest of its extreme "
-      "rays they have to be listed; " +
-      past_conversion_limits());
+  fail(ErrorCode::size_limit,
+       "a vector is more than a right angle from the cone, and to find the nearest of its extreme "
+       "rays they have to be listed; " +
+           past_conversion_limits());
 }
 
 }  // namespace detail
@@ -241,7 +241,7 @@ Cone Cone::inequalities(const double* normals, std::size_t count, std::size_t di
         detail::largest_entry(rows + i * all.cols(), all.cols(), i);
       return all;
     } catch (const std::invalid_argument& error) {
-      throw std::invalid_argument(name + ": " + error.what());
+      detail::fail(ErrorCode::invalid_argument, name + ": " + error.what());
     }
   };
   detail::require_shape(&dim, 1, dim);
@@ -252,8 +252,8 @@ Cone Cone::inequalities(const double* normals, std::size_t count, std::size_t di
   if (all && !detail::holds_its_mean(*all)) detail::require_searchable(all->count(), all->dim());
   auto cone = std::make_shared<detail::Inequalities>(std::move(all), rows.cols());
   if (cone->is_origin()) {
-    throw std::invalid_argument(
-        "only the origin meets all the constraints, so there is no direction");
+    detail::fail(ErrorCode::only_origin,
+                 "only the origin meets all the constraints, so there is no direction");
   }
   // What a large cone builds on first use would otherwise take up the time limit of an angle.
   if (cone->is_large()) (void)cone->condition();

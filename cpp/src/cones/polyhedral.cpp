@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <memory>
-#include <stdexcept>
 #include <vector>
 
 #include "base/blocked.hpp"
@@ -84,7 +83,8 @@ Polyhedral::Polyhedral(const T* rows, Int count, Int dim, std::optional<double> 
     }
     scale_[kept++] = 1 / std::sqrt(kernels().f64.dot(to, to, dim));
   }
-  if (kept == 0) throw std::invalid_argument("every row is zero, so they generate no direction");
+  if (kept == 0)
+    fail(ErrorCode::invalid_argument, "every row is zero, so they generate no direction");
   if (kept < count) scale_ = resized(scale_, kept);
   wide.conservativeResize(kept, Eigen::NoChange);  // in place, since it may be large
   if (has_gram_at_once()) probe_ = grams(&wide).outermost;
@@ -261,7 +261,7 @@ Nearest Polyhedral::nearest(const Vector& u, const Indices& guess) const {
   Nnls solver(doubles(), &scale_);
   solver.reset(guess);
   Nearest found = nearest_in(solver, u);
-  if (!solver.converged()) throw std::runtime_error("a projection did not converge");
+  if (!solver.converged()) fail(ErrorCode::numerical, "a projection did not converge");
   return found;
 }
 

@@ -2,7 +2,6 @@
 
 #include <cmath>
 #include <memory>
-#include <stdexcept>
 
 #include "conedist/conedist.hpp"
 
@@ -28,12 +27,12 @@ Nearest Revolution::nearest(const Vector& u) const {
 Cone Cone::revolution(const double* axis, std::size_t dim, double half_angle) {
   detail::require_shape(axis, 1, dim);
   if (!(half_angle >= 0 && half_angle < detail::kRightAngle)) {
-    throw std::invalid_argument("half_angle must lie in [0, pi/2) radians, but is " +
-                                detail::text(half_angle));
+    detail::fail(ErrorCode::invalid_argument,
+                 "half_angle must lie in [0, pi/2) radians, but is " + detail::text(half_angle));
   }
   const detail::Vector given = detail::vector_of(axis, static_cast<detail::Int>(dim));
   detail::SplitVector form = detail::split_vector(axis, given.size());
-  if (form.length == 0) throw std::invalid_argument("the axis is the zero vector");
+  if (form.length == 0) detail::fail(ErrorCode::invalid_argument, "the axis is the zero vector");
   // A unit axis is kept as it is, so that a stored cone comes back with the same bits.
   if (std::abs(std::ldexp(form.length, form.exponent) - 1) <= 8 * detail::kEpsilon)
     form.unit = given;

@@ -4,7 +4,6 @@
 #include <array>
 #include <cmath>
 #include <cstdio>
-#include <stdexcept>
 
 #include "conedist/conedist.hpp"
 
@@ -17,13 +16,13 @@ Vector Shape::project(const Vector& u) const {
 }
 
 void require_shape(const void* rows, std::size_t count, std::size_t dim) {
-  if (count == 0) throw std::invalid_argument("there are no rows");
-  if (dim == 0) throw std::invalid_argument("the rows have no entries");
-  if (rows == nullptr) throw std::invalid_argument("the rows are a null pointer");
+  if (count == 0) fail(ErrorCode::invalid_argument, "there are no rows");
+  if (dim == 0) fail(ErrorCode::invalid_argument, "the rows have no entries");
+  if (rows == nullptr) fail(ErrorCode::invalid_argument, "the rows are a null pointer");
   if (count > kMaxRows || dim > kMaxDimension) {
-    throw std::length_error(std::to_string(count) + " rows of length " + std::to_string(dim) +
-                            " are past the limit of " + std::to_string(kMaxRows) +
-                            " rows of length " + std::to_string(kMaxDimension));
+    fail(ErrorCode::size_limit, std::to_string(count) + " rows of length " + std::to_string(dim) +
+                                    " are past the limit of " + std::to_string(kMaxRows) +
+                                    " rows of length " + std::to_string(kMaxDimension));
   }
 }
 
@@ -32,9 +31,9 @@ double largest_entry(const T* row, Int dim, Int number) {
   const double largest = kernels_for<T>().largest(row, dim);
   if (std::isfinite(largest)) return largest;
   const T* bad = std::find_if(row, row + dim, [](T x) { return !std::isfinite(x); });
-  throw std::invalid_argument("row " + std::to_string(number) + " holds " +
-                              (std::isnan(*bad) ? "NaN" : "infinity") + " in column " +
-                              std::to_string(bad - row));
+  fail(ErrorCode::invalid_argument, "row " + std::to_string(number) + " holds " +
+                                        (std::isnan(*bad) ? "NaN" : "infinity") + " in column " +
+                                        std::to_string(bad - row));
 }
 template double largest_entry(const float*, Int, Int);
 template double largest_entry(const double*, Int, Int);

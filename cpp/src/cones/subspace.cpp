@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <stdexcept>
 
 #include "conedist/conedist.hpp"
 
@@ -35,7 +34,8 @@ Cone Cone::subspace(const double* rows, std::size_t count, std::size_t dim, doub
   using detail::Matrix;
   detail::require_shape(rows, count, dim);
   if (!(rank_tol >= 0 && rank_tol < 1)) {
-    throw std::invalid_argument("rank_tol must lie in [0, 1), but is " + detail::text(rank_tol));
+    detail::fail(ErrorCode::invalid_argument,
+                 "rank_tol must lie in [0, 1), but is " + detail::text(rank_tol));
   }
   const Eigen::Map<const Matrix> given(rows, static_cast<Int>(count), static_cast<Int>(dim));
   Matrix unit(count, dim);
@@ -53,7 +53,7 @@ Cone Cone::subspace(const double* rows, std::size_t count, std::size_t dim, doub
                      ? detail::copy_of(given)
                      : detail::orthonormal_basis(unit, std::max(rank_tol, 8 * detail::kEpsilon));
   if (basis.rows() == 0)
-    throw std::invalid_argument("every row is zero, so they span no direction");
+    detail::fail(ErrorCode::invalid_argument, "every row is zero, so they span no direction");
   return Cone(std::make_shared<detail::Subspace>(std::move(basis)));
 }
 

@@ -1,12 +1,12 @@
 #include <atomic>
 #include <exception>
 #include <memory>
-#include <stdexcept>
 #include <string>
 #include <type_traits>
 #include <utility>
 
 #include "base/interrupt.hpp"
+#include "conedist/error.hpp"
 #include "kelley/master.hpp"
 
 #ifdef CONEDIST_LINK_NLOPT
@@ -96,7 +96,7 @@ struct Callbacks {
 };
 
 void require(bool succeeded) {
-  if (!succeeded) throw std::runtime_error("NLopt refused the master program of Kelley's loop");
+  if (!succeeded) fail(ErrorCode::numerical, "NLopt refused the master program of Kelley's loop");
 }
 
 void minimise(const Api& api, const MasterProgram& program, Vector& z) {
@@ -145,7 +145,7 @@ MasterPoint NloptMaster::solve(const Matrix& generators, const Matrix& cuts, con
   const Api* api = current_api;
   const Slsqp* slsqp = current_slsqp;
   if (api == nullptr && slsqp == nullptr) {
-    throw std::runtime_error("Kelley's method needs NLopt, and conedist was built without it");
+    fail(ErrorCode::unavailable, "Kelley's method needs NLopt, and conedist was built without it");
   }
   std::exception_ptr stop;
   const auto must_stop = [&] {

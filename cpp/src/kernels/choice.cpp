@@ -1,6 +1,5 @@
 // Which table of kernels is in use.
 #include <atomic>
-#include <stdexcept>
 #include <string>
 #include <vector>
 
@@ -99,8 +98,8 @@ void set_vector_kernel(const std::string& name) {
     }
     known += (known.empty() ? "" : ", ") + std::string(table->name);
   }
-  throw std::invalid_argument("this processor runs no vector kernel '" + name + "'; it runs " +
-                              known);
+  detail::fail(ErrorCode::invalid_argument,
+               "this processor runs no vector kernel '" + name + "'; it runs " + known);
 }
 
 }  // namespace conedist

@@ -2,12 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <stdexcept>
 #include <string>
 #include <utility>
 
 #include "base/interrupt.hpp"
 #include "closed_form/closed_form.hpp"
+#include "conedist/error.hpp"
 #include "solve/inequality_solver.hpp"
 
 namespace conedist {
@@ -32,7 +32,7 @@ std::function<void()> poll_of(const Options& options) {
 
 void require_valid(const Options& options) {
   const auto require = [](bool holds, const char* rule, double value) {
-    if (!holds) throw std::invalid_argument(rule + (", but is " + text(value)));
+    if (!holds) fail(ErrorCode::invalid_argument, rule + (", but is " + text(value)));
   };
   require(options.tol >= 0, "tol must be at least 0", options.tol);
   require(options.time_limit > 0, "time_limit must be positive", options.time_limit);
@@ -43,13 +43,14 @@ void require_valid(const Options& options) {
 }
 
 void require_exponent(double r) {
-  if (!(r >= 1)) throw std::invalid_argument("r must lie in [1, inf], but is " + text(r));
+  if (!(r >= 1)) fail(ErrorCode::invalid_argument, "r must lie in [1, inf], but is " + text(r));
 }
 
 void require_same_space(const Shape& p, const Shape& q) {
   if (p.dim() == q.dim()) return;
-  throw std::invalid_argument("the cones lie in spaces of different dimensions, " +
-                              std::to_string(p.dim()) + " and " + std::to_string(q.dim()));
+  fail(ErrorCode::invalid_argument, "the cones lie in spaces of different dimensions, " +
+                                        std::to_string(p.dim()) + " and " +
+                                        std::to_string(q.dim()));
 }
 
 PolyhedralSolver& ConePair::polyhedral() {

@@ -7,11 +7,11 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <stdexcept>
 #include <utility>
 #include <vector>
 
 #include "base/parallel.hpp"
+#include "conedist/error.hpp"
 #include "projection/gram_nnls.hpp"
 
 namespace conedist {
@@ -34,7 +34,7 @@ double decompose(const Vector& target, const Polyhedral& cone, double* weights) 
   Nnls solver(cone.doubles(), &cone.scale());
   solver.reset(likely_support(target, cone));
   const double angle = nearest_in(solver, target).angle;
-  if (!solver.converged()) throw std::runtime_error("a projection did not converge");
+  if (!solver.converged()) fail(ErrorCode::numerical, "a projection did not converge");
   Vector::Map(weights, cone.count()) = solver.all_weights();
   return angle;
 }
@@ -68,7 +68,8 @@ void rescale_weights(const double* unit, const std::vector<GivenRow>& rows, cons
 
 const Polyhedral& with_generators(const Cone& cone, const std::string& name) {
   if (const auto* polyhedral = cone.shape().as<Polyhedral>()) return *polyhedral;
-  throw std::invalid_argument(name + " is not polyhedral, so it has no generators to measure from");
+  fail(ErrorCode::invalid_argument,
+       name + " is not polyhedral, so it has no generators to measure from");
 }
 
 Explanation mixtures_of(const Polyhedral& p, const Shape& q, const AngleResult& result,

@@ -7,10 +7,10 @@
 // The smallest angle is π - max_angle(P, -Q).
 #include <algorithm>
 #include <cmath>
-#include <stdexcept>
 #include <utility>
 
 #include "closed_form/closed_form.hpp"
+#include "conedist/error.hpp"
 #include "local/described.hpp"
 #include "solve/acute_routes.hpp"
 #include "solve/dispatch.hpp"
@@ -144,7 +144,8 @@ void require_extreme(const Cone& p, const Cone& q, const Options& options) {
   require_valid(options);
   require_same_space(p.shape(), q.shape());
   if (options.method == Method::kelley) {
-    throw std::invalid_argument("Kelley's loop finds max-min angles only; use 'auto' or 'local'");
+    fail(ErrorCode::invalid_argument,
+         "Kelley's loop finds max-min angles only; use 'auto' or 'local'");
   }
 }
 

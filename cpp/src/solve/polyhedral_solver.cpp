@@ -1,9 +1,9 @@
 #include "solve/polyhedral_solver.hpp"
 
-#include <stdexcept>
 #include <string>
 
 #include "base/interrupt.hpp"
+#include "conedist/error.hpp"
 #include "frames/conditioning.hpp"
 #include "kelley/master.hpp"
 #include "solve/coordinate_problem.hpp"
@@ -25,10 +25,10 @@ bool is_ray_or_line(const Polyhedral& p) {
 
 void require_few_for_kelley(const Polyhedral& p, const Request& request) {
   if (request.master != nullptr || p.count() <= NloptMaster::kMostGenerators) return;
-  throw std::length_error("method 'kelley' takes at most " +
-                          std::to_string(NloptMaster::kMostGenerators) +
-                          " generators in the first cone, which has " + std::to_string(p.count()) +
-                          "; use 'auto' or 'local'");
+  fail(ErrorCode::size_limit, "method 'kelley' takes at most " +
+                                  std::to_string(NloptMaster::kMostGenerators) +
+                                  " generators in the first cone, which has " +
+                                  std::to_string(p.count()) + "; use 'auto' or 'local'");
 }
 
 }  // namespace
