@@ -1,16 +1,13 @@
 #include "base/blocked.hpp"
 
+#include "base/tuning.hpp"
+
 namespace conedist::detail {
-namespace {
-
-constexpr Int kBandRows = 128;
-
-}  // namespace
 
 Int factorise(Grid<double>& a, Int n, Int width) {
   width = round_up(width, kBlock);
-  for (Int first = 0; first < n; first += kBandRows) {
-    const Int last = std::min(n, first + kBandRows);
+  for (Int first = 0; first < n; first += kFactorBandRows) {
+    const Int last = std::min(n, first + kFactorBandRows);
     checkpoint((last - first) * (last + first) * (width - first) / kMatrixSpeedup);
     const Int reached = kernels().cholesky(a.data(), a.stride(), first, last, width, n);
     if (reached < last) return reached;
@@ -21,8 +18,8 @@ Int factorise(Grid<double>& a, Int n, Int width) {
 void add_gram_of_columns(const Grid<double>& rows, Int k, Int column, Int width, double sign,
                          Grid<double>& out) {
   width = round_up(width, kBlock);
-  for (Int first = 0; first < width; first += kBandRows) {
-    const Int last = std::min(width, first + kBandRows);
+  for (Int first = 0; first < width; first += kFactorBandRows) {
+    const Int last = std::min(width, first + kFactorBandRows);
     checkpoint((last - first) * k * (width - first) / kMatrixSpeedup);
     kernels().add_gram(rows.data() + column, rows.stride(), k, first, last, width, sign, out.data(),
                        out.stride());

@@ -2,11 +2,12 @@
 #pragma once
 
 #include <algorithm>
-#include <limits>
 #include <vector>
 
 #include "base/grid.hpp"
 #include "base/interrupt.hpp"
+#include "base/tolerances.hpp"
+#include "base/tuning.hpp"
 
 namespace conedist::detail {
 
@@ -15,9 +16,8 @@ namespace conedist::detail {
 template <class T>
 void cross_in_bands(const T* const* a, Int m, const T* const* b, Int n, Int dim, bool upper,
                     Grid<T>& out, Int room = 0) {
-  constexpr Int kStretch = Int{1} << 31;  // multiplications between two checkpoints
   Int band = 3072 / sizeof(T);
-  while (band > 48 && band * band * dim > kStretch) band /= 2;
+  while (band > 48 && band * band * dim > kProductStretch) band /= 2;
   out.reshape(std::max(m, room), n);
   for (Int i = 0; i < m; i += band) {
     for (Int j = upper ? i : 0; j < n; j += band) {
@@ -28,16 +28,6 @@ void cross_in_bands(const T* const* a, Int m, const T* const* b, Int n, Int dim,
                              upper && i == j);
     }
   }
-}
-
-/// A bound on the error of an inner product of unit vectors from the `cross` kernel: its two levels
-/// of sums, the rounding of both rows, and their scaling to unit length. The scales themselves are
-/// good to the last term.
-template <class T>
-double product_error(Int dim) {
-  const Int roundings = std::min(dim, kDepth) + dim / kDepth + 8;
-  return 1.01 * static_cast<double>(roundings) * std::numeric_limits<T>::epsilon() / 2 +
-         static_cast<double>(dim + 4) * std::numeric_limits<double>::epsilon() / 2;
 }
 
 /// Cholesky's U'U = A on the first n rows and columns, in place; further columns J, up to `width`,

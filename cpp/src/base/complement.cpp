@@ -4,6 +4,7 @@
 #include <string>
 
 #include "base/interrupt.hpp"
+#include "base/limits.hpp"
 #include "conedist/error.hpp"
 
 namespace conedist::detail {

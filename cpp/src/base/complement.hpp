@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/limits.hpp"
 #include "base/linalg.hpp"
 
 namespace conedist::detail {
@@ -7,8 +8,5 @@ namespace conedist::detail {
 /// Orthonormal rows that span the orthogonal complement of the given orthonormal ones. Throws
 /// std::length_error if they would not fit in memory.
 Matrix complement(const MatrixView& basis);
-
-/// The most entries of such a matrix.
-constexpr Int kLargestComplement = 50'000'000;
 
 }  // namespace conedist::detail

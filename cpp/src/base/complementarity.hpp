@@ -5,6 +5,7 @@
 
 #include "base/grid.hpp"
 #include "base/interrupt.hpp"
+#include "base/tuning.hpp"
 
 namespace conedist::detail {
 
@@ -29,11 +30,10 @@ class Complementarity {
 
   /// Starts from the basis in `basic`, and leaves the last one there. Returns false if it gave up.
   bool solve(const double* right, Word* basic, double negligible = 0) {
-    constexpr Cost kStretch = 1 << 15;  // work between two checkpoints
     const LcpResult result = kernels().complementarity(lcp_, right, negligible, basic);
     size_ = result.count;
     unreported_ += result.cost;
-    if (unreported_ > kStretch) {
+    if (unreported_ > kPivotingStretch) {
       checkpoint(unreported_);
       unreported_ = 0;
     }

@@ -6,6 +6,7 @@
 
 #include "base/blocked.hpp"
 #include "base/linalg.hpp"
+#include "base/tuning.hpp"
 
 namespace conedist::detail {
 namespace {
@@ -56,10 +57,9 @@ Vector eigenvalues(const Matrix& symmetric) {
 // The Gram matrix cannot tell singular values below 1e-8 apart. So the small ones are split off and
 // looked at again, on their own scale, which leaves an absolute error near 1e-14.
 Vector weakest_combination(const Matrix& rows) {
-  constexpr double kResolved = 1e-4;
   Spectrum found = spectrum(cross(rows, rows));
   for (int level = 1; level <= 7; ++level) {
-    const double scale = std::pow(kResolved, level);
+    const double scale = std::pow(kEigenvalueLevel, level);
     const Int small =
         std::lower_bound(found.values.begin(), found.values.end(), scale) - found.values.begin();
     if (small <= 1) break;

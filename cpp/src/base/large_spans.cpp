@@ -4,13 +4,10 @@
 #include <cmath>
 
 #include "base/interrupt.hpp"
+#include "base/tuning.hpp"
 
 namespace conedist::detail {
 namespace {
-
-constexpr Int kPanelRows = 128;
-/// A pivot may be this much shorter than the longest row that is left.
-constexpr double kPanelPivotShare = 0.25;
 
 /// One pass, which is enough for rows that are nearly orthogonal to the basis already.
 void subtract_span(Matrix& rows, const MatrixView& basis) {

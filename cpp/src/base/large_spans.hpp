@@ -7,8 +7,6 @@ namespace conedist::detail {
 
 /// The multiplications, about, of finding a basis of so many rows.
 double span_work(Int count, Int dim);
-/// From this on, one row at a time is too slow.
-constexpr double kLargeSpan = 2e8;
 
 /// As cross, and quicker where nearly all entries of `a` are zero.
 Matrix sparse_cross(const Matrix& a, const Matrix& b);

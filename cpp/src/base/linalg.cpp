@@ -6,6 +6,7 @@
 
 #include "base/blocked.hpp"
 #include "base/interrupt.hpp"
+#include "base/tuning.hpp"
 
 namespace conedist::detail {
 
@@ -23,10 +24,9 @@ Vector combination(const MatrixView& rows, const Vector& weights) {
 }
 
 Matrix cross(const MatrixView& a, const MatrixView& b) {
-  constexpr Int kFewRows = 12;  // too few to repay the packing of b
   Matrix out = Matrix::Zero(a.rows(), b.rows());
   if (out.size() == 0 || a.cols() == 0) return out;
-  if (a.rows() <= kFewRows) {
+  if (a.rows() <= kRowsWithoutPacking) {
     for (Int i = 0; i < a.rows(); ++i) {
       if (b.size() > 1 << 16) checkpoint(b.size());
       kernels().dots(b.data(), b.outerStride(), b.rows(), b.cols(), a.row(i).data(), &out(i, 0));

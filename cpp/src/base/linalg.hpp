@@ -1,22 +1,12 @@
 // Dense linear algebra on matrices that hold one vector a row.
 #pragma once
 
-#include <limits>
 #include <optional>
 
 #include "base/rows.hpp"
+#include "base/tolerances.hpp"
 
 namespace conedist::detail {
-
-constexpr double kPi = 3.14159265358979323846;
-constexpr double kRightAngle = kPi / 2;
-constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
-/// A unit vector this close to a subspace counts as lying in it.
-constexpr double kRankTolerance = 1e-13;
-
-/// A bound on the rounding error of an inner product of two unit vectors of length n.
-inline double dot_error(Int n) { return static_cast<double>(n + 4) * kEpsilon / 2; }
 
 /// Entry i is <rows[i], x>.
 Vector dots(const MatrixView& rows, const Vector& x);
@@ -38,9 +28,6 @@ Matrix without_span(const MatrixView& rows, const MatrixView& basis);
 Matrix orthonormal_basis(const MatrixView& rows, double tolerance = kRankTolerance);
 /// A unit vector orthogonal to orthonormal rows that do not span the whole space.
 Vector normal_to(const MatrixView& basis);
-
-/// An eigendecomposition cannot be interrupted, so steps that can do without one stay within this.
-constexpr Int kLargestSpectrum = 400;
 
 /// Eigenvalues in ascending order, and their eigenvectors as rows.
 struct Spectrum {

@@ -1,19 +1,16 @@
 #include "bracket/bracket.hpp"
 
+#include "base/tuning.hpp"
 #include "cones/inequalities.hpp"
 #include "frames/conditioning.hpp"
 
 namespace conedist::detail {
 namespace {
 
-/// A bound that a witness contradicts by more than this is not down to the last digits.
-constexpr double kContradiction = 1e-9;
-
 /// Every step is exact for generators that rounding has moved, and for no others. This is by how
 /// much that can move a cone. The steps may miss that much of P, which lowers the upper end, and of
 /// Q, which raises the lower end. What they do find, they find with weights that show its error.
 double conditioning_allowance(const Shape& cone, double backward_error) {
-  constexpr double kGeneratorError = 8 * kEpsilon;
   double condition = kWorstCondition;
   finish_briefly([&] { condition = cone.condition(); });
   return condition > kWellConditioned ? (kGeneratorError + backward_error) * condition : 0;
@@ -106,11 +103,8 @@ AngleResult Bracket::result(const Shape& p, const Shape& q, double tol) const {
 // All steps after a deadline share one period of grace, since it counts from that deadline.
 // Each also gets a little work, so that small cones have their witness on the slowest machine.
 void finish_briefly(const std::function<void()>& step) {
-  constexpr double kGraceSeconds = 0.3;
-  constexpr Cost kLeastWork = 100'000'000;
-  constexpr Cost kGraceWork = 1'000'000'000;
-  const Deadline extended(Deadline::seconds_left() + kGraceSeconds, kLeastWork);
-  const Budget budget(std::max(Budget::left(), kGraceWork));
+  const Deadline extended(Deadline::seconds_left() + kGraceSeconds, kLeastGraceWork);
+  const Budget budget(std::max(Budget::left(), kGraceBudget));
   Bracket unused;
   within_limits(unused, step);
 }

@@ -6,15 +6,13 @@
 #include <cmath>
 
 #include "base/interrupt.hpp"
+#include "base/limits.hpp"
+#include "base/tuning.hpp"
 #include "closed_form/closed_form.hpp"
 #include "frames/frame.hpp"
 
 namespace conedist::detail {
 namespace {
-
-/// A few minutes' work.
-constexpr ConversionLimits kGlobalConversion{500'000, 500'000'000'000};
-constexpr Int kFacetStarts = 16;
 
 class InradiusSearch {
  public:

@@ -15,7 +15,6 @@ struct PrincipalAngle {
 // The cosines of the principal angles are the singular values of UV', and the sines those of
 // U - UV'V. Each is used where it is the smaller, and so the more accurate.
 PrincipalAngle largest_angle(const Subspace& p, const Subspace& q, bool witness) {
-  constexpr double kResolved = 1e-4;  // the least cos² and sin² that eigenvalues give to 1e-13
   const Int rank = p.basis().rows();
   if (rank > q.basis().rows()) {
     if (!witness) return {{}, {kRightAngle, {}}, kPi};
@@ -24,7 +23,7 @@ PrincipalAngle largest_angle(const Subspace& p, const Subspace& q, bool witness)
   }
   const Matrix cosines = cross(p.basis(), q.basis());
   const double least = eigenvalues(cross(cosines, cosines))[0];
-  const bool resolved = least > kResolved && least < 1 - kResolved;
+  const bool resolved = least > kResolvedSquare && least < 1 - kResolvedSquare;
   double error = static_cast<double>(rank) * formula_error(p.dim());
   PrincipalAngle found;
   if (witness || !resolved) {

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "base/complement.hpp"
+#include "base/limits.hpp"
 #include "conedist/conedist.hpp"
 #include "cones/inequalities.hpp"
 #include "cones/revolution.hpp"

@@ -9,20 +9,14 @@
 
 #include "base/generic.hpp"
 #include "base/large_spans.hpp"
+#include "base/limits.hpp"
+#include "base/tuning.hpp"
 #include "conedist/conedist.hpp"
 #include "frames/conditioning.hpp"
 
 namespace conedist {
 namespace detail {
 namespace {
-
-/// The direction of a projection shorter than this is projected once more, on its own scale.
-constexpr double kShortProjection = 0.01;
-constexpr int kMostClimbs = 100;
-constexpr double kSuspectWeight = 1e9;
-
-/// The span_work up to which the equalities are sought. It stands for about two minutes.
-constexpr double kMostFrameWork = 3e11;
 
 Vector mean_of(const Polyhedral& normals) {
   return combination(normals.doubles(), normals.scale()).normalized();
@@ -101,7 +95,6 @@ const Vector& Inequalities::line() const {
 }
 
 Matrix Inequalities::ways_out_into(const Inequalities& wider) const {
-  constexpr std::size_t kMostWays = 8;
   if (!normals_) return Matrix(0, dim());
   const auto before = [n = dim()](const double* a, const double* b) {
     return std::lexicographical_compare(a, a + n, b, b + n);
@@ -110,7 +103,7 @@ Matrix Inequalities::ways_out_into(const Inequalities& wider) const {
   if (wider.normals_) known = row_starts(wider.normals_->doubles());
   std::sort(known.begin(), known.end(), before);
   Indices added;
-  for (Int i = 0; i < normals_->count() && added.size() < kMostWays; ++i) {
+  for (Int i = 0; i < normals_->count() && added.size() < kMostWaysOut; ++i) {
     const auto* row = normals_->row<double>(i);
     if (!std::binary_search(known.begin(), known.end(), row, before)) added.push_back(i);
   }
@@ -183,7 +176,7 @@ std::optional<Nearest> Inequalities::nearest_if_acute(const Vector& u) const {
 Vector Inequalities::climb_toward(const Vector& u) const {
   const auto start = nearest_if_acute((probe_ + generic_direction(dim(), 0) / 2).normalized());
   Vector v = start ? start->v : probe_;
-  for (int step = 0; step < kMostClimbs; ++step) {
+  for (int step = 0; step < kMostStepsToRay; ++step) {
     const double height = u.dot(v);
     const Vector ahead = v + (u - height * v) / std::max(-height, kShortProjection);
     const std::optional<Nearest> next = nearest_if_acute(ahead.normalized());

@@ -7,6 +7,8 @@
 #include <vector>
 
 #include "base/complement.hpp"
+#include "base/limits.hpp"
+#include "base/tuning.hpp"
 #include "convert/primal_dual.hpp"
 #include "exact/double_description.hpp"
 #include "frames/conditioning.hpp"
@@ -14,19 +16,6 @@
 
 namespace conedist::detail {
 namespace {
-
-/// In more dimensions, independent generators are not worth exact arithmetic.
-constexpr Int kLargestExactSimplex = 128;
-/// Up to this rank it is, wherever floating point is the least bit inexact.
-constexpr Int kAlwaysExact = 16;
-constexpr Cost kQuickConversion = 200'000'000;
-constexpr Int kLargestExactDimension = 1000;
-/// The lines of the whole space are the first list, so past this they alone exceed the work.
-constexpr Int kLargestIntegerDimension = 3000;
-/// Where rounding has split a ray into several, those this near to the cone of the others go,
-constexpr double kSplitRay = 1e-11;
-/// unless the list's cone could shrink by more than this angle.
-constexpr double kMostPruned = 1e-8;
 
 /// The order that keeps the lists on the way short: the rows along the lines first, then
 /// lexicographically.
@@ -146,7 +135,7 @@ std::optional<DualGenerators> convert(const Matrix& rows, const Frame& frame, In
   } else if (simplex && simplex->rows() == rank) {
     found = dual_basis(*simplex);
     if (rank < reduced.rows()) found->moved = kRankTolerance;
-    if (rank <= kAlwaysExact && !(found->error <= kNegligibleRay)) found.reset();
+    if (rank <= kAlwaysExactRank && !(found->error <= kNegligibleRay)) found.reset();
   }
   if (!found && !normals.empty() && (small || rank == n)) return exactly(normals, n, most_rays);
   if (!found && rank <= kLargestExactDimension) {

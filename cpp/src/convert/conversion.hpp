@@ -10,19 +10,13 @@
 #include <vector>
 
 #include "base/interrupt.hpp"
+#include "base/limits.hpp"
 #include "exact/integer_vector.hpp"
 #include "frames/frame.hpp"
 
 namespace conedist::detail {
 
-struct ConversionLimits {
-  Int rays;  // at any stage
-  Cost work;
-};
-constexpr ConversionLimits kConversionLimits{20'000, 6'000'000'000};
-/// A fraction of a second's work, for where there is another way.
-constexpr ConversionLimits kBriefConversion{2'000, 500'000'000};
-/// The first, for a message.
+/// kConversionLimits, for a message.
 std::string past_conversion_limits();
 
 struct DualGenerators {

@@ -5,16 +5,13 @@
 #include <set>
 #include <utility>
 
+#include "base/limits.hpp"
+#include "base/tuning.hpp"
 #include "exact/double_description.hpp"
 #include "projection/nnls.hpp"
 
 namespace conedist::detail {
 namespace {
-
-/// A facet this near to the cone of the normals counts as implied, and a ray this near to a
-/// hyperplane as lying on it.
-constexpr double kImplied = 1e-10;
-constexpr Int kFacetsPerNormal = 8;
 
 class PrimalDual {
  public:
@@ -35,10 +32,10 @@ class PrimalDual {
       for (Int i = 0; i < facets.rows(); ++i) {
         const Vector facet = row_of(facets, i);
         const auto beyond = [&](const auto& ray) {
-          return ray.rounded().dot(facet) < -kImplied / 4;
+          return ray.rounded().dot(facet) < -kImpliedFacet / 4;
         };
         if (std::any_of(rays_.begin() + static_cast<Int>(known), rays_.end(), beyond)) continue;
-        if (const double distance = distance_to_normals(facet); distance <= kImplied) {
+        if (const double distance = distance_to_normals(facet); distance <= kImpliedFacet) {
           moved = std::max(moved, distance);
           continue;
         }
@@ -89,7 +86,7 @@ class PrimalDual {
     Int nearest = 0;
     dots(normals_, facet).maxCoeff(&nearest);
     const double apart = (row_of(normals_, nearest) - facet).norm();
-    if (apart <= kImplied) return apart;
+    if (apart <= kImpliedFacet) return apart;
     onto_normals_.reset();
     onto_normals_.solve(facet);
     return onto_normals_.residual().norm() + 2 * kEpsilon * onto_normals_.weights().sum();
@@ -108,7 +105,7 @@ class PrimalDual {
       const Vector lengths = row_lengths(across);
       Int next = -1;
       for (Int i = 0; i < heights.size(); ++i) {
-        if (heights[i] <= kImplied && lengths[i] > (next < 0 ? 1e-7 : lengths[next])) next = i;
+        if (heights[i] <= kImpliedFacet && lengths[i] > (next < 0 ? 1e-7 : lengths[next])) next = i;
       }
       if (next >= 0) {
         basis = stacked(basis, as_row(row_of(across, next).normalized()));
@@ -122,7 +119,7 @@ class PrimalDual {
       const Vector rates = dots(normals_, direction);
       double fastest = 0;  // of the rates, each relative to its height
       for (Int i = 0; i < rates.size(); ++i) {
-        const double closing = rates[i] / std::max(heights[i], kImplied);
+        const double closing = rates[i] / std::max(heights[i], kImpliedFacet);
         if (lengths[i] > 1e-7 && std::abs(closing) > std::abs(fastest)) fastest = closing;
       }
       v -= Vector(direction / fastest);

@@ -5,13 +5,10 @@
 #include <utility>
 
 #include "base/interrupt.hpp"
+#include "base/tuning.hpp"
 
 namespace conedist::detail {
 namespace {
-
-constexpr double kNearMiss = 1e-11;
-/// A pivot may be this much smaller than the largest.
-constexpr double kPivotShare = 1.0 / 8;
 
 /// |<a, x>| y ± |<a, y>| x, with the sign that puts it on the hyperplane of a. <a, x> is not zero.
 IntegerVector crossing(const IntegerVector& normal, const IntegerVector& x,
@@ -60,7 +57,7 @@ bool DoubleDescription::break_line(const IntegerVector& normal) {
   };
   double steepest = 0;
   for (const IntegerVector& x : lines_) steepest = std::max(steepest, slope(x));
-  const double least = steepest > kNearMiss ? kPivotShare * steepest : 0;
+  const double least = steepest > kNearMiss ? kLinePivotShare * steepest : 0;
   const auto steep = [&](const IntegerVector& x) { return slope(x) >= least && crosses(x); };
   auto pivot = std::find_if(lines_.begin(), lines_.end(), steep);
   if (pivot == lines_.end() && least > 0) pivot = std::find_if(lines_.begin(), pivot, crosses);

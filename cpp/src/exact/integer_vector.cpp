@@ -7,14 +7,13 @@
 #include <optional>
 #include <utility>
 
+#include "base/tuning.hpp"
+
 namespace conedist::detail {
 namespace {
 
-constexpr int kSmallBits = 22;
-constexpr std::int64_t kLargestDenominator = std::int64_t{1} << kSmallBits;
+constexpr std::int64_t kLargestDenominator = std::int64_t{1} << kSmallIntegerBits;
 constexpr int kMantissaBits = std::numeric_limits<double>::digits;
-/// A row of integers with up to so many bits is meant exactly.
-constexpr int kMeantBits = 40;
 
 bool is_near(double ratio, double numerator, double denominator) {
   return std::abs(ratio - numerator / denominator) <= (kSnapError - kEpsilon) * std::abs(ratio);
@@ -77,7 +76,7 @@ IntegerVector::IntegerVector(Integers entries)
 
 IntegerVector IntegerVector::along(const Vector& row, bool snap) {
   IntegerVector as_given(dyadic_integers(row));
-  if (!snap || as_given.bits() <= kMeantBits) return as_given;
+  if (!snap || as_given.bits() <= kMeantIntegerBits) return as_given;
   std::optional<Integers> snapped = small_integers(row);
   return snapped ? IntegerVector(std::move(*snapped)) : as_given;
 }
@@ -112,13 +111,15 @@ Matrix rounded(const std::vector<IntegerVector>& vectors, Int dim) {
 }
 
 bool all_small(const std::vector<IntegerVector>& vectors) {
-  return std::all_of(vectors.begin(), vectors.end(),
-                     [](const IntegerVector& vector) { return vector.bits() <= kSmallBits + 1; });
+  return std::all_of(vectors.begin(), vectors.end(), [](const IntegerVector& vector) {
+    return vector.bits() <= kSmallIntegerBits + 1;
+  });
 }
 
 bool all_meant(const std::vector<IntegerVector>& vectors) {
-  return std::all_of(vectors.begin(), vectors.end(),
-                     [](const IntegerVector& vector) { return vector.bits() <= kMeantBits; });
+  return std::all_of(vectors.begin(), vectors.end(), [](const IntegerVector& vector) {
+    return vector.bits() <= kMeantIntegerBits;
+  });
 }
 
 }  // namespace conedist::detail

@@ -39,7 +39,4 @@ bool all_small(const std::vector<IntegerVector>& vectors);
 /// Whether they have too few digits to be measured doubles.
 bool all_meant(const std::vector<IntegerVector>& vectors);
 
-/// By how much snapping may turn a row.
-constexpr double kSnapError = 4 * kEpsilon;
-
 }  // namespace conedist::detail

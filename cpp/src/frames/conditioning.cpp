@@ -5,14 +5,13 @@
 #include <utility>
 
 #include "base/interrupt.hpp"
+#include "base/limits.hpp"
+#include "base/tuning.hpp"
 #include "frames/frame.hpp"
 #include "projection/nnls.hpp"
 
 namespace conedist::detail {
 namespace {
-
-constexpr int kConjugateSteps = 20;
-constexpr Int kMostSharpeningWork = 200'000;
 
 /// A depth from conjugate gradients on <g_i, a> = 1, which is enough for most cones.
 double quick_depth(const Matrix& rows, const Vector& scale) {
@@ -21,7 +20,7 @@ double quick_depth(const Matrix& rows, const Vector& scale) {
   Vector direction = normal;
   double last = 1;
   double depth = 0;
-  for (int step = 0; step < kConjugateSteps && depth * kWellConditioned < 1; ++step) {
+  for (int step = 0; step < kDepthSteps && depth * kWellConditioned < 1; ++step) {
     checkpoint(2 * rows.size());
     const Vector gradient = combination(rows, scale - entrywise_product(scale, heights));
     const double squared = gradient.squaredNorm();

@@ -8,11 +8,6 @@
 
 namespace conedist::detail {
 
-/// Up to this, rounding moves an angle by about 1e-12 at most, and is not allowed for.
-constexpr double kWellConditioned = 200;
-/// A cone that is nearer than the inverse of this to holding a line may be taken to hold it.
-constexpr double kWorstCondition = 1e13;
-
 /// For the generators scale[i] * rows[i].
 double condition_number(const Matrix& rows, const Vector& scale);
 /// For unit generators whose frame is known.

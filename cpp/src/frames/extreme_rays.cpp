@@ -10,22 +10,13 @@
 #include <utility>
 #include <vector>
 
+#include "base/tuning.hpp"
 #include "frames/conditioning.hpp"
 #include "frames/frame.hpp"
 #include "projection/nnls.hpp"
 
 namespace conedist::detail {
 namespace {
-
-/// A row that leads all others by this share is surely extreme, in a cone of at least that depth.
-constexpr double kClearLead = 1e-7;
-constexpr double kClearDepth = 1e-3;
-/// In few dimensions, a few simplices of extreme rays hold nearly all rows.
-constexpr Int kLargestSimplex = 8;
-constexpr std::size_t kMostSimplices = 32;
-constexpr Int kSampleRows = 32;
-/// What is left of a row that is dropped as a combination of others.
-constexpr double kCombinationError = 16 * kEpsilon;
 
 class RaySearch {
  public:
@@ -44,7 +35,7 @@ class RaySearch {
 
   /// The share of a sample of the rows that lead in their own direction, and so are extreme.
   double leading_share() {
-    const Int step = std::max<Int>(1, rows_.rows() / kSampleRows);
+    const Int step = std::max<Int>(1, rows_.rows() / kExtremeSampleRows);
     Indices sample;
     for (Int i = 0; i < rows_.rows(); i += step) sample.push_back(i);
     return static_cast<double>(leaders_among(sample).size()) / static_cast<double>(sample.size());

@@ -6,13 +6,11 @@
 #include <utility>
 
 #include "base/large_spans.hpp"
+#include "base/tuning.hpp"
 #include "projection/nnls.hpp"
 
 namespace conedist::detail {
 namespace {
-
-/// A row nearer than this to the span of the others waits for the next round.
-constexpr double kSureLine = 1e-3;
 
 /// The rows whose exact opposite comes later. Sorting by any one inner product brings them
 /// together.
@@ -67,16 +65,11 @@ double depth_along(const Matrix& rays, const Vector& direction) {
 
 namespace {
 
-/// With more rays than this, their lines are sought all at once.
-constexpr Int kManyRays = 128;
-
 // Let r be what the cone of some rays leaves of minus their sum. Then <r, h> <= 0 for each of them,
 // so a ray with <r, h> < 0 has no part in a combination that vanishes, and goes. Those products sum
 // to -|r|², so some ray does, until r = 0: then all that are left cancel with weights of at
 // least 1. A ray that goes by mistake is only found later.
 Indices cancelling_rays(const Matrix& rays, const Vector& lengths) {
-  constexpr double kClearlyApart = 1e-6;
-  constexpr double kMostLeft = 1e-11;
   Indices left(rays.rows());
   std::iota(left.begin(), left.end(), 0);
   while (!left.empty()) {
@@ -88,9 +81,9 @@ Indices cancelling_rays(const Matrix& rays, const Vector& lengths) {
     for (Int k = 0; k < some.rows(); ++k)
       noise += 32 * kEpsilon * (1 + weights[k]) / lengths[left[k]];
     const double missed = solver.residual().norm();
-    if (missed <= std::min(noise, kMostLeft)) break;
+    if (missed <= std::min(noise, kMostUncancelled)) break;
     const Vector heights = dots(some, solver.residual());
-    const double bar = std::max(-kClearlyApart * missed, heights.minCoeff() / 2);
+    const double bar = std::max(-kClearlyNoLine * missed, heights.minCoeff() / 2);
     if (!(bar < 0)) return {};
     Indices level;
     for (Int k = 0; k < some.rows(); ++k) {
@@ -129,7 +122,7 @@ class LineSearch {
       const Indices sure = largest_first(trust, (trust.array() >= trust.maxCoeff() / 100).count());
       // A combination of more rays than there are dimensions leaves little to find.
       const bool many =
-          frame_.rays.rows() > kManyRays &&
+          frame_.rays.rows() > kRaysForAllLines &&
           static_cast<Int>(sure.size()) < (generators_.cols() - frame_.lines.rows()) / 2;
       if (!many || !take_all_lines()) take_lines(sure);
     }

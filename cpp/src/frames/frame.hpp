@@ -32,8 +32,6 @@ Matrix with_lines(const MatrixView& rays, const MatrixView& lines);
 /// The least <ray, direction>, or 0: a depth for these rays, if the direction has unit length.
 double depth_along(const Matrix& rays, const Vector& direction);
 
-constexpr double kNegligibleRay = 8 * kRankTolerance;
-
 /// Generators within `negligible` of the lines are dropped.
 Frame frame_of(const Matrix& generators, double negligible = kNegligibleRay);
 

@@ -5,12 +5,10 @@
 #include <numeric>
 
 #include "base/blocked.hpp"
+#include "base/tuning.hpp"
 
 namespace conedist::detail {
 namespace {
-
-/// A ray this close to the cone of the others is dropped, and the distance added to the slack.
-constexpr double kRedundant = 1e-12;
 
 /// For the direction of Σ w_i g_i: the least <g_i, direction>, with rounding allowed for.
 /// Leaves the <g_i, Σ w_l g_l> in `heights`.
@@ -54,7 +52,7 @@ bool drop_if_redundant(GramCone& cone, const Indices& kept, Int i, GramNnls& sol
   if (!(solver.captured() > 1 - 1e-9)) return false;
   const double distance =
       (cone.combination(solver.support(), solver.weights()) - cone.combination({i}, {1})).norm();
-  if (!(distance <= kRedundant)) return false;
+  if (!(distance <= kRedundantRay)) return false;
   // On the hyperplane of height 1, where each ray is at most 1 / depth long, the errors only add
   // up.
   cone.slack += 2 * (distance + dot_error(solver.size()) * solver.one_norm()) / cone.depth;

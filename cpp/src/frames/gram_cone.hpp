@@ -5,14 +5,10 @@
 #include <vector>
 
 #include "base/lazy.hpp"
+#include "base/tuning.hpp"
 #include "projection/gram_nnls.hpp"
 
 namespace conedist::detail {
-
-/// The ε below. A rough ascent is slow across the null space of dependent generators, the more so
-/// the less it is.
-constexpr double kIndependentRidge = 1e-6;
-constexpr double kDependentRidge = 1e-2;
 
 /// A cone's Gram matrix in single precision, with zero rows up to a multiple of kBlock.
 struct FloatGram {
@@ -52,9 +48,6 @@ GramCone gram_cone_of(const Matrix& lines, const Matrix& rays);
 /// out[i][j] is the inner product of a's unit generator i and b's j, to within product_error.
 /// Padded with zeros, also to a multiple of four rows.
 void inner_products(const GramCone& a, const GramCone& b, Grid<double>& out);
-
-/// Gram arithmetic is the first choice for cones of at least this depth.
-constexpr double kLeastDepth = 1e-3;
 
 /// Measures a cone without lines, and if `drop` takes out the rays that the others generate. It is
 /// left with no rays if it is less deep than kLeastDepth.

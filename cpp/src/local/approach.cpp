@@ -4,14 +4,11 @@
 #include <algorithm>
 #include <utility>
 
+#include "base/tuning.hpp"
 #include "local/described.hpp"
 
 namespace conedist::detail {
 namespace {
-
-constexpr int kMostAlternations = 300;
-constexpr Int kKrylovOrder = 40;
-constexpr double kLeastApproach = 1e-15;
 
 class Projector {
  public:
@@ -67,7 +64,7 @@ Vector approach(const Described& x, const Described& y, const Vector& start, Wor
     if (!(next.norm() > kRankTolerance)) return false;
     next.normalize();
     Vector image = onto_y.project(next);
-    if (!(image.norm() > cosine + kLeastApproach)) return false;
+    if (!(image.norm() > cosine + kLeastAlternationGain)) return false;
     cosine = image.norm();
     u = std::move(next);
     w = std::move(image);

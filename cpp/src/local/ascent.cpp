@@ -4,15 +4,12 @@
 // largest principal angle between the two faces, so an eigendecomposition shows where it is going.
 #include <algorithm>
 
+#include "base/limits.hpp"
+#include "base/tuning.hpp"
 #include "local/coordinate_steps.hpp"
 
 namespace conedist::detail {
 namespace {
-
-constexpr int kMostSteps = 200;
-constexpr double kLeastGain = 1e-14;
-/// So little damping that the step goes all the way to the largest principal angle.
-constexpr double kUndamped = 1e-13;
 
 Indices sorted_supports(const Pair& pair) {
   Indices both = pair.onto_p.support();
@@ -54,7 +51,7 @@ void ascend(Pair& pair, Vector u) {
     if (!(direction.norm() > 0)) return false;
     const Vector next = pair.into_p(direction);
     const double reached = pair.evaluate(next).angle;
-    if (!(reached > angle + kLeastGain)) return false;
+    if (!(reached > angle + kLeastAscentGain)) return false;
     u = next;
     w = pair.onto_q.residual();
     angle = reached;
@@ -62,7 +59,7 @@ void ascend(Pair& pair, Vector u) {
   };
   Indices previous;
   double damping = 0.05;
-  for (int step = 0; step < kMostSteps && angle > 0 && angle < kRightAngle; ++step) {
+  for (int step = 0; step < kMostAscentSteps && angle > 0 && angle < kRightAngle; ++step) {
     ++pair.bracket.work.iterations;
     if (!climb_to(w)) return;
     Indices supports = sorted_supports(pair);

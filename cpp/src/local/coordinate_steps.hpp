@@ -5,9 +5,6 @@
 
 namespace conedist::detail {
 
-/// A local search starts from so many of the farthest generators.
-constexpr Int kStarts = 12;
-
 /// The projection of every generator of P onto Q.
 struct Scan {
   Vector angles;

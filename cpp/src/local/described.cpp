@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/tuning.hpp"
 #include "cones/inequalities.hpp"
 #include "local/coordinate_steps.hpp"
 
@@ -83,7 +84,6 @@ Separation separate(const Matrix& normals, const Matrix& generators) {
 
 // By chords, with the origin moved to one generator, so that small angles are accurate too.
 FarthestPair farthest_generators(const Polyhedral& p, const Polyhedral& q) {
-  constexpr Int kBand = 256;
   const Vector centre = p.generator(0);
   const Matrix g = rows_less(p.generators(), centre);
   const Matrix h = rows_less(q.generators(), centre);
@@ -91,8 +91,9 @@ FarthestPair farthest_generators(const Polyhedral& p, const Polyhedral& q) {
   const Vector h_squared = squared_lengths(h);
   FarthestPair found;
   double longest = -1;
-  for (Int first = 0; first < g.rows(); first += kBand) {
-    const Matrix products = cross(g.middleRows(first, std::min(kBand, g.rows() - first)), h);
+  for (Int first = 0; first < g.rows(); first += kFarthestPairBandRows) {
+    const Matrix products =
+        cross(g.middleRows(first, std::min(kFarthestPairBandRows, g.rows() - first)), h);
     for (Int i = 0; i < products.rows(); ++i) {
       for (Int j = 0; j < h.rows(); ++j) {
         const double squared = g_squared[first + i] + h_squared[j] - 2 * products(i, j);

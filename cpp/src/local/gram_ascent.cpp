@@ -5,35 +5,10 @@
 #include <utility>
 
 #include "base/blocked.hpp"
+#include "base/tuning.hpp"
 #include "local/coordinate_steps.hpp"
 
 namespace conedist::detail {
-namespace {
-
-constexpr int kMostGramSteps = 400;
-/// At this slope the angle is within about its square of a stationary value.
-constexpr double kFlatSlope = 1e-10;
-constexpr double kLongestStep = 1e4;
-constexpr int kEstimatePasses = 2;
-/// A start counts as this much nearer to Q, times its cos² to a start that is already chosen.
-constexpr double kLikenessPenalty = 0.1;
-/// Inverse iteration takes over after so many steps, where ρ is below this. The end of a rough
-/// ascent is mostly on its faces already, and gets more.
-constexpr int kFirstInverseStep = 2;
-constexpr int kFirstInverseStepAfterRoughAscent = 20;
-constexpr double kInverseBelow = 0.2;
-/// The rough ascent goes first where the two cones have so many rays. With many starts it pays
-/// sooner.
-constexpr Int kRaysToRunRoughly = 120;
-constexpr Int kRaysToRace = 16;
-/// It cannot tell apart values of ρ that are nearer than this.
-constexpr double kRoughAscentError = 2e-3;
-/// Two unit vectors with this cosine lead to the same maximum.
-constexpr double kSameMaximum = 0.999;
-/// A point with this sin² lies in Q, and has no slope.
-constexpr double kInside = 1e-13;
-
-}  // namespace
 
 void GramAscent::bind(const GramPair& pair, double least, Work& work) {
   least_ = least;
@@ -53,10 +28,10 @@ const Indices& GramAscent::farthest(Int count) {
   const Grid<double>& c = *pair_.by_q;
   const Grid<double>& gram = pair_.q->gram;
   const Int p = pair_.p->count();
-  checkpoint(kEstimatePasses * c.rows() * c.rows() * p / kMatrixSpeedup);
+  checkpoint(kStartEstimatePasses * c.rows() * c.rows() * p / kMatrixSpeedup);
   factor_.reshape(c.rows(), p);
   kernels().f64.rough_projections(gram.data(), gram.stride(), c.rows(), c.data(), c.stride(),
-                                  kEstimatePasses, factor_.data());
+                                  kStartEstimatePasses, factor_.data());
   scores_.assign(p, 0);
   for (Int j = 0; j < pair_.q->count(); ++j) {
     const double sign = j < pair_.polar ? -1 : 1;
@@ -165,7 +140,7 @@ bool GramAscent::gradient_step() {
   const double curvature = change(now_.gradient, next_.gradient);
   step_length_ = curvature > 0 ? change(now_.along, next_.along) / curvature
                                : 3 * std::max(step_length_, safe);
-  step_length_ = std::min(step_length_, kLongestStep * safe);
+  step_length_ = std::min(step_length_, kLongestGradientStep * safe);
   return true;
 }
 
@@ -260,12 +235,12 @@ const GramPoint* GramAscent::climb_from_farthest(Int starts, bool thorough) {
       keep(finish_rough(k));
     }
     // Near 0, single precision does not see which generators are far.
-    if (best_.cos_squared < 1 - kRoughAscentError) return &best_;
+    if (best_.cos_squared < 1 - kRoughResolution) return &best_;
   }
   // A start that lies in Q has no slope, so then the next is tried.
   Int tried = 0;
-  for (const Int i : Indices(farthest(kStarts))) {
-    if (tried++ >= (thorough ? starts : 1) && best_.cos_squared < 1 - kInside) break;
+  for (const Int i : Indices(farthest(kAscentStarts))) {
+    if (tried++ >= (thorough ? starts : 1) && best_.cos_squared < 1 - kInsideSinSquared) break;
     target_.assign(pair_.p->gram[i], pair_.p->gram[i + 1]);
     keep(climb_from_target());
     if (best_.cos_squared < least_) break;
@@ -275,14 +250,14 @@ const GramPoint* GramAscent::climb_from_farthest(Int starts, bool thorough) {
 
 const GramPoint* GramAscent::climb(const Weights& x, const GramPoint* rival) {
   const bool has_rival = rival != nullptr && rival->x.size() > 0;
-  if (has_rival && rival->cos_squared < 1 - kRoughAscentError && x.size() > 0 &&
+  if (has_rival && rival->cos_squared < 1 - kRoughResolution && x.size() > 0 &&
       runs_roughly(kRaysToRunRoughly)) {
     rough_.start_from(x);
     rough_.settle(0);
     rough_.read(0, guess_);
     const Weights& known = rival->x;
     combine_rows(pair_.p->gram, known.support, known.values, pair_.p->count(), target_.data());
-    if (guess_.cos_squared > rival->cos_squared + kRoughAscentError) return nullptr;
+    if (guess_.cos_squared > rival->cos_squared + kRoughResolution) return nullptr;
     if (guess_.x.dot(target_.data()) > kSameMaximum) return nullptr;
     return finish_rough(0);
   }
@@ -333,7 +308,7 @@ const GramPoint* GramAscent::climb_from_target(const GramPoint* guess) {
   int pause = 1;
   for (int step = 0; step < kMostGramSteps; ++step) {
     const double rho = now_.point.cos_squared;
-    if (rho < least_ || rho > pair_.ceiling - kInside) break;
+    if (rho < least_ || rho > pair_.ceiling - kInsideSinSquared) break;
     ++work_->iterations;
     const bool mixture = now_.point.x.size() > 1;
     const bool at_rest = stationary();

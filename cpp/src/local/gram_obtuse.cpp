@@ -5,16 +5,9 @@
 #include <numeric>
 
 #include "base/blocked.hpp"
+#include "base/tuning.hpp"
 
 namespace conedist::detail {
-namespace {
-
-/// The ε that makes dependent generators harmless while the supports are sought.
-constexpr double kSupportEpsilon = 1e-6;
-constexpr int kCentringSteps = 16;
-constexpr double kLeastObtuse = 1e-11;  // cos²
-
-}  // namespace
 
 // The z >= 0 that minimises z'Kz + (sum y - 1)² is a multiple of the solution, with
 // sum y = 1 / (1 + cos²).
@@ -23,7 +16,7 @@ void GramObtuse::find_supports(const GramPair& pair) {
   const Int q = pair.q->count();
   form_.variables.resize(q + p);
   std::iota(form_.variables.begin(), form_.variables.end(), 0);
-  form_.epsilon.assign(p, kSupportEpsilon);
+  form_.epsilon.assign(p, kObtuseRidge);
   if (!form_.build(pair.reversed(), -1)) return;
   Grid<double>& form = form_.matrix;
   for (Int a = 0; a < q; ++a) {
@@ -41,7 +34,7 @@ void GramObtuse::find_supports(const GramPair& pair) {
     flip(basic_.data(), a < q ? round_up(p, kBlock) + a : a - q);
     if (a < q) y_.add(a, solver_.weights()[k] * scale_[a]);
   }
-  obtuse_ = 1 - solver_.captured() > kLeastObtuse;
+  obtuse_ = 1 - solver_.captured() > kLeastObtuseCosSquared;
 }
 
 void GramObtuse::solve_conditions(const GramPair& pair) {
@@ -95,7 +88,7 @@ bool GramObtuse::surely_acute(const GramPair& pair) {
   const double error = pair.error + 2 * dot_error(q);
   Weights y = Weights::sparse(std::vector<double>(q, 1 / static_cast<double>(q)));
   right_.resize(pair.p->gram.stride());
-  for (int step = 0; step < kCentringSteps; ++step) {
+  for (int step = 0; step < kGramCentringSteps; ++step) {
     combine_rows(*pair.by_q, y.support, y.values, p, right_.data());
     const auto lowest = std::min_element(right_.begin(), right_.begin() + p);
     if (*lowest > error * y.one_norm()) return true;

@@ -4,18 +4,9 @@
 #include <cmath>
 
 #include "base/blocked.hpp"
+#include "base/tuning.hpp"
 
 namespace conedist::detail {
-namespace {
-
-constexpr int kMostInverseSteps = 100;
-constexpr double kShift = 1e-5;
-/// The next u is moved on by this share of the last step.
-constexpr double kMomentum = 0.7;
-/// The ε that makes dependent generators of Q harmless.
-constexpr double kRidge = 1e-7;
-
-}  // namespace
 
 void InverseIteration::bind(const GramPair& pair) {
   pair_ = pair;
@@ -28,12 +19,12 @@ bool InverseIteration::prepare() {
   for (Int a = 0; a < p + pair_.q->count(); ++a) {
     if (a < p || a >= p + pair_.q->lines) form_.variables.push_back(a);
   }
-  form_.epsilon.assign(pair_.q->count(), kRidge);
+  form_.epsilon.assign(pair_.q->count(), kInverseRidge);
   if (!form_.build(pair_)) return false;
   for (Int i = 0; i < p; ++i) {
     double* row = form_.matrix[i];
     const double* gram = pair_.p->gram[i];
-    for (Int l = 0; l < p; ++l) row[l] += kShift * gram[l];
+    for (Int l = 0; l < p; ++l) row[l] += kInverseShift * gram[l];
   }
   form_.scale_to_unit_diagonal(scale_);
   right_.assign(form_.matrix.stride(), 0);
@@ -72,7 +63,7 @@ double InverseIteration::read_solution() {
   const double scale = 1 / std::sqrt(squared);
   for (double& weight : x_.values) weight *= scale;
   for (double& entry : along_) entry *= scale;
-  return solver_.captured() / squared - kShift;
+  return solver_.captured() / squared - kInverseShift;
 }
 
 const Weights& InverseIteration::run(const GramPoint& start, int patience, double least,
@@ -101,7 +92,7 @@ const Weights& InverseIteration::run(const GramPoint& start, int patience, doubl
     if (reached < rho) {
       rho = reached;
       best_ = x_;
-      momentum = kMomentum;
+      momentum = kInverseMomentum;
     } else if (momentum > 0 && std::isfinite(reached)) {
       momentum = 0;
     } else {

@@ -7,22 +7,19 @@
 #include <cmath>
 #include <functional>
 
+#include "base/limits.hpp"
+#include "base/tuning.hpp"
 #include "frames/frame.hpp"
 #include "local/coordinate_steps.hpp"
 
 namespace conedist::detail {
 namespace {
 
-/// Each generator of Q costs a dimension here, so they join in batches as they are needed.
-constexpr Int kFirstBatch = 96;
-constexpr Int kBatch = 32;
-constexpr Int kMostGenerators = 1500;
-
 /// Calls `solve` on growing subsets of Q's generators. It returns a point u, or nothing to stop;
 /// the generators that are nearer to u than all of the subset then join it.
 void on_growing_subsets(const Pair& pair, const std::function<Vector(const Matrix&)>& solve) {
-  Indices chosen = largest_first(dots(pair.h, pair.bracket.u()), kFirstBatch);
-  while (static_cast<Int>(chosen.size()) <= kMostGenerators) {
+  Indices chosen = largest_first(dots(pair.h, pair.bracket.u()), kFirstObtuseBatch);
+  while (static_cast<Int>(chosen.size()) <= kMostObtuseGenerators) {
     const Vector u = solve(rows_at(pair.h, chosen));
     if (u.size() == 0) return;
     const Vector heights = dots(pair.h, u);
@@ -30,7 +27,7 @@ void on_growing_subsets(const Pair& pair, const std::function<Vector(const Matri
     for (const Int j : chosen) level = std::max(level, heights[j] + kRankTolerance);
     const Int above = (heights.array() > level).count();
     if (above == 0) return;
-    for (const Int j : largest_first(heights, std::min(above, kBatch))) chosen.push_back(j);
+    for (const Int j : largest_first(heights, std::min(above, kObtuseBatch))) chosen.push_back(j);
   }
 }
 

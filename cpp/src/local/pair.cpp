@@ -3,17 +3,14 @@
 #include <algorithm>
 #include <utility>
 
+#include "base/tuning.hpp"
+
 namespace conedist::detail {
-namespace {
-
-constexpr double kMostReductionWork = kAutomaticBudget / 4.0;
-
-}  // namespace
 
 Coordinates::Coordinates(const Polyhedral& p, const Polyhedral& q, double tol) {
   const Int count = p.count() + q.count();
   const double work = 3 * static_cast<double>(count) * static_cast<double>(count * p.dim());
-  if (4 * p.dim() <= 5 * count + 64 || work > kMostReductionWork) {
+  if (4 * p.dim() <= 5 * count + 64 || work > kAutomaticBudget / kCoordinateChangeParts) {
     g = p.generators();
     h = q.generators();
     return;

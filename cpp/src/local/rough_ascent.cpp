@@ -7,27 +7,11 @@
 
 #include "base/blocked.hpp"
 #include "base/transpose.hpp"
+#include "base/tuning.hpp"
 
 namespace conedist::detail {
 namespace {
 
-constexpr int kRound = 8;  // passes
-/// ρ has settled once a pass lowers it by less than this.
-constexpr double kSettled = 3e-6;
-/// The gain dips wherever the momentum restarts, so a round keeps this share of the one before.
-constexpr double kGainMemory = 0.4;
-/// Large sets are the ill-conditioned ones, and have the costly exact steps.
-constexpr Int kLeastPasses = 64;
-constexpr Int kPassesPerVariable = 2;
-/// A round of a race has a pass for so many variables.
-constexpr Int kVariablesPerRacePass = 8;
-constexpr double kRoundsOfHope = 8;
-/// No start can beat one whose ρ is below this.
-constexpr double kRightAngleRho = 1e-6;
-/// Values of ρ this near are for the exact ascent to decide.
-constexpr double kNearTie = 3e-5;
-/// Two starts whose vectors have this cosine lead to the same maximum.
-constexpr double kMet = 0.995;
 constexpr float kHuge = 1e30F;
 
 }  // namespace
@@ -155,7 +139,8 @@ bool RoughAscent::climb(Int start, Int passes) {
   const Int order = quotient_.p + quotient_.q;
   while (passes > 0 && !run.settled) {
     const double before = point.value;
-    const Int round = std::min<Int>(passes, point.passes < kRound ? kRound / 2 : kRound);
+    const Int round = std::min<Int>(
+        passes, point.passes < kRoughRoundPasses ? kRoughRoundPasses / 2 : kRoughRoundPasses);
     passes -= round;
     checkpoint(round * order * order / 8);
     kernels().lower_quotient(quotient_, point, static_cast<int>(round));
@@ -165,8 +150,8 @@ bool RoughAscent::climb(Int start, Int passes) {
     } else if (before < kHuge) {
       const double gain = std::abs(before - point.value) / static_cast<double>(round);
       run.gain = std::max(gain, kGainMemory * run.gain);
-      run.settled =
-          run.gain < kSettled || point.passes >= kLeastPasses + kPassesPerVariable * order;
+      run.settled = run.gain < kSettledGain ||
+                    point.passes >= kLeastRoughPasses + kRoughPassesPerVariable * order;
     }
   }
   return run.settled;
@@ -174,10 +159,12 @@ bool RoughAscent::climb(Int start, Int passes) {
 
 // A start stays in the race while a few more rounds at its pace would take it to the lead.
 void RoughAscent::race() {
-  const Int passes = round_up((quotient_.p + quotient_.q) / kVariablesPerRacePass, kRound);
+  const Int passes =
+      round_up((quotient_.p + quotient_.q) / kVariablesPerRacePass, kRoughRoundPasses);
   const double horizon = kRoundsOfHope * static_cast<double>(passes);
   const auto have_met = [&](const QuotientPoint& a, const QuotientPoint& b) {
-    return kernels().f32.dot(a.z, b.along, quotient_.p) > kMet * std::sqrt(a.squared * b.squared);
+    return kernels().f32.dot(a.z, b.along, quotient_.p) >
+           kStartsMet * std::sqrt(a.squared * b.squared);
   };
   for (bool moving = true; moving && starts() > 1;) {
     for (Int k = 0; k < starts(); ++k) climb(k, passes);
@@ -189,7 +176,7 @@ void RoughAscent::race() {
     moving = false;
     for (const Run& run : runs_) {
       const auto met = [&](const Run& better) { return have_met(run.point, better.point); };
-      if (run.point.value - horizon * run.gain > lead + kNearTie) continue;
+      if (run.point.value - horizon * run.gain > lead + kRoughTie) continue;
       if (std::any_of(runs_.begin(), kept, met)) continue;
       moving |= !run.settled && lead >= kRightAngleRho;
       *kept++ = run;
@@ -220,7 +207,6 @@ void RoughAscent::read(Int start, GramPoint& point) {
 // as much of Q's axis as that needs. With dependent generators this is loose, and a projection in
 // Gram arithmetic takes its place. Raising H'u by its error can only lengthen either.
 double RoughAscent::least_angle(Int start, double error) {
-  constexpr double kSolverError = 1e-6;
   read(start, point_);
   const Weights& x = point_.x;
   const Int p = p_->count();
@@ -255,7 +241,7 @@ double RoughAscent::least_angle(Int start, double error) {
   } else {
     onto_q_.start(q_->gram, q);
     if (!onto_q_.solve(column_.data())) return 0;
-    length = std::sqrt(onto_q_.captured() + kSolverError);
+    length = std::sqrt(onto_q_.captured() + kGramProjectionError);
   }
   const double cosine = length / std::sqrt(squared) * (1 + 8 * kEpsilon);
   return cosine < 1 ? std::max(0.0, std::acos(cosine) - q_->slack) : 0;

@@ -5,20 +5,11 @@
 #include <utility>
 
 #include "base/interrupt.hpp"
+#include "base/limits.hpp"
+#include "base/tuning.hpp"
 #include "projection/nnls.hpp"
 
 namespace conedist::detail {
-namespace {
-
-/// The least squared distance of a generator from the span of the others.
-constexpr double kLeastPivot = 1e-9;
-constexpr Int kLargestSupport = 2048;
-/// Generators that enter between two solves for the weights.
-constexpr int kEnteringAtOnce = 3;
-/// Work between two checkpoints.
-constexpr Cost kStretch = 1 << 16;
-
-}  // namespace
 
 void GramNnls::start(const Grid<double>& gram, Int q, Int lines) {
   gram_ = &gram;
@@ -26,7 +17,7 @@ void GramNnls::start(const Grid<double>& gram, Int q, Int lines) {
   lines_ = lines;
   support_.clear();
   weights_.clear();
-  const Int most = std::min(q, kLargestSupport) + 1;
+  const Int most = std::min(q, kLargestGramSupport) + 1;
   factor_.reshape(most, q);
   for (auto* row : {&coordinates_, &inverse_diagonal_, &trial_}) row->resize(most);
   gradient_.resize(gram.stride());
@@ -35,14 +26,14 @@ void GramNnls::start(const Grid<double>& gram, Int q, Int lines) {
 
 bool GramNnls::seed(Int j, double weight) {
   const Int k = size();
-  if (k == kLargestSupport) return false;
-  if (k * q_ > kStretch) checkpoint(k * q_);
+  if (k == kLargestGramSupport) return false;
+  if (k * q_ > kGramNnlsStretch) checkpoint(k * q_);
   double pivot = (*gram_)[j][j];
   for (Int i = 0; i < k; ++i) {
     trial_[i] = factor_[i][j];
     pivot -= trial_[i] * trial_[i];
   }
-  if (!(pivot > kLeastPivot)) return false;
+  if (!(pivot > kLeastGramPivot)) return false;
   const double inverse = inverse_diagonal_[k] = 1 / std::sqrt(pivot);
   kernels().eliminate(factor_.data(), factor_.stride(), trial_.data(), k, q_, (*gram_)[j], inverse,
                       factor_[k]);
@@ -98,7 +89,7 @@ void GramNnls::restore_feasibility() {
     std::copy_n(x, lines_, weights_.data());
     const Int blocking = step_toward(x + lines_, size() - lines_, weights_.data() + lines_);
     if (blocking < 0) return;
-    if (size() * q_ > kStretch) checkpoint(size() * q_);
+    if (size() * q_ > kGramNnlsStretch) checkpoint(size() * q_);
     remove(lines_ + blocking);
   }
 }
@@ -151,7 +142,7 @@ bool GramNnls::solve(const double* c) {
     const bool stuck = j == entered && batch == 1;
     batch = step < 2 || j == entered ? 1 : kEnteringAtOnce;
     const bool going_on = j >= 0 && !stuck && step < 20 + 4 * q_ && enter(j, batch);
-    if (!going_on || cost > kStretch) checkpoint(std::exchange(cost, 0));
+    if (!going_on || cost > kGramNnlsStretch) checkpoint(std::exchange(cost, 0));
     if (!going_on) return j < 0;
     entered = j;
   }

@@ -5,15 +5,10 @@
 #include <utility>
 
 #include "base/interrupt.hpp"
+#include "base/tuning.hpp"
 
 namespace conedist::detail {
 namespace {
-
-/// With more rows than this, the steepest are kept on a shortlist and the rest seldom priced.
-constexpr Int kManyRows = 768;
-constexpr Int kShortlist = 96;
-/// Multiplications between two checkpoints.
-constexpr Int kCheckpointWork = 1 << 20;
 
 double norm(const Vector& x) { return std::sqrt(kernels().f64.dot(x.data(), x.data(), x.size())); }
 
@@ -55,7 +50,7 @@ void Nnls::reset(const Indices& start) {
   residual_.setZero(rows_.cols());
   for (const Int j : start) {
     if (append(j, -1)) weights_[size() - 1] = 1;
-    if (cost_ > kCheckpointWork) checkpoint(std::exchange(cost_, 0));
+    if (cost_ > kNnlsStretch) checkpoint(std::exchange(cost_, 0));
   }
 }
 
@@ -175,7 +170,7 @@ void Nnls::restore_feasibility() {
     const Int blocking = step_toward(trial_.data(), size(), weights_.data());
     if (blocking < 0) return;
     remove(blocking);
-    if (cost_ > kCheckpointWork) checkpoint(std::exchange(cost_, 0));
+    if (cost_ > kNnlsStretch) checkpoint(std::exchange(cost_, 0));
   }
 }
 
@@ -203,7 +198,8 @@ Int Nnls::steepest(double threshold) {
   kernels().dots(rows_.data(), n, rows_.rows(), n, residual_.data(), gradient_.data());
   if (scale_ != nullptr) gradient_.array() *= scale_->array();
   for (Int j = 0; j < rows_.rows(); ++j) consider(j, gradient_[j]);
-  if (best >= 0 && rows_.rows() > kManyRows) shortlist_ = largest_first(gradient_, kShortlist);
+  if (best >= 0 && rows_.rows() > kRowsForShortlist)
+    shortlist_ = largest_first(gradient_, kShortlistRows);
   return best;
 }
 
@@ -242,7 +238,7 @@ void Nnls::solve(const Vector& target, bool persistent) {
       state_[j] = State::refused;
       refused_.push_back(j);
     }
-    if (cost_ > kCheckpointWork) checkpoint(std::exchange(cost_, 0));
+    if (cost_ > kNnlsStretch) checkpoint(std::exchange(cost_, 0));
   }
   converged_ = steps_left > 0;
 }

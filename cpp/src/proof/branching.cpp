@@ -4,42 +4,10 @@
 #include <cmath>
 #include <utility>
 
+#include "base/limits.hpp"
+#include "base/tuning.hpp"
+
 namespace conedist::detail {
-namespace {
-
-// If Q has dependent generators, the residual form goes first at angles below the first of these;
-// and below the second, if the two cones have so many rays.
-constexpr double kResidualAngle = 0.3;
-constexpr double kOvercompleteResidualAngle = 1.2;
-constexpr Int kOvercompleteRays = 64;
-/// The other form's tree starts with so much work against it, times the cube of the rays.
-constexpr Cost kHandicap = 20;
-
-// Cutting early is usually quickest. But where the relaxation is exact and the sweeps only slow, as
-// on wide and degenerate cones, cuts do not help, and the tree just grows deeper. It is then begun
-// again with more patience, and with plain sweeps, whose deficit falls more steadily.
-// The residual form loses nothing by a cut, since its blocks stay the same.
-constexpr Patience kHasty{100, 0.9, 12, 0.5};
-constexpr Patience kPatient{1000, 0.99, 12, 1, false};
-constexpr Patience kResidualPatience{100, 0.6, 60};
-constexpr Int kDeepestHasty = 24;
-constexpr Int kDeepest = 100;
-/// Trees for wider gaps begin after so many pieces, and get one of every so many.
-constexpr std::int64_t kPiecesBeforeCoarse = 32;
-constexpr std::int64_t kCoarseEvery = 5;
-constexpr std::int64_t kAutomaticNodes = 8000;
-/// A proof with more sweeps than this may have been slowed by a near tie.
-constexpr std::int64_t kSlowProof = 8;
-/// Method::automatic looks for one only after more, and only among few rays.
-constexpr std::int64_t kVerySlowProof = 48;
-constexpr Int kFewRays = 100;
-/// So many local maxima, each a little above the last, suggest that more follow.
-constexpr int kLongChain = 8;
-constexpr double kTieGap = 1e-7;
-/// No gap is asked for that is less than this.
-constexpr double kFinestGap = 1e-10;
-
-}  // namespace
 
 PieceProver& BranchAndBound::start(const GramPair& root, ProofTask& task, Record* record) {
   root_ = root;
@@ -115,7 +83,7 @@ void BranchAndBound::process(Tree& tree, const std::shared_ptr<const Piece>& pie
     return;
   }
   std::optional<Cut> cut;
-  if (level <= kDeepest && !task_->abandoned) {
+  if (level <= kDeepestPiece && !task_->abandoned) {
     const GramCone& p = *prover_.pair().p;
     cut = residual ? choose_edge(p, prover_.moments())
                    : choose_cut(p, prover_.moments(), level, std::sin(task_->level() + tree.gap));
@@ -160,10 +128,11 @@ void BranchAndBound::tighten_coarsely(std::optional<Tree>& coarse) {
 void BranchAndBound::separate_near_ties() {
   const Work& work = task_->bracket.work;
   const bool global = task_->request.options.method == Method::global;
-  if (!global && (root_.p->count() + root_.q->count() > kFewRays || first_form() != Form::face))
+  if (!global &&
+      (root_.p->count() + root_.q->count() > kMostRaysForTies || first_form() != Form::face))
     return;
-  const bool slow = work.sdp_iterations > (global ? kSlowProof : kVerySlowProof);
-  if (!slow && prover_.restarts() < kLongChain) return;
+  const bool slow = work.sdp_iterations > (global ? kSlowProofSweeps : kVerySlowProofSweeps);
+  if (!slow && prover_.restarts() < kLongChainOfMaxima) return;
   if (tolerated_gap() <= kTieGap) return;
   Tree fine = planted(trees_.front().form, kTieGap);
   for (auto nodes = global ? work.nodes : 1; nodes > 0 && !fine.open.empty(); --nodes) grow(fine);
@@ -181,7 +150,7 @@ void BranchAndBound::sweep_whole() {
   if (has_residual_form(root_) && (!root_.q->independent || task_->level() < kResidualAngle)) {
     const Cost rays = root_.p->count() + root_.q->count();
     trees_.push_back(planted(first == Form::face ? Form::residual : Form::face, tolerated_gap()));
-    trees_.back().spent = kHandicap * rays * rays * rays;
+    trees_.back().spent = kSecondFormHandicap * rays * rays * rays;
   }
   grow(trees_.front());
 }

@@ -11,9 +11,6 @@
 
 namespace conedist::detail {
 
-/// The share of the tolerance that a proof aims at. The rest is for its rounding.
-constexpr double kGapShare = 0.99;
-
 /// A tree written down for a certificate, in preorder: after a cut comes its other side, and then
 /// its own.
 struct Record {

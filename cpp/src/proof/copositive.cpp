@@ -6,20 +6,9 @@
 #include <utility>
 
 #include "base/blocked.hpp"
+#include "base/tuning.hpp"
 
 namespace conedist::detail {
-namespace {
-
-/// The sweeps see B + εI, so that no basis is singular. ε may use up this share of the margin.
-constexpr double kRidgeShare = 0.03;
-constexpr double kLeastRidge = 1e-13;
-constexpr double kLargestRidge = 1e-6;
-/// An entry of z below this counts as zero.
-constexpr double kLeastPositive = 1e-9;
-/// The sweeps leave this many times the room for rounding that their first Y needs.
-constexpr double kHeadroom = 2;
-
-}  // namespace
 
 // The point is z = (x, t), with t = H'(Hy - Gx); for a polar, t = y.
 void CopositiveForm::locate(const GramPoint& point) {
@@ -41,7 +30,7 @@ void CopositiveForm::locate(const GramPoint& point) {
   for (const Int j : point.y.support) in_face_[j] = j >= pair_.polar;
   bool seeded = false;
   for (Int j = pair_.polar; j < q; ++j) {
-    if (in_face_[j] || z_[p + j] > kLeastPositive) continue;
+    if (in_face_[j] || z_[p + j] > kLeastPositiveVariable) continue;
     if (!std::exchange(seeded, true)) {
       independent_.start(other.gram, q);
       for (const Int l : point.y.support) independent_.seed(l, 0);
@@ -65,7 +54,7 @@ void CopositiveForm::arrange() {
 
   const auto is_line = [&](Int a) { return a < p ? a < own.lines : a - p < other.lines; };
   const auto is_swept = [&](Int a) {
-    return a < p + pair_.polar ? !(z_[a] > kLeastPositive) : bool{in_face_[a - p]};
+    return a < p + pair_.polar ? !(z_[a] > kLeastPositiveVariable) : bool{in_face_[a - p]};
   };
   generator_.clear();
   rows_.resize(p + q);
@@ -131,7 +120,7 @@ double CopositiveForm::entry_error() const {
 double CopositiveForm::leave_room_for_rounding() {
   const auto size = static_cast<Int>(face_.size());
   face_weights_.zeros(blocks_.order(), size);
-  const double error = kHeadroom * entry_error();
+  const double error = kRoundingHeadroom * entry_error();
   double loss = 0;
   for (Int a = 0; a < blocks_.end(); ++a) {
     const double* from = tableau_[a];
@@ -160,8 +149,8 @@ bool CopositiveForm::build(const GramPair& pair, const GramPoint& point, double 
     if (point.y.support[k] >= pair.polar) y_squared += point.y.values[k] * point.y.values[k];
   }
   const double ridge =
-      std::clamp(kRidgeShare * margin / std::max({y_squared, point.cos_squared, margin}),
-                 kLeastRidge, kLargestRidge);
+      std::clamp(kSweepRidgeShare * margin / std::max({y_squared, point.cos_squared, margin}),
+                 kLeastSweepRidge, kLargestSweepRidge);
   if (!fill_and_exchange(ridge)) return false;
 
   const double loss = ridge * y_squared + leave_room_for_rounding();
@@ -186,7 +175,8 @@ bool CopositiveForm::build_residual(const GramPair& pair, double gamma, double m
   in_face_.assign(pair.q->count(), false);
   std::fill_n(in_face_.begin(), pair.q->lines, true);
   arrange();
-  if (!fill_and_exchange(std::clamp(kRidgeShare * margin / 9, kLeastRidge, kLargestRidge))) {
+  if (!fill_and_exchange(
+          std::clamp(kSweepRidgeShare * margin / 9, kLeastSweepRidge, kLargestSweepRidge))) {
     return false;
   }
   leave_room_for_rounding();

@@ -20,12 +20,10 @@
 #include <cstdint>
 #include <vector>
 
+#include "base/limits.hpp"
 #include "proof/sweeps.hpp"
 
 namespace conedist::detail {
-
-/// The most lines and extreme rays of one cone that the sweeps are tried on.
-constexpr Int kLargestOrder = 1000;
 
 /// The choice of J. The face form is the stronger at wide angles. The residual form is far quicker
 /// where the generators are many more than the dimensions, or the angle is small.

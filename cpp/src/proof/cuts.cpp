@@ -3,17 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/tuning.hpp"
+
 namespace conedist::detail {
 namespace {
-
-constexpr Int kDirections = 4;
-constexpr int kPowerIterations = 12;
-/// The centre counts this many times as much as the mixture, so that it is among the directions.
-constexpr double kCentreWeight = 3;
-/// An edge is not cut nearer to an end than this share.
-constexpr double kLeastShare = 0.25;
-/// Each hyperplane adds a variable, and many that are nearly parallel spoil the sweeps.
-constexpr Int kLastHyperplaneLevel = 24;
 
 Eigen::Map<const Matrix, 0, Eigen::OuterStride<>> gram_of(const GramCone& p) {
   return {p.gram.data(), p.count(), p.count(), {p.gram.stride()}};
@@ -30,12 +23,12 @@ Matrix leading_normals(const GramCone& p, const Moments& moments) {
       for (Int j = 0; j < count; ++j) x(i, j) += share * weights[j];
     }
   };
-  add_square(moments.centre, kCentreWeight);
+  add_square(moments.centre, kCutCentreWeight);
   Matrix normals(0, count);
-  while (normals.rows() < kDirections && all_finite(x.data(), x.size())) {
+  while (normals.rows() < kCutDirections && all_finite(x.data(), x.size())) {
     Vector weights = row_of(x, largest_first(diagonal_of(x), 1)[0]);
     Vector normal;
-    for (int step = 0; step < kPowerIterations; ++step) {
+    for (int step = 0; step < kCutPowerSteps; ++step) {
       normal = dots(gram, weights);
       const double squared = normal.dot(weights);
       if (!(squared > 1e-14 * weights.squaredNorm())) return normals;
@@ -86,7 +79,7 @@ std::optional<Cut> choose_hyperplane(const GramCone& p, const Moments& moments, 
       best = trial.normalized();
     }
   }
-  const Vector normal = combination(normals, best * (sine * std::sqrt(kStiffness)));
+  const Vector normal = combination(normals, best * (sine * std::sqrt(kCutStiffness)));
   return Cut{{normal.begin(), normal.end()}};
 }
 
@@ -112,7 +105,8 @@ std::optional<Cut> choose_edge(const GramCone& p, const Moments& moments) {
   if (!cut) return {};
   const double own = std::sqrt(std::max(kEpsilon, x(cut->replaced, cut->replaced)));
   const double other = std::sqrt(std::max(kEpsilon, x(cut->kept, cut->kept)));
-  const double share = std::max(kLeastShare, std::min(1 - kLeastShare, own / (own + other)));
+  const double share =
+      std::max(kLeastEdgeShare, std::min(1 - kLeastEdgeShare, own / (own + other)));
   cut->share = std::ldexp(std::round(std::ldexp(share, 20)), -20);
   return cut;
 }

@@ -3,19 +3,13 @@
 #include <cmath>
 #include <utility>
 
+#include "base/limits.hpp"
+#include "base/tuning.hpp"
 #include "frames/extreme_rays.hpp"
 #include "proof/copositive.hpp"
 
 namespace conedist::detail {
 namespace {
-
-/// Rays whose inner product is below this nearly cancel.
-constexpr double kOpposite = -0.995;
-/// Each part of P costs a proof, so more than two of its rays are cut apart only if very shallow.
-constexpr double kShallowPart = 2e-4;
-constexpr double kShallowTarget = 0.03;
-constexpr std::size_t kMostParts = 512;
-constexpr Int kMostSplitLines = 2;
 
 /// The weights of combinations that nearly cancel: of opposite pairs, or else of the hull's point.
 std::vector<Vector> cancellations(const Matrix& rays, double shallow) {
@@ -24,7 +18,7 @@ std::vector<Vector> cancellations(const Matrix& rays, double shallow) {
   const Matrix gram = cross(rays, rays);
   for (Int i = 1; i < count; ++i) {
     const Int j = std::min_element(&gram(i, 0), &gram(i, i)) - &gram(i, 0);
-    if (gram(i, j) < kOpposite) {
+    if (gram(i, j) < kNearlyOpposite) {
       found.emplace_back(axis_vector(count, i) + axis_vector(count, j));
     }
   }
@@ -82,7 +76,6 @@ Matrix with_deep_rays(const Matrix& rays) {
 }  // namespace
 
 Int Parts::divide(const Frame& p, const Frame& q, double slack, Bracket& bracket) {
-  constexpr double kMostSlack = 0.1;
   const auto p_rays = extreme_rays(p.rays, kLargestOrder - p.lines.rows());
   const auto q_rays = p_rays ? extreme_rays(q.rays, kLargestOrder - q.lines.rows()) : std::nullopt;
   if (!p_rays || !q_rays) {

@@ -63,16 +63,16 @@ GramPair PiecePair::build(const GramPair& root, const Piece& piece) {
     ++q;
   }
   transpose(by_p_, p, q, by_q_);
-  // A bisection rounds an entry up to eight times, and no entry of c exceeds √kStiffness.
+  // A bisection rounds an entry up to eight times, and no entry of c exceeds √kCutStiffness.
   const double largest = *std::max_element(weight_sums_.begin(), weight_sums_.end());
   const double rounding =
-      4 * kEpsilon * std::sqrt(kStiffness) * static_cast<double>(bisections_.size());
+      4 * kEpsilon * std::sqrt(kCutStiffness) * static_cast<double>(bisections_.size());
   return {&p_,
           &q_,
           &by_p_,
           &by_q_,
           (root.error + rounding) * largest * largest,
-          1 + kStiffness * static_cast<double>(hyperplanes),
+          1 + kCutStiffness * static_cast<double>(hyperplanes),
           root.polar};
 }
 

@@ -15,9 +15,6 @@
 
 namespace conedist::detail {
 
-/// The penalty of a hyperplane is at most this times the squared distance from it.
-constexpr double kStiffness = 10;
-
 /// One side of a cut, in the weights of the piece that was cut.
 struct Cut {
   /// c, for a hyperplane; empty for a bisection.

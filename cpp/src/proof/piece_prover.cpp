@@ -4,27 +4,9 @@
 #include <cmath>
 #include <utility>
 
+#include "base/tuning.hpp"
+
 namespace conedist::detail {
-namespace {
-
-/// Each restart has a higher point than the last. A structured cone can have a long chain of them.
-constexpr int kMostRestarts = 500;
-/// After more, the sweeps serve mostly to find higher points, and plain ones show the way best.
-constexpr int kMostAcceleratedRestarts = 3;
-/// Sweeps between two looks for a higher point. On the whole of P every other look is thorough.
-constexpr int kLookEvery = 4;
-/// The rough ascent can slip out of a narrow basin, so some looks take the exact ascent at once.
-constexpr int kExactLookEvery = 16;
-/// No higher point is in the way while two sweeps leave less than this share of the deficit.
-constexpr double kFallingShare = 0.7;
-constexpr Int kLeastWindow = 4;
-/// A thorough look at the whole of P takes so many columns: before P is cut, since cuts about a
-/// lower maximum are wasted; and always in the residual form, whose cones have many maxima.
-constexpr Int kManyColumns = 12;
-/// Two points whose cos² differ by less than this are equally high.
-constexpr double kTie = 1e-13;
-
-}  // namespace
 
 void PieceProver::bind(const GramPair& pair, ProofTask& task, ToRoot to_root) {
   pair_ = pair;
@@ -39,10 +21,10 @@ void PieceProver::bind(const GramPair& pair, ProofTask& task, ToRoot to_root) {
 }
 
 bool PieceProver::consider(const GramPoint* point) {
-  if (point == nullptr || !(point->cos_squared < point_.cos_squared - kTie)) return false;
+  if (point == nullptr || !(point->cos_squared < point_.cos_squared - kEquallyHigh)) return false;
   point_ = *point;
   const double known = std::max(0.0, std::cos(task_->bracket.lower()));
-  if (!task_->bracket.has_witness() || point_.cos_squared < known * known - kTie) {
+  if (!task_->bracket.has_witness() || point_.cos_squared < known * known - kEquallyHigh) {
     if (to_root_) point = to_root_(point_);
     task_->abandoned |= point != nullptr && !task_->offer(*point);
   }
@@ -82,7 +64,7 @@ bool PieceProver::climb_from_moments(bool last) {
   for (const Int i : moments().swept) {
     if (i < p) swept[i] = diagonal[i];
   }
-  const Int columns = !to_root_ && (last || kind_ == Form::residual) ? kManyColumns : 1;
+  const Int columns = !to_root_ && (last || kind_ == Form::residual) ? kThoroughLookColumns : 1;
   for (const Int i : largest_first(swept, columns)) starts.push_back(row_of(x, i));
   bool higher = false;
   for (const Vector& weights : starts) {
@@ -94,20 +76,21 @@ bool PieceProver::climb_from_moments(bool last) {
 }
 
 bool PieceProver::stalled(Patience patience) const {
-  const Int window = std::max(kLeastWindow, form_.blocks().swept / patience.rows_per_sweep);
+  const Int window = std::max(kLeastStallWindow, form_.blocks().swept / patience.rows_per_sweep);
   const auto count = static_cast<Int>(deficits_.size());
   if (count <= window || !sweeps_.barrier_held()) return false;
   const auto keeps = [&](double share, Int sweeps) {
     return deficits_.back() > share * deficits_[count - 1 - sweeps];
   };
   return keeps(patience.stalled_share, window) ||
-         (sweeps_.has_many_rows() && keeps(patience.late_share, std::max(kLeastWindow, count / 3)));
+         (sweeps_.has_many_rows() &&
+          keeps(patience.late_share, std::max(kLeastStallWindow, count / 3)));
 }
 
 /// After so many sweeps, looks for a higher point if it is time to. Returns whether it found one.
 bool PieceProver::look_higher(int count, bool last) {
   if (last) return climb_from_weakest(true) || climb_from_moments(true);
-  if (count % kLookEvery != 0 || deficits_.back() < kFallingShare * deficits_[count - 3])
+  if (count % kLookEvery != 0 || deficits_.back() < kFallingDeficitShare * deficits_[count - 3])
     return false;
   if (count % (2 * kLookEvery) == 0) return !to_root_ && climb_from_moments(false);
   if (!climb_from_weakest((count + kLookEvery) % kExactLookEvery == 0)) return false;

@@ -7,6 +7,7 @@
 #include <memory>
 #include <optional>
 
+#include "base/tuning.hpp"
 #include "bracket/bracket.hpp"
 #include "local/gram_ascent.hpp"
 #include "proof/copositive.hpp"
@@ -37,19 +38,6 @@ struct ProofTask {
     if (!part_upper) return bracket.cap(angle + slack);
     part_upper = std::min(*part_upper, angle + slack);
   }
-};
-
-/// When to give up on a piece: after so many sweeps, or once the deficit keeps `stalled_share` of
-/// itself over a window. That has four sweeps, or one for so many rows if that is more.
-struct Patience {
-  int sweeps = 0;
-  double stalled_share = 0;
-  Int rows_per_sweep = 1;
-  /// Many rows have a long window, for their slow start, and a deficit that levels off creeps
-  /// through it. So they also give up once it keeps this share over the last third of the sweeps.
-  double late_share = 1;
-  /// Whether the sweeps have momentum and further turns.
-  bool accelerated = true;
 };
 
 /// A workspace for one thread.

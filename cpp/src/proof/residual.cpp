@@ -5,24 +5,23 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/limits.hpp"
+#include "base/tuning.hpp"
 #include "frames/frame.hpp"
 
 namespace conedist::detail {
 namespace {
-
-constexpr Int kRowsAtOnce = 384;
-constexpr Int kLargestFactorisation = 1500;
 
 /// The least s with M >= 0 entry by entry, or 1. In blocks, since p² entries may not fit in memory.
 double entrywise_sine(const Matrix& g, const Matrix& w, double error) {
   const Int p = g.rows();
   double least = 0;
   double most = 1;
-  for (Int i = 0; i < p; i += kRowsAtOnce) {
-    for (Int j = 0; j <= i; j += kRowsAtOnce) {
+  for (Int i = 0; i < p; i += kResidualBandRows) {
+    for (Int j = 0; j <= i; j += kResidualBandRows) {
       const auto block = [&](const Matrix& rows) {
-        return cross(rows.middleRows(i, std::min(kRowsAtOnce, p - i)),
-                     rows.middleRows(j, std::min(kRowsAtOnce, p - j)));
+        return cross(rows.middleRows(i, std::min(kResidualBandRows, p - i)),
+                     rows.middleRows(j, std::min(kResidualBandRows, p - j)));
       };
       const Matrix gram = block(g);
       const Matrix overlap = block(w);
@@ -72,7 +71,7 @@ double try_both(const Matrix& g, const Matrix& w, double row_error, double slack
   const double error =
       row_error * (2 * longest + row_error) + dot_error(w.cols()) * longest * longest;
   bracket.cap_sine(entrywise_sine(g, w, error), slack);
-  if (!bracket.closed(request) && w.rows() <= kLargestFactorisation) {
+  if (!bracket.closed(request) && w.rows() <= kLargestResidualFactor) {
     try_semidefinite(g, w, error, slack, request, bracket);
   }
   return longest;

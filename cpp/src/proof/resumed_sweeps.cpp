@@ -2,19 +2,10 @@
 // way M only grows, so the old multipliers nearly serve, and the slow first sweeps are saved.
 #include <algorithm>
 
+#include "base/tuning.hpp"
 #include "proof/sweeps.hpp"
 
 namespace conedist::detail {
-namespace {
-
-/// A barrier that has sunk with the deficit would keep the rows from moving, so it is raised again.
-constexpr double kResumedBarrier = 0.03;
-/// Sweeps that go on from others are no better than new ones if they need this much more excess.
-constexpr double kMostResumedExcess = 2;
-/// A multiplier below this, in units, is only rounding.
-constexpr double kTightSlack = 1e-9;
-
-}  // namespace
 
 SweepState RowSweeps::state(const Indices& generators, Int rows, Int columns) {
   SweepState state{Matrix::Zero(rows, columns), barrier_};
@@ -58,7 +49,9 @@ bool RowSweeps::take_slack(const Indices& generators, const SweepState& state, d
     for (Int b = a + 1; b < blocks_.end(); ++b) {
       const double slack = state.at(generators[a], generators[b]);
       tableau_[a][b] = tableau_[b][a] = row[b] + slack;
-      if (slack > 0 && slack * slack > kTightSlack * kTightSlack * unit_[a] * unit_[b]) continue;
+      if (slack > 0 &&
+          slack * slack > kNegligibleMultiplier * kNegligibleMultiplier * unit_[a] * unit_[b])
+        continue;
       flip(basic(a), b);
       flip(basic(b), a);
     }

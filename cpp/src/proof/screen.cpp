@@ -6,15 +6,10 @@
 
 #include "base/blocked.hpp"
 #include "base/transpose.hpp"
+#include "base/tuning.hpp"
 
 namespace conedist::detail {
 namespace {
-
-constexpr int kScreenPasses = 2;
-/// Gram arithmetic gives sin² to about epsilon (1 + |y|_1)². The angle is good to 1e-12 while the
-/// sine and the cosine are at least this, times that factor.
-constexpr double kLeastSine = 2e-4;
-constexpr double kWidestGap = 1e-7;
 
 template <class T>
 constexpr double kRoundoff = std::numeric_limits<T>::epsilon() / 2;
@@ -205,7 +200,7 @@ std::optional<Bracket> Screen<T>::run(const Polyhedral& p, const Polyhedral& q,
   for (int round = 0;; ++round) {
     const double reach = *std::max_element(reach_.begin(), reach_.end());
     if (!(std::sqrt(std::min(least_captured_, 1 - least_captured_)) >
-          kLeastSine * reach_[farthest_] * reach_[farthest_])) {
+          kLeastScreenSine * reach_[farthest_] * reach_[farthest_])) {
       return {};
     }
     // The margin lets a repeated farthest generator pass, in double precision.
@@ -233,7 +228,7 @@ std::optional<Bracket> Screen<T>::run(const Polyhedral& p, const Polyhedral& q,
   bracket.raise(u, nearest);
   bracket.cap_sine(std::sqrt(sine_squared), p.slack());
   bracket.work.projections = projections_;
-  if (!(bracket.upper() - bracket.lower() <= kWidestGap)) return {};
+  if (!(bracket.upper() - bracket.lower() <= kWidestScreenGap)) return {};
   return bracket;
 }
 

@@ -5,32 +5,9 @@
 #include <utility>
 
 #include "base/blocked.hpp"
+#include "base/tuning.hpp"
 
 namespace conedist::detail {
-namespace {
-
-// Pivots are measured in units of each row's pivot against I alone. The number of sweeps is flat
-// around each of these constants, on random cones and on real features alike.
-constexpr double kFirstMargin = 0.5;
-constexpr double kFirstBarrier = 0.1;
-constexpr double kFastestDecay = 0.4;
-/// A row may be inexact by this share of the mean deficit, which halves the work on it.
-constexpr double kInexactShare = 0.2;
-constexpr double kFirstInexactness = 0.05;
-/// From so many rows on, momentum and further turns pay, and so does a barrier this much higher.
-constexpr Int kRowsToAccelerate = 64;
-constexpr double kHigherBarrier = 2;
-constexpr Int kMostTurns = 3;
-/// Momentum is this share of the last change, but less the more excess it has needed.
-constexpr double kSweepMomentum = 0.7;
-constexpr double kBraking = 0.1;
-constexpr double kExcessDecay = 0.7;
-constexpr double kLeastExcess = 0.01;
-/// A step that needs more excess than this would cost more sweeps than it saves.
-constexpr double kMostExcess = 8;
-constexpr int kPowerSteps = 3;
-
-}  // namespace
 
 // With ±T_EE = U'U and U'Z = [∓I, T_EO], the new tableau is T_OO ∓ Z'Z.
 bool exchange(Grid<double>& tableau, Int order, const Indices& chosen, double sign,
@@ -156,11 +133,12 @@ void RowSweeps::inflate_diagonal() {
   for (Int k = 0; k < count; ++k) v[k] = 1 / std::sqrt(unit[k]);
   for (int step = 0;; ++step) {
     kernels().dots(tableau_[begin] + begin, tableau_.stride(), count, count, v, image);
-    if (step == kPowerSteps) break;
+    if (step == kDiagonalPowerSteps) break;
     for (Int k = 0; k < count; ++k) v[k] += image[k] / unit[k];
   }
   for (Int k = 0; k < count; ++k) {
-    tableau_[begin + k][begin + k] = -std::max(unit[k], image[k] / v[k] + kFirstMargin * unit[k]);
+    tableau_[begin + k][begin + k] =
+        -std::max(unit[k], image[k] / v[k] + kFirstPivotMargin * unit[k]);
   }
 }
 
@@ -215,7 +193,7 @@ void RowSweeps::begin_sweeps(double barrier) {
   for (Int i = blocks_.lines; i < blocks_.fixed; ++i) flip(pivoting_.free(), i);
   for (Int a = blocks_.begin(); a < blocks_.end(); ++a) flip(pivoting_.free(), a);
   barrier_ = barrier;
-  inexactness_ = kFirstInexactness * barrier / kFirstBarrier;
+  inexactness_ = kFirstRowInexactness * barrier / kFirstBarrier;
   held_ = 0;
 }
 
@@ -242,7 +220,7 @@ void RowSweeps::extrapolate() {
     return;
   }
   checkpoint(2 * order * blocks_.swept);
-  const double momentum = momentum_ / (1 + kBraking * excess_);
+  const double momentum = momentum_ / (1 + kSweepBraking * excess_);
   const auto move_on = [&](double* now, double* last, Int first) {
     for (Int b = first; b < order; ++b) {
       const double here = now[b];
@@ -316,7 +294,7 @@ bool RowSweeps::sweep(bool further_turns) {
   const Indices again = std::exchange(short_rows_, {});
   const Int turns = !further_turns || again.empty() || !has_many_rows()
                         ? 0
-                        : std::min(kMostTurns, blocks_.swept / static_cast<Int>(again.size()));
+                        : std::min(kMostRowTurns, blocks_.swept / static_cast<Int>(again.size()));
   double least = kInfinity;
   deficit_ = 0;
   for (Int k = 0, turn = 0; k < blocks_.swept; ++k) {
@@ -337,10 +315,10 @@ bool RowSweeps::sweep(bool further_turns) {
   }
   // A barrier far below the deficit leaves S nearly singular, and then no row can move.
   const double mean = deficit_ / static_cast<double>(blocks_.swept);
-  held_ = mean > kFastestDecay * barrier_ ? held_ + 1 : 0;
+  held_ = mean > kFastestBarrierDecay * barrier_ ? held_ + 1 : 0;
   const double wanted = has_many_rows() ? kHigherBarrier * mean : mean;
-  barrier_ = std::clamp(wanted, kFastestDecay * barrier_, barrier_);
-  inexactness_ = kInexactShare * mean;
+  barrier_ = std::clamp(wanted, kFastestBarrierDecay * barrier_, barrier_);
+  inexactness_ = kInexactRowShare * mean;
   return std::isfinite(least);
 }
 

@@ -7,32 +7,13 @@
 #include <vector>
 
 #include "base/generic.hpp"
+#include "base/tuning.hpp"
 #include "local/coordinate_steps.hpp"
 #include "local/described.hpp"
 #include "solve/reductions.hpp"
 
 namespace conedist::detail {
 namespace {
-
-/// Every route is first tried with this much work, which is enough for most pairs on one of them.
-constexpr Cost kTrialBudget = kAutomaticBudget / 25;
-/// A reduction is asked for this share of the tolerance, to leave room for its own errors.
-constexpr double kToleranceShare = 0.999;
-/// A list of up to so many rays or facets is preferred to the lift.
-constexpr Int kShortList = 1000;
-/// The stiffness of a lift for a coarse bound, for a probe of its error, and at most.
-constexpr double kLeastStiffness = 3;
-constexpr double kProbingStiffness = 10;
-constexpr double kMostStiffness = 300;
-/// The share of the tolerance that the lift should add to the angle.
-constexpr double kLiftShare = 0.3;
-/// Of the work that is left, a probe, a proof and a coarse bound each get one part in so many.
-constexpr Cost kProbeParts = 8;
-constexpr Cost kProofParts = 2;
-constexpr Cost kCoarseParts = 6;
-/// A bracket that stays open is halved so many times, while it is at least so wide.
-constexpr int kBisections = 4;
-constexpr double kWorthBisecting = 0.1;
 
 bool are_among(const Matrix& some, const Matrix& all) {
   const auto before = [n = all.cols()](const double* a, const double* b) {
@@ -101,7 +82,7 @@ class AcuteRoutes {
       return;
     }
     offer(common_vector(p, polar));
-    for (Int k = 0; k < kStarts && !closed(); ++k) {
+    for (Int k = 0; k < kAscentStarts && !closed(); ++k) {
       offer(approach(p, polar, generic_direction(p_.dim(), k), bracket_.work));
     }
   }
@@ -111,7 +92,7 @@ class AcuteRoutes {
     if (closed()) return {};
     Options options = request_.options;
     options.method = method;
-    options.tol *= kToleranceShare;
+    options.tol *= kRouteToleranceShare;
     std::optional<AngleResult> found = AngleResult{0, kPi, Status::budget, {}, {}, {}};
     within_budget(budget, [&] { found = route({options, true, request_.floor}); });
     if (!found) return {};
@@ -137,7 +118,7 @@ class AcuteRoutes {
   /// The dual by its generators, if they are few, or if `at_length` and they can be listed at all.
   static Generated listed(const Polyhedral& cone, bool at_length) {
     const ListedDual& dual = at_length ? cone.listed_dual() : cone.briefly_listed_dual();
-    if (!dual.cone || (!at_length && dual.cone->count() > kShortList)) return {};
+    if (!dual.cone || (!at_length && dual.cone->count() > kShortDualList)) return {};
     return {dual.cone.get(), dual.slack()};
   }
 
@@ -191,7 +172,8 @@ class AcuteRoutes {
     for (const Route& route : routes) {
       if (method_ == Method::local) {
         if (take(route, method_, Budget::left())) return true;
-      } else if (const auto upper = take(route, Method::automatic, kTrialBudget)) {
+      } else if (const auto upper =
+                     take(route, Method::automatic, kAutomaticBudget / kRouteTrialParts)) {
         if (std::min(*upper, kRightAngle) < best_upper) best_ = route;
         best_upper = std::min({best_upper, *upper, kRightAngle});
       }
@@ -205,15 +187,15 @@ class AcuteRoutes {
     double lifted = 0;
     take(
         [&](const Request& request) {
-          std::optional<AngleResult> found = by_lift(kProbingStiffness, 0)(request);
+          std::optional<AngleResult> found = by_lift(kProbingLiftStiffness, 0)(request);
           if (found) lifted = found->angle;
           return found;
         },
-        Method::local, work_left() / kProbeParts);
+        Method::local, work_left() / kLiftProbeParts);
     const double excess =
         std::max(0.0, lifted - bracket_.lower()) / (kLiftShare * request_.options.tol);
-    const double stiffness = kProbingStiffness * std::sqrt(std::max(1.0, excess));
-    return stiffness < kMostStiffness ? stiffness : kMostStiffness;
+    const double stiffness = kProbingLiftStiffness * std::sqrt(std::max(1.0, excess));
+    return stiffness < kMostLiftStiffness ? stiffness : kMostLiftStiffness;
   }
 
   void normals_to_generators() {
@@ -225,13 +207,13 @@ class AcuteRoutes {
       bracket_.stop(Status::converged);
       return;
     }
-    take(by_lift(stiffness, bracket_.lower()), Method::automatic, work_left() / kProofParts);
+    take(by_lift(stiffness, bracket_.lower()), Method::automatic, work_left() / kLiftProofParts);
     double unproved = bracket_.lower();
-    for (int step = 0; step < kBisections; ++step) {
+    for (int step = 0; step < kLiftBisections; ++step) {
       const double before = bracket_.upper();
       const double target = (std::max(unproved, bracket_.lower()) + before) / 2;
       if (before - bracket_.lower() < kWorthBisecting) break;
-      take(by_lift(kLeastStiffness, target), Method::automatic, work_left() / kCoarseParts);
+      take(by_lift(kLeastLiftStiffness, target), Method::automatic, work_left() / kLiftCoarseParts);
       if (bracket_.upper() == before) unproved = target;
     }
     if (!try_routes({by_generators(true), by_normals(true)})) bracket_.stop(Status::size_limit);

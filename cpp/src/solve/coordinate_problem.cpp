@@ -4,6 +4,7 @@
 #include <optional>
 #include <utility>
 
+#include "base/tuning.hpp"
 #include "kelley/kelley.hpp"
 #include "local/coordinate_steps.hpp"
 #include "proof/parts.hpp"
@@ -11,13 +12,6 @@
 
 namespace conedist::detail {
 namespace {
-
-/// The ascent of a piece stops this near to π/2, as a cos².
-constexpr double kLeastCosSquared = 1e-13;
-/// Dropping a generator of Q can only raise the bound, so all go that are this near to its lines.
-constexpr double kDoubtfulRay = 1e-9;
-/// The widening may still grow during the proof.
-constexpr double kReserveFactor = 1.5;
 
 class CoordinateProblem final : public Problem {
  public:
@@ -43,7 +37,7 @@ class CoordinateProblem final : public Problem {
 
   void climb_in_coordinates() override {
     on_half([&] {
-      for (const Int i : largest_first(scan_.angles, kStarts)) {
+      for (const Int i : largest_first(scan_.angles, kAscentStarts)) {
         pair_.onto_p.reset();
         pair_.onto_q.reset();
         ascend(pair_, row_of(pair_.g, i));
@@ -56,7 +50,7 @@ class CoordinateProblem final : public Problem {
     const Frame other = frame_of(pair_.h, kDoubtfulRay);
     const double slack = dropping_slack(own) + rounding_slack(other);
     const Int parts = parts_.divide(own, other, slack, bracket_);
-    return {parts, slack, kReserveFactor * bracket_.widening(p_, q_), kLeastCosSquared};
+    return {parts, slack, kReserveFactor * bracket_.widening(p_, q_), kLeastFrameCosSquared};
   }
 
   GramPair part(Int number) override { return parts_.pair(number, false); }

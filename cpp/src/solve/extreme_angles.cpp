@@ -9,6 +9,7 @@
 #include <cmath>
 #include <utility>
 
+#include "base/tuning.hpp"
 #include "closed_form/closed_form.hpp"
 #include "conedist/error.hpp"
 #include "local/described.hpp"
@@ -18,10 +19,6 @@
 namespace conedist {
 namespace detail {
 namespace {
-
-constexpr int kMostExchanges = 20;
-/// An angle this near to π/2 may still be that of two generators.
-constexpr double kBarelyObtuse = 1e-9;
 
 /// Raises the bracket by a unit vector of P, which may be off by `rounding`.
 bool raise_by_farthest(const Vector& u, double rounding, const Nearest& opposite,

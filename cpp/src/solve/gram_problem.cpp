@@ -4,19 +4,11 @@
 #include <cmath>
 #include <utility>
 
+#include "base/tuning.hpp"
 #include "proof/residual.hpp"
 
 namespace conedist::detail {
 namespace {
-
-/// Inner products cannot resolve an angle whose cos² or sin² is below these.
-constexpr double kLeastGramCosSquared = 1e-10;
-constexpr double kLeastGramSinSquared = 1e-7;
-/// The error that the angle of a witness may have, and the width of an obtuse bracket.
-constexpr double kWitnessError = 1e-11;
-constexpr double kObtuseGap = 1e-8;
-/// Nearer to π, inner products do not tell which generator is nearest.
-constexpr double kLargestGramAngle = kPi - 0.01;
 
 class GramProblem final : public Problem {
  public:
@@ -88,7 +80,7 @@ bool solve_by_products(const GramPair& pair, const Polyhedral& q, const Request&
                        Steps& steps, GramObtuse& obtuse, Bracket& bracket) {
   GramProblem problem(pair, q, request, obtuse, bracket);
   if (steps.run(problem, request, bracket) && bracket.lower() < kRightAngle) return true;
-  return bracket.closed(request) && bracket.upper() - bracket.lower() <= kObtuseGap;
+  return bracket.closed(request) && bracket.upper() - bracket.lower() <= kWidestObtuseGap;
 }
 
 }  // namespace conedist::detail

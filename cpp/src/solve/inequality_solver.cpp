@@ -4,6 +4,7 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "base/tuning.hpp"
 #include "conedist/conedist.hpp"
 #include "local/described.hpp"
 #include "solve/acute_routes.hpp"
@@ -11,10 +12,6 @@
 
 namespace conedist::detail {
 namespace {
-
-/// An upper end this near to π/2 says that the angle is not obtuse.
-constexpr double kAsGoodAsRight = kRightAngle + 1e-9;
-constexpr int kMostCentringSteps = 30;
 
 /// Any unit c of Q gives cos Θ >= -|Proj_P(-c)|. Returns c's projection onto P*, where a better c
 /// lies.

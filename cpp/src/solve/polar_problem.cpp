@@ -3,15 +3,13 @@
 #include <algorithm>
 #include <utility>
 
+#include "base/tuning.hpp"
 #include "local/described.hpp"
 #include "proof/parts.hpp"
 #include "solve/steps.hpp"
 
 namespace conedist::detail {
 namespace {
-
-/// The ascent stops this near to π/2, as a cos².
-constexpr double kLeastPolarCosSquared = 1e-10;
 
 class PolarProblem final : public Problem {
  public:

@@ -4,13 +4,12 @@
 #include <optional>
 
 #include "base/complement.hpp"
+#include "base/limits.hpp"
 #include "solve/polar_problem.hpp"
 #include "solve/polyhedral_solver.hpp"
 
 namespace conedist::detail {
 namespace {
-
-constexpr Int kMostLiftedNormals = 500;
 
 /// Two cones without the lines that both hold, which change no angle up to π/2.
 struct WithoutLines {

@@ -2,21 +2,11 @@
 
 #include <algorithm>
 
+#include "base/tuning.hpp"
 #include "local/coordinate_steps.hpp"
 
 namespace conedist::detail {
 namespace {
-
-/// A local maximum above this angle often has an obtuse one beside it, which no sweep would prove.
-constexpr double kMaybeObtuse = 1.25;
-/// Above this angle, residuals seldom give an upper end that is worth their projections.
-constexpr double kWidestForResiduals = 0.5;
-/// From so many rays in the two cones, sweeps of the face form take long enough to be stopped.
-constexpr Int kRaysOfSlowSweeps = 150;
-/// Before a proof, the ascent has one start for so many rays, since a missed maximum wastes sweeps.
-constexpr Int kRaysPerStart = 40;
-/// Method::local has kStarts, and one more for so many rays, since large cones have more maxima.
-constexpr Int kRaysPerFurtherStart = 100;
 
 bool is_open(const Request& request, const Bracket& bracket) {
   return !bracket.closed(request) && bracket.lower() < kRightAngle;
@@ -70,8 +60,8 @@ void Steps::narrow_part(Problem& problem, const GramPair& pair, ProofTask& task,
 
   // Step 2: the ascent.
   const Int starts = local && !request.glance
-                         ? kStarts + std::min(kStarts, rays / kRaysPerFurtherStart)
-                         : std::clamp<Int>(rays / kRaysPerStart, 1, kStarts);
+                         ? kAscentStarts + std::min(kAscentStarts, rays / kRaysPerFurtherStart)
+                         : std::clamp<Int>(rays / kRaysPerStart, 1, kAscentStarts);
   prover.consider(prover.ascent().climb(bracket.u()));
   prover.consider(prover.ascent().climb_from_farthest(starts, local));
 

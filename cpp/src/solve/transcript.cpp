@@ -4,25 +4,21 @@
 #include <cmath>
 #include <utility>
 
+#include "base/tuning.hpp"
 #include "solve/steps.hpp"
 
 namespace conedist::detail {
 namespace {
 
-/// A point with a smaller cos² is at a right angle, which no sweep can bound.
-constexpr double kRightAngleCosSquared = 1e-13;
-/// Other frames give another tree than the solve had, so there is room for one twice as large.
-constexpr Cost kMostWork = 2 * kAutomaticBudget;
-
 class TranscribedProblem final : public Problem {
  public:
   TranscribedProblem(const GramPair& pair, Bracket& bracket) : pair_(pair), bracket_(bracket) {}
 
-  Division divide() override { return {1, 0, 0, kRightAngleCosSquared}; }
+  Division divide() override { return {1, 0, 0, kLeastFrameCosSquared}; }
   GramPair part(Int /*number*/) override { return pair_; }
 
   bool offer(const GramCone& p, const GramPoint& point) override {
-    if (point.cos_squared < kRightAngleCosSquared) return false;
+    if (point.cos_squared < kLeastFrameCosSquared) return false;
     bracket_.raise(p.combination(point.x.support, point.x.values).normalized(),
                    {std::acos(std::sqrt(std::min(point.cos_squared, 1.0))), {}});
     return true;
@@ -38,7 +34,8 @@ class TranscribedProblem final : public Problem {
 std::optional<Transcript> transcribe(const Frame& p, const Frame& q, const Claim& claim,
                                      Options options) {
   const Deadline deadline(options.time_limit);
-  const Budget budget(options.method == Method::global ? kUnlimited : kMostWork);
+  const Budget budget(options.method == Method::global ? kUnlimited
+                                                       : kTranscriptBudgets * kAutomaticBudget);
   options.tol = claim.gap / kGapShare;
   Bracket bracket;
   bracket.raise(claim.u, {claim.angle, {}});

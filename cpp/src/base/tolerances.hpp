@@ -1,0 +1,107 @@
+// The numbers that a bound or a proof rests on, each with its derivation. To change one can make a
+// bracket false. Those that only steer the work are in tuning.hpp.
+//
+// u = kEpsilon / 2 is the unit roundoff. Bounds are to first order in u, with room for the rest.
+#pragma once
+
+#include <algorithm>
+#include <limits>
+
+#include "kernels/kernels.hpp"
+
+namespace conedist::detail {
+
+constexpr double kPi = 3.14159265358979323846;
+constexpr double kRightAngle = kPi / 2;
+constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+// Inner products.
+
+/// A bound on the rounding error of an inner product of two unit vectors of length n. In any order
+/// of summation a term is rounded at most n times, and the terms' magnitudes sum to at most 1. The
+/// other 4u are for a scale and its product, on either side.
+inline double dot_error(Int n) { return static_cast<double>(n + 4) * kEpsilon / 2; }
+
+/// The same for the `cross` kernel in the type T. It sums kDepth terms at a time and then those
+/// sums, so a term is rounded at most min(dim, kDepth) + dim / kDepth times. Eight more roundings
+/// cover each row's conversion to T, that of each scale, and the two products with the scales. A
+/// scale is the inverse root of a sum of dim squares in double precision, so the two together are
+/// good to (dim + 4) u.
+template <class T>
+double product_error(Int dim) {
+  const Int roundings = std::min(dim, kDepth) + dim / kDepth + 8;
+  return 1.01 * static_cast<double>(roundings) * std::numeric_limits<T>::epsilon() / 2 +
+         static_cast<double>(dim + 4) * std::numeric_limits<double>::epsilon() / 2;
+}
+
+// Rank and conditioning.
+
+/// A unit vector this close to a subspace counts as lying in it. That is part of what a cone means
+/// in floating point: 450 epsilon is what rounding leaves of a combination with weights of up to
+/// kWellConditioned. A bound that rests on such a decision adds this much.
+constexpr double kRankTolerance = 1e-13;
+/// A generator this close to the lines of its cone counts as lying in them. It exceeds
+/// kRankTolerance, since the lines themselves are computed.
+constexpr double kNegligibleRay = 8 * kRankTolerance;
+/// Rays whose positive combination is no longer than this, and than its own rounding, cancel.
+constexpr double kMostUncancelled = 1e-11;
+/// The backward error of a projection: it is exact for unit generators that are moved by so much.
+/// Scaling a row rounds it once, and each pass of Gram-Schmidt and each rotation about twice more.
+constexpr double kGeneratorError = 8 * kEpsilon;
+/// Up to this condition number, kGeneratorError moves an angle by less than 4e-13, which is within
+/// the 1e-12 that an angle is good to. So it is not allowed for.
+constexpr double kWellConditioned = 200;
+/// The inverse of kRankTolerance: a cone that is nearer than that to holding a line may be taken to
+/// hold it, so no cone that is taken to be pointed has a larger condition number.
+constexpr double kWorstCondition = 1e13;
+/// A bound that a witness contradicts by more than this is not down to the last digits, and is
+/// withdrawn.
+constexpr double kContradiction = 1e-9;
+/// A slack stands for an angle by its sine, and ignores its own square. Past this no proof is
+/// tried.
+constexpr double kMostSlack = 0.1;
+
+// Rays that are dropped.
+
+/// A row is dropped as a combination of others if no more than this is left of it. What is left
+/// goes into the slack.
+constexpr double kCombinationError = 16 * kEpsilon;
+/// The same in Gram arithmetic, whose weights are less exact.
+constexpr double kRedundantRay = 1e-12;
+
+// Conversion.
+
+/// By how much snapping to small integers may turn a row: each entry moves by this share of itself.
+constexpr double kSnapError = 4 * kEpsilon;
+/// Where rounding has split a ray into several, those this near to the cone of the others go,
+constexpr double kSplitRay = 1e-11;
+/// unless the list's cone could shrink by more than this angle, which goes into its slack.
+constexpr double kMostPruned = 1e-8;
+/// In the primal-dual method, a facet this near to the cone of the normals counts as implied, and a
+/// ray this near to a hyperplane as lying on it. The largest such distance goes into the slack.
+constexpr double kImpliedFacet = 1e-10;
+
+// Lower ends from inner products.
+
+/// An error e in cos² θ is one of e / sin 2θ in θ. So eigenvalues give a principal angle to 1e-13
+/// while its cos² and sin² are at least this.
+constexpr double kResolvedSquare = 1e-4;
+/// Gram arithmetic gives sin² to about epsilon (1 + |y|_1)². So the screen's angle is good to 1e-12
+/// while the sine and the cosine are at least this, times that factor.
+constexpr double kLeastScreenSine = 2e-4;
+/// The error that the angle of a witness may have, before it is projected again in coordinates.
+constexpr double kWitnessError = 1e-11;
+/// An error e in two inner products can take the wrong generator for the nearest, and move an
+/// obtuse angle θ by e / sin θ. Nearer to π than this, that could exceed kWitnessError.
+constexpr double kLargestGramAngle = kPi - 0.01;
+/// By how much the squared length of a converged projection in Gram arithmetic may fall short.
+constexpr double kGramProjectionError = 1e-6;
+
+// Branching.
+
+/// The penalty of a hyperplane is at most this times the squared distance from it. So no inner
+/// product with its normal exceeds the root of this, which bounds the rounding of a piece.
+constexpr double kCutStiffness = 10;
+
+}  // namespace conedist::detail
