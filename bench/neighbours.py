@@ -31,15 +31,25 @@ SEARCHES = [
 ]
 
 
-def max_sim(queries: workloads.Sets, gallery: workloads.Sets) -> np.ndarray:
+class MaxSim:
     """The mean over a query's vectors of their largest cosine to a set, in single precision."""
 
+    def __init__(self, gallery: workloads.Sets) -> None:
+        self.rows = self.unit(np.vstack(gallery))
+        self.starts = np.cumsum([0, *map(len, gallery[:-1])])
+
+    @staticmethod
     def unit(rows: np.ndarray) -> np.ndarray:
         rows = rows.astype(np.float32)
         return rows / np.linalg.norm(rows, axis=1, keepdims=True)
 
-    rows, starts = unit(np.vstack(gallery)), np.cumsum([0, *map(len, gallery[:-1])])
-    return np.array([np.maximum.reduceat(unit(q) @ rows.T, starts, 1).mean(0) for q in queries])
+    def __call__(self, queries: workloads.Sets) -> np.ndarray:
+        products = (self.unit(rows) @ self.rows.T for rows in queries)
+        return np.array([np.maximum.reduceat(part, self.starts, 1).mean(0) for part in products])
+
+
+def max_sim(queries: workloads.Sets, gallery: workloads.Sets) -> np.ndarray:
+    return MaxSim(gallery)(queries)
 
 
 def apart(sets: workloads.Sets, count: int) -> tuple[workloads.Sets, workloads.Sets]:

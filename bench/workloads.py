@@ -94,6 +94,8 @@ WORKLOADS: dict[str, tuple[Callable[[Path], Sets | np.ndarray], int]] = {
     "colours": (lambda _: colours(), 12),
     "uniform-1500": (lambda _: np.random.default_rng(0).random((4, 1500, 6)), 4),
 }
+#: Larger collections, for searches alone.
+GALLERIES = {"wikipedia": "sets/wikipedia.npz", "all-regions": "sets/all-regions.npz"}
 FAMILIES = ("signed copy", "non-negative copy", "subset")
 
 
@@ -115,6 +117,8 @@ def load(name: str, data: Path, whole: bool = False) -> Sets:
     """All sets of a workload, or its evenly spaced sample. Image sets are always whole."""
     if name in IMAGE_SETS:
         return list(image_sets(name, data))
+    if name in GALLERIES:
+        return stored(find(data, GALLERIES[name]))
     make, count = WORKLOADS[name]
     sets = make(data)
     chosen = range(len(sets)) if whole else np.linspace(0, len(sets) - 1, count).round()

@@ -7,7 +7,7 @@
 #include "base/interrupt.hpp"
 #include "batch/batch.hpp"
 #include "bindings.hpp"
-#include "frames/frame.hpp"
+#include "call.hpp"
 #include "kelley/master.hpp"
 #include "solve/dispatch.hpp"
 
@@ -15,28 +15,7 @@ namespace conedist::bindings {
 namespace {
 
 using detail::Cones;
-using detail::Matrix;
 using detail::Vector;
-
-/// A master program solved in Python: solve(lines, rays, depth, cuts, seconds) -> (u, bound).
-class PythonMaster final : public detail::Master {
- public:
-  explicit PythonMaster(py::object solve) : solve_(std::move(solve)) {}
-
-  detail::MasterPoint solve(const Matrix& generators, const Matrix& cuts,
-                            const Vector& /*start*/) override {
-    const detail::Frame frame = detail::frame_of(generators);
-    const py::gil_scoped_acquire gil;
-    const auto [u, bound] = solve_(to_array(frame.lines), to_array(frame.rays), frame.depth,
-                                   to_array(cuts), detail::Deadline::seconds_left())
-                                .cast<std::pair<std::vector<double>, double>>();
-    if (static_cast<Int>(u.size()) != generators.cols()) return {{}, bound};
-    return {detail::vector_of(u.data(), generators.cols()), bound};
-  }
-
- private:
-  py::object solve_;
-};
 
 /// SLSQP in Python: minimise(gram, heights, z, tolerance, most_evaluations, must_stop) moves z.
 void provide_slsqp(const py::function& minimise) {
@@ -50,47 +29,13 @@ void provide_slsqp(const py::function& minimise) {
   });
 }
 
-/// The settings of a call, from conedist._solve.settings.Settings. Reading them takes as long as a
-/// small angle, so Python keeps one for the calls on a single pair.
-class Call {
- public:
-  explicit Call(const py::handle& settings, py::object progress = py::none())
-      : master_(settings.attr("master")),
-        has_master_(!settings.attr("master").is_none()),
-        progress_(std::move(progress)) {
-    options.method =
-        named<Method>(settings.attr("core_method"), {"auto", "global", "local", "kelley"});
-    options.tol = settings.attr("tol").cast<double>();
-    options.time_limit = settings.attr("time_limit").cast<double>();
-    options.kelley_tol = settings.attr("kelley_tol").cast<double>();
-    options.kelley_max_iter = settings.attr("kelley_max_iter").cast<int>();
-    options.threads = settings.attr("threads").cast<int>();
-    options.poll = [this](std::size_t finished) {
-      check_signals();
-      const py::gil_scoped_acquire gil;
-      if (!progress_.is_none()) progress_(finished);
-    };
-  }
-
-  detail::Master* master() { return has_master_ ? &master_ : nullptr; }
-  detail::Request request() { return {options, false, 0, master()}; }
-
-  Options options;
-
- private:
-  PythonMaster master_;
-  bool has_master_;
-  py::object progress_;
-};
-
 /// Lower ends, upper ends and gaps, as a (3, rows, columns) array.
-template <class Entry>
-Array to_planes(Int rows, Int columns, Entry entry) {
+Array to_planes(Int rows, Int columns, const std::vector<Bounds>& found) {
   Array planes({Int{3}, rows, columns});
   double* to = planes.mutable_data();
   const Int size = rows * columns;
   for (Int at = 0; at < size; ++at) {
-    const Bounds& bounds = entry(at);
+    const Bounds& bounds = found[at];
     to[at] = bounds.lower;
     to[size + at] = bounds.upper;
     to[2 * size + at] = bounds.gap;
@@ -135,9 +80,11 @@ py::tuple result_fields(const py::handle& settings, Solve solve) {
                         found.work.sdp_iterations, found.work.nodes);
 }
 
-py::tuple solve_pair(const Cone& p, const Cone& q, const py::handle& settings) {
-  return result_fields(
-      settings, [&](Call& call) { return detail::result_of(p, q, call.options, call.master()); });
+py::tuple solve_pair(const Cone& p, const Cone& q, const py::handle& settings,
+                     std::optional<double> threshold) {
+  return result_fields(settings, [&](Call& call) {
+    return detail::result_of(p, q, threshold, call.options, call.master());
+  });
 }
 
 py::tuple extreme_angle(const Cone& p, const Cone& q, bool largest, const py::handle& settings) {
@@ -161,32 +108,18 @@ Array pairwise(const Cones& x, const std::optional<Cones>& y, std::optional<doub
     const py::gil_scoped_release release;
     found = detail::pairwise(x, columns, r, call.request());
   }
-  return to_planes(static_cast<Int>(x.size()), static_cast<Int>(columns.size()),
-                   [&](Int at) { return found[at]; });
+  return to_planes(static_cast<Int>(x.size()), static_cast<Int>(columns.size()), found);
 }
 
-/// One row for each neighbour: its query, its position, and the lower end and gap of its value.
-Array neighbours(const Cones& x, const std::optional<Cones>& y, bool both_ways, double r,
-                 const py::object& reduce, const Array& known, double radius,
-                 const py::handle& settings, const py::object& progress) {
+Array paired(const Cones& x, const Cones& y, std::optional<double> r, const py::handle& settings,
+             const py::object& progress) {
   Call call(settings, progress);
-  detail::Neighbourhood wanted{r,         std::nullopt,
-                               both_ways, to_matrix(known).cols(),
-                               radius,    {known.data(), known.data() + known.size()}};
-  if (!reduce.is_none()) wanted.reduction = named<Reduction>(reduce, {"mean", "min", "max"});
-  std::vector<detail::Neighbour> found;
+  std::vector<Bounds> found;
   {
     const py::gil_scoped_release release;
-    found = detail::neighbours(x, y ? *y : x, wanted, call.request());
+    found = detail::paired(x, y, r, call.request());
   }
-  Array table({static_cast<Int>(found.size()), Int{4}});
-  double* to = table.mutable_data();
-  for (const auto& [query, position, value] : found) {
-    for (const double entry :
-         {static_cast<double>(query), static_cast<double>(position), value.lower, value.gap})
-      *to++ = entry;
-  }
-  return table;
+  return to_planes(1, static_cast<Int>(x.size()), found);
 }
 
 }  // namespace
@@ -194,11 +127,12 @@ Array neighbours(const Cones& x, const std::optional<Cones>& y, bool both_ways, 
 void bind_angles(py::module_& module) {
   py::class_<Call>(module, "Call").def(py::init<const py::handle&>());
   module.def("provide_slsqp", &provide_slsqp);
-  module.def("solve", &solve_pair);
+  module.def("solve", &solve_pair, py::arg(), py::arg(), py::arg(),
+             py::arg("threshold") = py::none());
   module.def("extreme_angle", &extreme_angle);
   module.def("value", &value);
   module.def("pairwise", &pairwise);
-  module.def("neighbours", &neighbours);
+  module.def("paired", &paired);
   module.def("combine", &detail::combine);
 }
 

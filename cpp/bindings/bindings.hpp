@@ -54,6 +54,9 @@ Enum named(const py::handle& name, std::initializer_list<std::string_view> names
   return static_cast<Enum>(found - names.begin());
 }
 
+void bind_errors(py::module_& module);
+void bind_sets(py::module_& module);
+void bind_index(py::module_& module);
 void bind_cones(py::module_& module);
 void bind_exact(py::module_& module);
 void bind_angles(py::module_& module);

@@ -1,10 +1,6 @@
-#include <optional>
-#include <stdexcept>
-#include <string>
-#include <vector>
+#include <cstdint>
 
 #include "base/interrupt.hpp"
-#include "base/parallel.hpp"
 #include "batch/batch.hpp"
 #include "bindings.hpp"
 #include "conedist/error.hpp"
@@ -13,40 +9,10 @@
 namespace conedist::bindings {
 namespace {
 
-std::vector<Cone> prepare(const std::vector<py::array>& arrays,
-                          const std::vector<std::string>& names, int threads) {
-  std::vector<std::function<Cone()>> makers;
-  const auto add_if = [&](const py::array& array, auto zero) {
-    using T = decltype(zero);
-    if (array.ndim() != 2 || !py::isinstance<py::array_t<T, py::array::c_style>>(array))
-      return false;
-    makers.emplace_back([rows = static_cast<const T*>(array.data()), count = array.shape(0),
-                         dim = array.shape(1)] { return Cone::polyhedral(rows, count, dim); });
-    return true;
-  };
-  for (const py::array& array : arrays) {
-    if (!add_if(array, 0.0F) && !add_if(array, 0.0)) {
-      throw py::type_error("expected a C-ordered 2-D array of float32 or float64");
-    }
-  }
-  const py::gil_scoped_release release;
-  std::vector<std::optional<Cone>> made(arrays.size());
-  std::vector<std::string> errors(arrays.size());
-  detail::parallel_for(static_cast<Int>(made.size()), threads, check_signals, [&](Int i, int) {
-    try {
-      made[i] = makers[i]();
-    } catch (const std::logic_error& error) {  // kept, so that the first is named, not the fastest
-      errors[i] = error.what();
-    }
-  });
-  std::vector<Cone> cones;
-  for (const std::optional<Cone>& cone : made) {
-    if (!cone)
-      detail::fail(ErrorCode::invalid_argument,
-                   names.at(cones.size()) + ": " + errors[cones.size()]);
-    cones.push_back(*cone);
-  }
-  return cones;
+/// For each row that a polyhedral cone was given, the power of two that its own was divided by.
+py::array_t<std::int32_t> row_exponents(const Cone& cone) {
+  const detail::ConeRecord& record = dynamic_cast<const detail::Polyhedral&>(cone.shape()).record();
+  return py::array_t<std::int32_t>(record.given_count(), record.exponents());
 }
 
 /// The angle by which the other description may differ from the cone.
@@ -79,6 +45,7 @@ void bind_cones(py::module_& module) {
   py::class_<Cone>(module, "Cone")
       .def_property_readonly("dim", &Cone::ambient_dim)
       .def("definition", [](const Cone& cone) { return to_array(cone.shape().definition()); })
+      .def("row_exponents", &row_exponents)
       .def("dual", [](const Cone& cone) { return released([&] { return cone.dual(); }); })
       .def("to_generators",
            [](const Cone& cone) { return released([&] { return cone.to_generators(); }); })
@@ -101,7 +68,7 @@ void bind_cones(py::module_& module) {
                                 value[i] = cone.support(u, to);
                               }));
       });
-  module.def("prepare", &prepare);
+  module.attr("ZERO_ROW") = detail::ConeRecord::kZeroRow;
   module.def("inequalities", [](const Array& normals_array, const Array& equalities_array) {
     const auto normals = to_matrix(normals_array);
     const auto equalities = to_matrix(equalities_array);

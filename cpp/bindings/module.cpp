@@ -7,11 +7,15 @@
 namespace py = pybind11;
 
 // Nothing here relies on the GIL, which every long call releases anyway. A Cone and a Call do not
-// change once made, but for a cone's Lazy parts. The kernel and NLopt's functions are atomics.
+// change once made, but for a cone's Lazy parts. The kernel and NLopt's functions are atomics,
+// and a Store has a lock.
 PYBIND11_MODULE(_core, module, py::mod_gil_not_used()) {
   module.attr("__version__") = conedist::bindings::version();
   module.attr("source_digest") = conedist::bindings::source_digest();
+  conedist::bindings::bind_errors(module);
   conedist::bindings::bind_cones(module);
+  conedist::bindings::bind_sets(module);
+  conedist::bindings::bind_index(module);
   conedist::bindings::bind_exact(module);
   conedist::bindings::bind_angles(module);
   conedist::bindings::bind_generators(module);

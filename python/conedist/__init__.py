@@ -16,8 +16,11 @@ from conedist._cones.precision import PrecisionWarning
 from conedist._cones.revolution import RevolutionCone
 from conedist._cones.subspace import Subspace
 from conedist._core import __version__
+from conedist._index.index import ConeIndex
+from conedist._index.nearest import cones_within, nearest_cones
 from conedist._input.alignment import NameWarning
-from conedist._matrix.nearest import cones_within, nearest_cones
+from conedist._jobs import worker as _worker
+from conedist._matrix.paired import paired_angles, paired_distances
 from conedist._matrix.pairwise import (
     pairwise_angles,
     pairwise_distances,
@@ -35,6 +38,7 @@ __all__ = [
     "AngleResult",
     "Audit",
     "Certificate",
+    "ConeIndex",
     "Explanation",
     "InequalityCone",
     "NameWarning",
@@ -51,6 +55,8 @@ __all__ = [
     "max_angle",
     "min_angle",
     "nearest_cones",
+    "paired_angles",
+    "paired_distances",
     "pairwise_angles",
     "pairwise_distances",
     "pairwise_generator_angles",
@@ -86,4 +92,5 @@ for _name in __all__:
         globals()[_name].__module__ = __name__
 for _name in ("_angles", "_geometry", "_kernels", "_nearest", "_pairwise"):
     _sys.modules[f"{__name__}.{_name}"] = _sys.modules[__name__]
+_sys.modules[_worker.OLD_NAME] = _worker
 vars(_sys.modules[f"{__name__}._audit"]).update(check=check)  # That one is a package today.

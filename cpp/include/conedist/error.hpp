@@ -8,9 +8,10 @@
 namespace conedist {
 
 enum class ErrorCode : std::uint8_t {
-  invalid_argument = 1,  ///< std::invalid_argument, as are the next four
+  invalid_argument = 1,  ///< std::invalid_argument, as are the next five
   only_origin,           ///< the cone would be {0}, which has no direction
-  bad_key,               ///< a key is present where it should be new, or the other way
+  bad_key,               ///< a key is present already, is given twice, or is of the wrong kind
+  missing_key,           ///< a key is not in the index
   damaged_file,          ///< an index file is none, is cut short, or fails a checksum
   newer_file,            ///< an index file is of a later format
   size_limit,            ///< std::length_error

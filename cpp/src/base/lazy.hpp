@@ -32,6 +32,8 @@ class Lazy {
     return *value_;
   }
 
+  [[nodiscard]] bool ready() const { return ready_.load(std::memory_order_acquire) != nullptr; }
+
  private:
   mutable std::recursive_mutex mutex_;
   mutable std::unique_ptr<T> value_;

@@ -1,4 +1,4 @@
-// A dynamically scheduled loop on plain threads that end with the call, so that fork is safe.
+// A dynamically scheduled loop on the threads of the pool.
 #pragma once
 
 #include <functional>

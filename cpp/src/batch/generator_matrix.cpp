@@ -2,14 +2,13 @@
 // tiles of polyhedral cones, with one product for both directions of all their pairs. The second
 // takes the pairs with a larger cone, or one of another kind, one at a time.
 #include <algorithm>
-#include <atomic>
 #include <string>
 #include <utility>
 
 #include "base/blocked.hpp"
-#include "base/parallel.hpp"
 #include "batch/batch.hpp"
 #include "batch/generator_angles.hpp"
+#include "batch/scheduler.hpp"
 #include "solve/explain.hpp"
 
 namespace conedist {
@@ -37,46 +36,35 @@ class GeneratorJob {
         both_ways_(both_ways || symmetric()),
         reduction_(reduction),
         options_(options),
+        scheduler_(options),
         out_(both_ways && !symmetric() ? 2 * size_ : size_, kNoAngle) {}
 
   std::vector<double> run() && {
     const Tiling tiling(x_, y_, kDoubleTileRows, options_.threads);
-    in_parallel(tiling.tiles.size(), [&](Int task, Workspace& workspace) {
-      fill_tile(*tiling.tiles[task].first, *tiling.tiles[task].second, workspace);
-    });
-    std::vector<Int> pending;
+    const auto fill = [&](auto a, auto b, Workspace& workspace) { fill_tile(*a, *b, workspace); };
+    scheduler_.for_pairs_with<Workspace>(tiling.tiles, fill, reduction_);
+    std::vector<std::pair<Int, bool>> pending;  // an entry, and whether it is from y to x
     for (Int at = 0; at < static_cast<Int>(out_.size()); ++at) {
-      if (out_[at] == kNoAngle) pending.push_back(at);
+      if (out_[at] == kNoAngle) pending.emplace_back(at % size_, at >= size_);
     }
-    in_parallel(pending.size(), [&](Int task, Workspace& workspace) {
-      fill_entry(pending[task], workspace.angles);
-    });
+    scheduler_.for_pairs_with<GeneratorAngles>(
+        pending, [&](Int entry, bool back, auto& angles) { fill_entry(entry, back, angles); },
+        reduction_);
     return std::move(out_);
   }
 
  private:
   struct Workspace {
+    explicit Workspace(Reduction reduction) : angles(reduction) {}
     GeneratorAngles angles;
     Grid<double> products;
   };
 
   [[nodiscard]] bool symmetric() const { return &x_ == &y_; }
 
-  void in_parallel(std::size_t count, const std::function<void(Int, Workspace&)>& body) {
-    std::vector<Workspace> workspaces;
-    while (workspaces.size() < std::min<std::size_t>(options_.threads, count)) {
-      workspaces.push_back({GeneratorAngles(reduction_), {}});
-    }
-    const auto poll = [&] {
-      if (options_.poll) options_.poll(finished_);
-    };
-    parallel_for(static_cast<Int>(count), options_.threads, poll,
-                 [&](Int task, int worker) { body(task, workspaces[worker]); });
-  }
-
   void record(Int at, double angle) {
     out_[at] = angle;
-    finished_.fetch_add(1, std::memory_order_relaxed);
+    scheduler_.finish(1);
   }
 
   void fill_tile(const Group& a, const Group& b, Workspace& workspace) {
@@ -101,12 +89,11 @@ class GeneratorJob {
     }
   }
 
-  void fill_entry(Int at, GeneratorAngles& angles) {
-    const Cones& from = at < size_ ? x_ : y_;
-    const Cones& to = at < size_ ? y_ : x_;
-    const std::size_t entry = at % size_;
+  void fill_entry(Int entry, bool back, GeneratorAngles& angles) {
+    const Cones& from = back ? y_ : x_;
+    const Cones& to = back ? x_ : y_;
     const Polyhedral& p = *from[entry / to.size()].shape().as<Polyhedral>();
-    record(at, angles.between(p, to[entry % to.size()].shape()));
+    record(back ? size_ + entry : entry, angles.between(p, to[entry % to.size()].shape()));
   }
 
   const Cones& x_;
@@ -115,8 +102,8 @@ class GeneratorJob {
   bool both_ways_;
   Reduction reduction_;
   const Options& options_;
+  Scheduler scheduler_;
   std::vector<double> out_;
-  std::atomic<std::size_t> finished_{0};
 };
 
 void require_generators(const Cones& cones, const std::string& name) {

@@ -4,12 +4,10 @@
 //
 // A value depends on its two cones alone, not on the tiling or on the thread that computes it.
 #include <algorithm>
-#include <atomic>
-#include <stdexcept>
 
 #include "base/blocked.hpp"
-#include "base/parallel.hpp"
 #include "batch/batch.hpp"
+#include "batch/scheduler.hpp"
 #include "solve/dispatch.hpp"
 
 namespace conedist {
@@ -30,6 +28,7 @@ class MatrixJob {
         columns_(static_cast<Int>(y.size())),
         r_(r),
         request_(request),
+        scheduler_(request.options),
         out_(x.size() * y.size(), Bounds{kPending}) {}
 
   std::vector<Bounds> run() && {
@@ -44,19 +43,11 @@ class MatrixJob {
 
   bool done(Int i, Int j) { return at(i, j).lower >= 0; }
 
-  void in_parallel(std::size_t count, const std::function<void(Int, int)>& body) {
-    const Options& options = request_.options;
-    const auto poll = [&] {
-      if (options.poll) options.poll(finished_);
-    };
-    parallel_for(static_cast<Int>(count), options.threads, poll, body);
-  }
-
   void record(Int i, Int j, const Bounds& bounds) {
     at(i, j) = bounds;
     const bool mirrored = r_ && symmetric() && i != j;
     if (mirrored) at(j, i) = bounds;
-    finished_.fetch_add(mirrored ? 2 : 1, std::memory_order_relaxed);
+    scheduler_.finish(mirrored ? 2 : 1);
   }
 
   void screen_pair(Int i, Int j, PolyhedralSolver& solver) {
@@ -97,11 +88,9 @@ class MatrixJob {
                         [&](const Group& a, const Group& b) {
                           return promising(a) || (symmetric() && promising(b));
                         });
-    const auto& tiles = tiling.tiles;
-    std::vector<Grid<float>> products(std::min<std::size_t>(threads, tiles.size()));
-    in_parallel(tiles.size(), [&](Int task, int worker) {
-      screen_tile(*tiles[task].first, *tiles[task].second, products[worker]);
-    });
+    scheduler_.for_pairs_with<Grid<float>>(
+        tiling.tiles,
+        [&](auto a, auto b, Grid<float>& products) { screen_tile(*a, *b, products); });
   }
 
   /// Entry (i, j), and in a symmetric matrix (j, i) as well.
@@ -131,9 +120,7 @@ class MatrixJob {
         }
       }
     }
-    in_parallel(pending.size(), [&](Int task, int /*worker*/) {
-      solve_pair(pending[task].first, pending[task].second);
-    });
+    scheduler_.for_pairs(pending, [&](Int i, Int j) { solve_pair(i, j); });
   }
 
   const Cones& x_;
@@ -141,8 +128,8 @@ class MatrixJob {
   Int columns_;
   std::optional<double> r_;
   const Request& request_;
+  Scheduler scheduler_;
   std::vector<Bounds> out_;
-  std::atomic<std::size_t> finished_{0};
 };
 
 }  // namespace

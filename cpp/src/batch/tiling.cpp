@@ -1,23 +1,18 @@
 // Cutting a matrix into tiles, each of which takes one product.
-#include "base/parallel.hpp"
 #include "batch/batch.hpp"
-#include "solve/dispatch.hpp"
+#include "batch/scheduler.hpp"
 
 namespace conedist::detail {
 
 Cones reduced_cones(const Cones& cones, const Options& options) {
   Cones found = cones;
-  Indices overcomplete;
-  for (std::size_t i = 0; i < cones.size(); ++i) {
-    const auto* cone = cones[i].shape().as<Polyhedral>();
-    if (cone != nullptr && cone->overcomplete()) overcomplete.push_back(static_cast<Int>(i));
-  }
-  parallel_for(
-      static_cast<Int>(overcomplete.size()), options.threads, poll_of(options),
-      [&](Int task, int /*worker*/) {
-        Cone& cone = found[overcomplete[task]];
-        cone = Cone({std::shared_ptr<const Shape>(), &cone.shape().as<Polyhedral>()->reduced()});
-      });
+  Scheduler(options).run(static_cast<Int>(found.size()), [&](Int i, int /*worker*/) {
+    const auto* given = cones[i].shape().as<Polyhedral>();
+    if (given == nullptr) return;
+    const Polyhedral& cone = given->reduced();
+    cone.prepare();
+    found[i] = Cone({std::shared_ptr<const Shape>(), &cone});
+  });
   return found;
 }
 

@@ -19,12 +19,20 @@ struct Request {
   const Options& options;
   /// Whether the caller wants u and v.
   bool witness = false;
-  /// Values of Θ below this are of no interest: the other direction of Dis_inf has reached it.
+  /// Values of Θ below this are of no interest: the other direction of Dis_inf has reached it,
+  /// or they are below a threshold.
   double floor = 0;
   /// Stands in for NLopt in Kelley's loop.
   Master* master = nullptr;
   /// Whether a quick lower end is enough, because the angle will be asked for again.
   bool glance = false;
+  /// A lower end above this answers the question.
+  double ceiling = kInfinity;
+
+  /// The same question with other options, for a step that needs its witnesses.
+  [[nodiscard]] Request with(const Options& others) const {
+    return {others, true, floor, master, glance, ceiling};
+  }
 };
 
 /// The work that Method::automatic and Method::local may spend on one angle.
@@ -100,7 +108,7 @@ class Bracket {
     return std::max(lower_, request.floor);
   }
   [[nodiscard]] bool closed(const Request& request) const {
-    return upper_ - level(request) <= request.options.tol;
+    return lower_ > request.ceiling || upper_ - level(request) <= request.options.tol;
   }
 
   /// At least how much wider than the bracket its result would be now.

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <memory>
+#include <tuple>
+#include <utility>
 #include <vector>
 
 #include "base/blocked.hpp"
@@ -59,39 +61,15 @@ Nearest nearest_in(Nnls& cone, const Vector& u) {
   return {angle_between(u, v), v, 0, cone.unresolved()};
 }
 
-template <class T>
-Polyhedral::Polyhedral(const T* rows, Int count, Int dim, std::optional<double> slack)
-    : Shape(dim), scale_(count), slack_(slack) {
-  narrow_.reshape(count, dim);
-  Matrix wide(count, dim);
-  Int kept = 0;
-  for (Int i = 0; i < count; ++i) {
-    if (i % 256 == 255) checkpoint();
-    const T* row = rows + i * dim;
-    const double largest = largest_entry(row, dim, i);
-    if (largest == 0) continue;
-    int exponent = 0;
-    std::frexp(largest, &exponent);
-    double* to = &wide(kept, 0);
-    if (std::isnormal(largest)) {
-      const double factor = std::ldexp(1.0, -exponent);
-      lossless_ &= kernels_for<T>().convert(row, dim, factor, to, narrow_[kept]);
-    } else {  // 2^-exponent would overflow
-      Vector raised(dim);
-      for (Int k = 0; k < dim; ++k) raised[k] = std::ldexp(double{row[k]}, -exponent);
-      lossless_ &= kernels().f64.convert(raised.data(), dim, 1, to, narrow_[kept]);
-    }
-    scale_[kept++] = 1 / std::sqrt(kernels().f64.dot(to, to, dim));
+Polyhedral::Polyhedral(ConeRecord record, std::optional<double> slack)
+    : Shape(record.dim()), record_(std::move(record)), scale_(count()), slack_(slack) {
+  for (Int i = 0; i < count(); ++i) {
+    const double squared = record_.single()
+                               ? kernels().f32.dot(row<float>(i), row<float>(i), dim())
+                               : kernels().f64.dot(row<double>(i), row<double>(i), dim());
+    scale_[i] = 1 / std::sqrt(squared);
   }
-  if (kept == 0)
-    fail(ErrorCode::invalid_argument, "every row is zero, so they generate no direction");
-  if (kept < count) scale_ = resized(scale_, kept);
-  wide.conservativeResize(kept, Eigen::NoChange);  // in place, since it may be large
-  if (has_gram_at_once()) probe_ = grams(&wide).outermost;
-  if (!lossless_) wide_.get([&] { return std::make_unique<Matrix>(std::move(wide)); });
 }
-template Polyhedral::Polyhedral(const float*, Int, Int, std::optional<double>);
-template Polyhedral::Polyhedral(const double*, Int, Int, std::optional<double>);
 
 std::shared_ptr<const Polyhedral> polyhedral_of(const Matrix& rows) {
   return std::make_shared<Polyhedral>(rows.data(), rows.rows(), rows.cols());
@@ -107,14 +85,19 @@ bool Polyhedral::has_gram_at_once() const {
   return has_gram() && gram_work(count(), dim()) <= kQuickGram;
 }
 
-const Polyhedral::Grams& Polyhedral::grams(const Matrix* rows) const {
+const Polyhedral::Grams& Polyhedral::grams() const {
   return grams_.get([&] {
+    std::optional<Deadline> unlimited;
+    if (has_gram_at_once()) unlimited.emplace(kInfinity);
     const Int p = count();
-    const auto starts = row_starts(rows != nullptr ? *rows : doubles());
+    // The screen needs no doubles but these, so they are not kept.
+    const Matrix copy = record_.single() && !doubles_.ready() ? copy_in_doubles() : Matrix();
+    std::vector<const double*> starts = row_starts(copy);
+    if (starts.empty()) list_rows(starts);
     auto made = std::make_unique<Grams>();
-    Grid<double>& gram = made->wide;
+    Grid<double>& gram = made->doubles;
     cross_in_bands(starts.data(), p, starts.data(), p, dim(), true, gram, round_up(p, 4));
-    made->narrow.reshape(gram.rows(), p);
+    made->floats.reshape(gram.rows(), p);
     Vector closeness = Vector::Zero(p);
     for (Int i = 0; i < gram.rows(); ++i) {
       if (i % 64 == 63) checkpoint();
@@ -123,10 +106,10 @@ const Polyhedral::Grams& Polyhedral::grams(const Matrix* rows) const {
         gram[i][j] = gram[j][i] = entry;
         closeness[i] += entry;
         closeness[j] += entry;
-        made->acute &= entry > 0;
+        made->acute &= entry >= 0;
       }
       std::fill(gram[i] + (i < p ? p : 0), gram[i + 1], 0.0);
-      std::transform(gram[i], gram[i + 1], made->narrow[i],
+      std::transform(gram[i], gram[i + 1], made->floats[i],
                      [](double entry) { return static_cast<float>(entry); });
     }
     closeness.minCoeff(&made->outermost);
@@ -134,14 +117,20 @@ const Polyhedral::Grams& Polyhedral::grams(const Matrix* rows) const {
   });
 }
 
+void Polyhedral::prepare() const {
+  if (has_gram_at_once()) std::ignore = grams();
+}
+
+Vector Polyhedral::probe() const { return generator(has_gram_at_once() ? grams().outermost : 0); }
+
 bool Polyhedral::acute() const {
-  if (has_gram_at_once()) return grams(nullptr).acute;
+  if (has_gram_at_once()) return grams().acute;
   if (!has_gram()) return false;
   // One row of the matrix spares nearly every signed cone the whole.
   for (Int i = 1; i < count(); ++i) {
-    if (!(inner(0, *this, i) > 0)) return false;
+    if (inner(0, *this, i) < 0) return false;
   }
-  return grams(nullptr).acute;
+  return grams().acute;
 }
 
 const GramCone* Polyhedral::gram_cone() const {
@@ -170,7 +159,8 @@ const Polyhedral& Polyhedral::reduced() const {
       const std::optional<EnoughRows> enough = enough_rows(generators(), kLargestFrame);
       if (!enough) return;
       const Matrix rows = rows_at(doubles(), enough->rows);
-      *made = std::make_unique<Polyhedral>(rows.data(), rows.rows(), dim(), enough->slack);
+      *made =
+          std::make_unique<Polyhedral>(ConeRecord(rows.data(), rows.rows(), dim()), enough->slack);
     });
     return made;
   });
@@ -205,12 +195,35 @@ double Polyhedral::condition() const {
   });
 }
 
+const Sketch& Polyhedral::sketch() const {
+  return sketch_.get([this] {
+    const Polyhedral& rays = reduced();
+    return std::make_unique<Sketch>(rays.record_, rays.scale_, rays.slack(), &rays == this);
+  });
+}
+
+Matrix Polyhedral::copy_in_doubles() const {
+  Matrix rows(count(), dim());
+  for (Int i = 0; i < count(); ++i) {
+    if (i % 64 == 63) checkpoint(4 * (64 * dim()));  // new pages are slow
+    const auto copy = [&](const auto* from) { std::copy_n(from, dim(), &rows(i, 0)); };
+    record_.single() ? copy(record_.row<float>(i)) : copy(record_.row<double>(i));
+  }
+  return rows;
+}
+
 const Matrix& Polyhedral::doubles() const {
-  return wide_.get([this] {
-    auto rows = std::make_unique<Matrix>(count(), dim());
+  return doubles_.get([this] { return std::make_unique<Matrix>(copy_in_doubles()); });
+}
+
+const Grid<float>& Polyhedral::floats() const {
+  return floats_.get([this] {
+    auto rows = std::make_unique<Grid<float>>();
+    rows->reshape(count(), dim());
     for (Int i = 0; i < count(); ++i) {
-      if (i % 64 == 63) checkpoint(4 * (64 * dim()));  // new pages are slow
-      std::copy_n(narrow_[i], dim(), &(*rows)(i, 0));
+      const auto* from = record_.row<double>(i);
+      std::transform(from, from + dim(), (*rows)[i],
+                     [](double x) { return static_cast<float>(x); });
     }
     return rows;
   });
@@ -229,7 +242,7 @@ void Polyhedral::write_generator(Int i, double* unit) const {
   const auto scale = [&](const auto* row) {
     for (Int k = 0; k < dim(); ++k) unit[k] = double{row[k]} * scale_[i];
   };
-  lossless_ ? scale(narrow_[i]) : scale(&doubles()(i, 0));
+  record_.single() ? scale(row<float>(i)) : scale(row<double>(i));
 }
 
 Vector Polyhedral::generator(Int i) const {
@@ -239,18 +252,22 @@ Vector Polyhedral::generator(Int i) const {
 }
 
 double Polyhedral::inner(Int i, const Polyhedral& other, Int j) const {
-  const double product = lossless_ && other.lossless_
-                             ? kernels().f32.dot(narrow_[i], other.narrow_[j], dim())
+  const double product = record_.single() && other.record_.single()
+                             ? kernels().f32.dot(row<float>(i), other.row<float>(j), dim())
                              : kernels().f64.dot(row<double>(i), other.row<double>(j), dim());
   return product * (scale_[i] * other.scale_[j]);
 }
 
 bool Polyhedral::same_rows(const Polyhedral& other) const {
   if (this == &other) return true;
-  if (count() != other.count() || lossless_ != other.lossless_) return false;
-  if (!lossless_) return doubles() == other.doubles();
+  if (count() != other.count() || record_.single() != other.record_.single()) return false;
+  const auto equal = [&](const auto* own, const auto* its) {
+    return std::equal(own, own + dim(), its);
+  };
   for (Int i = 0; i < count(); ++i) {
-    if (!std::equal(narrow_[i], narrow_[i] + dim(), other.narrow_[i])) return false;
+    const bool same = record_.single() ? equal(row<float>(i), other.row<float>(i))
+                                       : equal(row<double>(i), other.row<double>(i));
+    if (!same) return false;
   }
   return true;
 }

@@ -7,7 +7,9 @@
 #include <vector>
 
 #include "base/lazy.hpp"
+#include "cones/record.hpp"
 #include "cones/shape.hpp"
+#include "cones/sketch.hpp"
 #include "convert/conversion.hpp"
 #include "frames/gram_cone.hpp"
 #include "projection/nnls.hpp"
@@ -35,28 +37,29 @@ struct ListedDual {
 };
 ListedDual list_dual(const Polyhedral& cone, ConversionLimits limits);
 
-/// Rows are stored multiplied by a power of two, which is exact, so that their largest entry is
-/// near 1; scale() makes them unit. Single precision is always kept, for the screen. Double
-/// precision is built on first use if single precision lost nothing.
+/// A view of a record, whose rows scale() makes unit. All else is made on first use.
 class Polyhedral final : public Shape {
  public:
+  explicit Polyhedral(ConeRecord record, std::optional<double> slack = {});
   template <class T>
-  Polyhedral(const T* rows, Int count, Int dim, std::optional<double> slack = {});
+  Polyhedral(const T* rows, Int count, Int dim) : Polyhedral(ConeRecord(rows, count, dim)) {}
 
   [[nodiscard]] Nearest nearest(const Vector& u) const override;
   /// The same, starting from a guess at the generators that the projection uses.
   [[nodiscard]] Nearest nearest(const Vector& u, const Indices& guess) const;
-  [[nodiscard]] Vector probe() const override { return generator(probe_); }
-  [[nodiscard]] Matrix definition() const override { return doubles(); }
+  [[nodiscard]] Vector probe() const override;
+  [[nodiscard]] Matrix definition() const override { return copy_in_doubles(); }
   [[nodiscard]] std::shared_ptr<const Shape> negated() const override;
   [[nodiscard]] double condition() const override;
 
-  [[nodiscard]] Int count() const { return scale_.size(); }
+  [[nodiscard]] const ConeRecord& record() const { return record_; }
+  [[nodiscard]] Int count() const { return record_.count(); }
   [[nodiscard]] const Vector& scale() const { return scale_; }
   template <class T>
   [[nodiscard]] const T* row(Int i) const {
+    if (record_.single() == std::is_same_v<T, float>) return record_.row<T>(i);
     if constexpr (std::is_same_v<T, float>) {
-      return narrow_[i];
+      return floats()[i];
     } else {
       return &doubles()(i, 0);
     }
@@ -73,20 +76,21 @@ class Polyhedral final : public Shape {
   [[nodiscard]] double inner(Int i, const Polyhedral& other, Int j) const;
   [[nodiscard]] bool same_rows(const Polyhedral& other) const;
 
-  /// The Gram matrix of the unit generators is kept unless it would dwarf them. One that takes long
-  /// is built on first use.
+  /// The Gram matrix of the unit generators is kept unless it would dwarf them. One that is quick
+  /// to make counts as preparation, which no time limit stops.
   [[nodiscard]] bool has_gram() const;
   [[nodiscard]] bool has_gram_at_once() const;
+  void prepare() const override;
   /// It has zero rows up to a multiple of four.
   template <class T>
   [[nodiscard]] const Grid<T>& gram() const {
     if constexpr (std::is_same_v<T, float>) {
-      return grams(nullptr).narrow;
+      return grams().floats;
     } else {
-      return grams(nullptr).wide;
+      return grams().doubles;
     }
   }
-  /// Whether the Gram matrix is kept and all its entries are positive.
+  /// Whether the Gram matrix is kept and none of its entries is negative.
   [[nodiscard]] bool acute() const;
   /// The extreme rays, or null if the cone is too large or too shallow for Gram arithmetic.
   [[nodiscard]] const GramCone* gram_cone() const;
@@ -97,27 +101,29 @@ class Polyhedral final : public Shape {
   [[nodiscard]] const Polyhedral& reduced() const;
   /// For such a cone of extreme rays: the angle within which it holds the cone of all the rows.
   [[nodiscard]] double slack() const { return slack_.value_or(0); }
-  /// These three are built on first use.
   [[nodiscard]] const Frame& lines_and_rays() const;
   [[nodiscard]] const ListedDual& listed_dual() const;
   [[nodiscard]] const ListedDual& briefly_listed_dual() const;
-  /// The generator farthest from the mean of all: a good guess at the farthest from another cone.
-  [[nodiscard]] Int probe_index() const { return probe_; }
+  /// That of the reduced cone.
+  [[nodiscard]] const Sketch& sketch() const;
 
  private:
   struct Grams {
-    Grid<double> wide;
-    Grid<float> narrow;
-    Int outermost = 0;
+    Grid<double> doubles;
+    Grid<float> floats;
+    Int outermost = 0;  // the generator farthest from the mean of all
     bool acute = true;
   };
   void write_generator(Int i, double* unit) const;
-  /// Builds them on first use, from the given rows or from doubles().
-  const Grams& grams(const Matrix* rows) const;
+  [[nodiscard]] Matrix copy_in_doubles() const;
+  [[nodiscard]] const Grid<float>& floats() const;
+  [[nodiscard]] const Grams& grams() const;
 
-  Grid<float> narrow_;
-  Lazy<Matrix> wide_;
+  ConeRecord record_;
   Vector scale_;
+  Lazy<Grid<float>> floats_;
+  Lazy<Matrix> doubles_;
+  Lazy<Sketch> sketch_;
   Lazy<Grams> grams_;
   Lazy<GramCone> gram_cone_;
   Lazy<std::unique_ptr<const Polyhedral>> reduced_;
@@ -125,8 +131,6 @@ class Polyhedral final : public Shape {
   Lazy<Frame> lines_and_rays_;
   Lazy<ListedDual> listed_dual_, briefly_listed_dual_;
   Lazy<double> condition_;
-  Int probe_ = 0;
-  bool lossless_ = true;
 };
 
 }  // namespace conedist::detail

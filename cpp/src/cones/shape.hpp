@@ -44,6 +44,8 @@ class Shape {
   /// The rows that the cone was built from, in a form that builds it again with the same bits.
   [[nodiscard]] virtual Matrix definition() const = 0;
   [[nodiscard]] virtual std::shared_ptr<const Shape> negated() const = 0;
+  /// Makes now what any angle needs, so that no time limit counts it.
+  virtual void prepare() const {}
 
   /// How many times an error in its definition can move the cone; see frames/conditioning.hpp.
   [[nodiscard]] virtual double condition() const { return 1; }

@@ -2,6 +2,7 @@
 // set's flags and with CONEDIST_ISA as its name.
 #include "kernels/pivot_loops.hpp"
 #include "kernels/quotient_loops.hpp"
+#include "kernels/sketch_loops.hpp"
 
 #define CONEDIST_QUOTE(name) #name
 #define CONEDIST_NAME(name) CONEDIST_QUOTE(name)
@@ -27,6 +28,8 @@ const Kernels kTable = {CONEDIST_NAME(CONEDIST_ISA),
                         add_gram,
                         complementarity,
                         lower_quotient,
-                        quotient_slopes};
+                        quotient_slopes,
+                        integer_products,
+                        dual_lengths};
 
 }  // namespace conedist::detail::CONEDIST_ISA

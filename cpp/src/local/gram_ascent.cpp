@@ -231,7 +231,7 @@ const GramPoint* GramAscent::climb_from_farthest(Int starts, bool thorough) {
     rough_.start_from_generators(farthest(starts));
     rough_.race();
     for (Int k = 0; k < rough_.starts() && best_.cos_squared >= least_; ++k) {
-      rough_.settle(k);
+      rough_.settle(k, least_ - kRoughResolution);
       keep(finish_rough(k));
     }
     // Near 0, single precision does not see which generators are far.

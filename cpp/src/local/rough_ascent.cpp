@@ -8,6 +8,7 @@
 #include "base/blocked.hpp"
 #include "base/transpose.hpp"
 #include "base/tuning.hpp"
+#include "projection/longest_projection.hpp"
 
 namespace conedist::detail {
 namespace {
@@ -157,6 +158,12 @@ bool RoughAscent::climb(Int start, Int passes) {
   return run.settled;
 }
 
+void RoughAscent::settle(Int start, double enough) {
+  for (bool settled = false; !settled && !(cos_squared(start) < enough);) {
+    settled = climb(start, kRoughRoundPasses);
+  }
+}
+
 // A start stays in the race while a few more rounds at its pace would take it to the lead.
 void RoughAscent::race() {
   const Int passes =
@@ -203,9 +210,8 @@ void RoughAscent::read(Int start, GramPoint& point) {
   }
 }
 
-// |Proj_Q u| <= |v| for every v with H'v >= H'u. Take Hy, for the slopes y of either sign, and add
-// as much of Q's axis as that needs. With dependent generators this is loose, and a projection in
-// Gram arithmetic takes its place. Raising H'u by its error can only lengthen either.
+// The bound is that of longest_projection. For independent generators its y are the slopes, of
+// either sign. Otherwise those are loose, and a projection in Gram arithmetic takes their place.
 double RoughAscent::least_angle(Int start, double error) {
   read(start, point_);
   const Weights& x = point_.x;
@@ -227,22 +233,18 @@ double RoughAscent::least_angle(Int start, double error) {
     column_[j] = kernels().f32.dot(c_[j], weights, quotient_.p) + raised;
   }
 
-  double length = 0;
+  Weights& y = point_.y;
+  y.clear();
   if (q_->independent) {
     const double scale = 1 / std::sqrt(runs_[start].point.squared);
-    Weights& y = point_.y;
-    y.clear();
     for (Int j = 0; j < q; ++j) y.add(j, scale * slopes_[j]);
-    combine_rows(q_->gram, y.support, y.values, q, image_.data());
-    double lacking = 0;
-    for (Int j = 0; j < q; ++j) lacking = std::max(lacking, column_[j] - image_[j]);
-    length = std::sqrt(y.dot(image_.data()) + gram_error * y.one_norm() * y.one_norm()) +
-             (lacking + gram_error * y.one_norm()) / q_->depth;
   } else {
     onto_q_.start(q_->gram, q);
-    if (!onto_q_.solve(column_.data())) return 0;
-    length = std::sqrt(onto_q_.captured() + kGramProjectionError);
+    onto_q_.solve(column_.data());
+    y = {onto_q_.support(), onto_q_.weights()};
   }
+  const double length = longest_projection(q_->gram, q, column_.data(), y.support, y.values,
+                                           gram_error, q_->depth, image_.data());
   const double cosine = length / std::sqrt(squared) * (1 + 8 * kEpsilon);
   return cosine < 1 ? std::max(0.0, std::acos(cosine) - q_->slack) : 0;
 }

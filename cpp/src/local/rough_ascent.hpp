@@ -9,7 +9,6 @@
 // accuracy: the exact ascent starts from its end, or `least_angle` judges it.
 #pragma once
 
-#include <limits>
 #include <vector>
 
 #include "local/gram_pair.hpp"
@@ -31,14 +30,15 @@ class RoughAscent {
   void start_from_generators(const Indices& generators);
   /// Begins anew from the positive part of x.
   void start_from(const Weights& x);
-  /// Descends from all starts, until one leads or those that are left have settled, the best first.
+  /// Climbs from all starts, until one leads or those that are left have settled, the best first.
   void race();
   [[nodiscard]] Int starts() const { return static_cast<Int>(runs_.size()); }
 
   /// Takes up to so many passes. Returns whether ρ has settled, or has had as many as the size is
   /// worth.
   bool climb(Int start, Int passes);
-  void settle(Int start) { climb(start, std::numeric_limits<Int>::max()); }
+  /// Climbs until ρ has settled, or is below `enough`.
+  void settle(Int start, double enough = 0);
   [[nodiscard]] double cos_squared(Int start) const { return runs_[start].point.value; }
   /// The weights of a unit vector of P, and a guess at those of its projection onto Q.
   void read(Int start, GramPoint& point);

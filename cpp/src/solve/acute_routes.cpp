@@ -94,7 +94,7 @@ class AcuteRoutes {
     options.method = method;
     options.tol *= kRouteToleranceShare;
     std::optional<AngleResult> found = AngleResult{0, kPi, Status::budget, {}, {}, {}};
-    within_budget(budget, [&] { found = route({options, true, request_.floor}); });
+    within_budget(budget, [&] { found = route(request_.with(options)); });
     if (!found) return {};
     const Vector u = vector_of(found->u);
     finish_briefly([&] {
@@ -256,7 +256,7 @@ void offer_direction(const Shape& p, const Shape& q, const Vector& direction, Br
 
 Bracket solve_up_to_right_angle(const Shape& p, const Shape& q, const Request& request) {
   const double floor = std::min(request.floor, kRightAngle - 2 * request.options.tol);
-  const Request acute{request.options, true, floor};
+  const Request acute{request.options, true, floor, nullptr, false, request.ceiling};
   Bracket bracket;
   bracket.cap(kRightAngle);
   within_limits(bracket, [&] { AcuteRoutes(p, q, acute, bracket).run(); });

@@ -21,6 +21,7 @@ class CoordinateProblem final : public Problem {
   void scan_generators() override {
     const bool complete = on_half([&] { detail::scan_generators(pair_, scan_); });
     if (!bracket_.has_witness()) throw BudgetSpent{};
+    if (bracket_.lower() > pair_.request.ceiling) return;
     if (pair_.request.options.method == Method::kelley) run_kelley(pair_, scan_);
     if (complete) on_half([&] { certify_residuals(pair_, scan_); });
   }
@@ -99,7 +100,8 @@ void solve_in_coordinates(const Polyhedral& p, const Polyhedral& q, const Reques
   const Coordinates coordinates(p, q, request.options.tol);
   Options tighter = request.options;
   tighter.tol = std::max(0.0, tighter.tol - 2 * coordinates.distortion);
-  const Request inner{tighter, true, request.floor, request.master};
+  Request inner = request.with(tighter);
+  inner.glance = false;
   Bracket found;
   Pair pair(coordinates.g, coordinates.h, inner, found);
   CoordinateProblem problem(p, q, pair);

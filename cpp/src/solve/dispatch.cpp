@@ -46,11 +46,10 @@ void require_exponent(double r) {
   if (!(r >= 1)) fail(ErrorCode::invalid_argument, "r must lie in [1, inf], but is " + text(r));
 }
 
-void require_same_space(const Shape& p, const Shape& q) {
-  if (p.dim() == q.dim()) return;
+void require_same_dimension(Int first, Int second) {
+  if (first == second) return;
   fail(ErrorCode::invalid_argument, "the cones lie in spaces of different dimensions, " +
-                                        std::to_string(p.dim()) + " and " +
-                                        std::to_string(q.dim()));
+                                        std::to_string(first) + " and " + std::to_string(second));
 }
 
 PolyhedralSolver& ConePair::polyhedral() {
@@ -91,17 +90,42 @@ void ConePair::dispatch(bool backward, const Request& request, Bracket& bracket)
 }
 
 AngleResult ConePair::angle(bool backward, const Request& request) {
+  if (request.options.time_limit < kInfinity) {
+    p_.prepare();
+    q_.prepare();
+  }
   const Limits limits(request.options);
   Bracket bracket;
   within_limits(bracket, [&] { dispatch(backward, request, bracket); });
   return bracket.result(backward ? q_ : p_, backward ? p_ : q_, request.options.tol);
 }
 
-AngleResult result_of(const Cone& p, const Cone& q, const Options& options, Master* master) {
+// The steps stop by the bracket's own ends, which the result widens for rounding. Where that takes
+// the answer back, the angle is worked out as if there were no threshold.
+AngleResult ConePair::decide(bool backward, double threshold, const Request& request) {
+  const auto answers = [&](const AngleResult& found) {
+    return found.angle > threshold || found.upper <= threshold;
+  };
+  Request question = request;
+  question.floor = std::min(threshold, kPi) - request.options.tol;
+  question.ceiling = threshold;
+  AngleResult found = angle(backward, question);
+  if (!answers(found) && found.status == Status::numerical) found = angle(backward, request);
+  if (answers(found)) found.status = Status::decided;
+  return found;
+}
+
+AngleResult result_of(const Cone& p, const Cone& q, std::optional<double> threshold,
+                      const Options& options, Master* master) {
   require_valid(options);
   require_same_space(p.shape(), q.shape());
+  if (threshold && !(*threshold >= 0)) {
+    fail(ErrorCode::invalid_argument, "threshold must be at least 0, but is " + text(*threshold));
+  }
   const Interruptible interruptible(poll_of(options));
-  return ConePair(p.shape(), q.shape()).angle(false, {options, true, 0, master});
+  ConePair pair(p.shape(), q.shape());
+  const Request request{options, true, 0, master};
+  return threshold ? pair.decide(false, *threshold, request) : pair.angle(false, request);
 }
 
 double combine(double forward, double backward, double r) {
@@ -137,12 +161,12 @@ std::optional<Bounds> screened_angle(PolyhedralSolver& solver, bool backward,
   }
 }
 
-std::optional<Bounds> ConePair::screened_distance(double r, const Request& request) {
-  if (p_.as<Polyhedral>() == nullptr || q_.as<Polyhedral>() == nullptr) return {};
+std::optional<Bounds> ConePair::screened(std::optional<double> r, const Request& request) {
   const auto forward = screened_angle(polyhedral(), false, request);
-  const auto backward = forward ? screened_angle(polyhedral(), true, request) : std::nullopt;
-  if (!forward || !backward) return {};
-  return distance_bounds(*forward, *backward, r);
+  if (!forward || !r) return forward;
+  const auto backward = screened_angle(polyhedral(), true, request);
+  if (!backward) return {};
+  return distance_bounds(*forward, *backward, *r);
 }
 
 Bounds ConePair::distance(double r, const Request& request) {
@@ -190,7 +214,11 @@ Bounds bounds_of(const Cone& p, const Cone& q, std::optional<double> r, const Re
 }  // namespace detail
 
 AngleResult solve(const Cone& p, const Cone& q, const Options& options) {
-  return detail::result_of(p, q, options, nullptr);
+  return detail::result_of(p, q, std::nullopt, options, nullptr);
+}
+
+AngleResult decide(const Cone& p, const Cone& q, double threshold, const Options& options) {
+  return detail::result_of(p, q, threshold, options, nullptr);
 }
 
 Bounds distance(const Cone& p, const Cone& q, double r, const Options& options) {

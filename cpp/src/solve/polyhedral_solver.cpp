@@ -14,6 +14,9 @@ namespace {
 
 /// A workspace that has served more generators than this holds too much memory to be kept.
 constexpr Int kLargestKept = 300;
+/// With a threshold, so many generators of a cone with more rows than this are tried first.
+constexpr Int kTriedGenerators = 4;
+constexpr Int kRowsToTryGenerators = 300;
 
 thread_local std::unique_ptr<PolyhedralSolver> kept;
 
@@ -21,6 +24,18 @@ thread_local std::unique_ptr<PolyhedralSolver> kept;
 bool is_ray_or_line(const Polyhedral& p) {
   return p.count() == 1 || p.dim() == 1 ||
          (p.count() == 2 && p.inner(0, p, 1) < -0.99 && p.generator(0) == -p.generator(1));
+}
+
+/// A question can often be answered by one generator, before a large cone is prepared for the
+/// steps.
+void try_generators(const Polyhedral& p, const Polyhedral& q, const Request& request,
+                    Bracket& bracket) {
+  if (p.count() <= kRowsToTryGenerators && !p.overcomplete()) return;
+  for (Int k = 0; k < kTriedGenerators && !(bracket.lower() > request.ceiling); ++k) {
+    const Vector u = p.generator(k * p.count() / kTriedGenerators);
+    ++bracket.work.projections;
+    bracket.raise(u, q.nearest(u));
+  }
 }
 
 void require_few_for_kelley(const Polyhedral& p, const Request& request) {
@@ -107,6 +122,10 @@ bool PolyhedralSolver::solve_in_gram_arithmetic(bool backward, const Request& re
 
 void PolyhedralSolver::solve(bool backward, const Request& request, Bracket& bracket) {
   const bool kelley = request.options.method == Method::kelley;
+  if (request.ceiling < kInfinity && !same_) {
+    try_generators(backward ? *q_ : *p_, backward ? *p_ : *q_, request, bracket);
+    if (bracket.lower() > request.ceiling) return;
+  }
   if (!kelley && !same_) take_reduced_cones();
   const Polyhedral& p = backward ? *q_ : *p_;
   const Polyhedral& q = backward ? *p_ : *q_;
@@ -125,6 +144,7 @@ void PolyhedralSolver::solve(bool backward, const Request& request, Bracket& bra
   if (kelley) require_few_for_kelley(p, request);
   const bool resolved = !kelley && solve_in_gram_arithmetic(backward, request, bracket);
   // With no reason to stop, it was rounding that kept the bracket open.
+  if (bracket.lower() > request.ceiling) return;
   if (resolved && (bracket.closed(request) || bracket.reason())) return;
   checkpoint();
   solve_in_coordinates(p, q, request, steps_, bracket);

@@ -1,12 +1,16 @@
 #include "solve/steps.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "base/tuning.hpp"
 #include "local/coordinate_steps.hpp"
 
 namespace conedist::detail {
 namespace {
+
+/// By how much, as a cos², an ascent goes past a ceiling, so that rounding does not take it back.
+constexpr double kCeilingLead = 1e-7;
 
 bool is_open(const Request& request, const Bracket& bracket) {
   return !bracket.closed(request) && bracket.lower() < kRightAngle;
@@ -33,15 +37,21 @@ bool Steps::narrow(Problem& problem, const Request& request, Bracket& bracket, R
   const Problem::Division division = problem.divide();
   Options options = request.options;
   if (division.reserve < options.tol / 2) options.tol -= division.reserve;
-  const Request tighter{options, true, request.floor, nullptr, request.glance};
+  const Request tighter = request.with(options);
+  // An ascent can stop as soon as it is clearly above the ceiling.
+  const double enough = std::pow(std::cos(std::min(request.ceiling, kRightAngle)), 2);
+  const double least = std::max(division.least_cos_squared, enough - kCeilingLead);
+  const auto answered = [&] { return bracket.lower() > request.ceiling; };
   double upper = division.parts > 0 ? 0 : kPi;
   for (Int number = 0; number < division.parts; ++number) {
     const GramPair pair = problem.part(number);
-    const auto offer = [&](const GramPoint& point) { return problem.offer(*pair.p, point); };
-    ProofTask task{tighter, bracket, offer, division.slack, division.least_cos_squared};
+    const auto offer = [&](const GramPoint& point) {
+      return problem.offer(*pair.p, point) && !answered();
+    };
+    ProofTask task{tighter, bracket, offer, division.slack, least};
     if (division.parts > 1) task.part_upper = bracket.upper();
     narrow_part(problem, pair, task, record);
-    if (task.abandoned) return false;
+    if (task.abandoned) return answered();
     upper = std::max(upper, task.upper());
   }
   bracket.cap(upper);
@@ -63,7 +73,10 @@ void Steps::narrow_part(Problem& problem, const GramPair& pair, ProofTask& task,
                          ? kAscentStarts + std::min(kAscentStarts, rays / kRaysPerFurtherStart)
                          : std::clamp<Int>(rays / kRaysPerStart, 1, kAscentStarts);
   prover.consider(prover.ascent().climb(bracket.u()));
-  prover.consider(prover.ascent().climb_from_farthest(starts, local));
+  if (request.ceiling < kInfinity && starts > 1) {
+    prover.consider(prover.ascent().climb_from_farthest(1));
+  }
+  if (!task.abandoned) prover.consider(prover.ascent().climb_from_farthest(starts, local));
 
   // Step 3: obtuse and right angles.
   if (!task.abandoned && task.level() > kMaybeObtuse) problem.solve_convex_case();

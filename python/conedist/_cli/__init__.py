@@ -12,6 +12,7 @@ from conedist._cli import (
     distance,
     embed,
     explain,
+    index,
     inspect,
     nearest,
     pairwise,
@@ -21,7 +22,19 @@ from conedist._cli.options import Parser
 from conedist._cli.output import QUIET, say
 from conedist._core import __version__
 
-_COMMANDS = demo, inspect, distance, explain, pairwise, nearest, classify, verify, convert, embed
+_COMMANDS = (
+    demo,
+    inspect,
+    distance,
+    explain,
+    pairwise,
+    nearest,
+    index,
+    classify,
+    verify,
+    convert,
+    embed,
+)
 _EXAMPLES = """\
 examples:
   conedist demo

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from conedist._matrix.job import Job
+from conedist._jobs.job import Job
 from conedist._system.kernels import vector_kernel
 
 if TYPE_CHECKING:
-    from conedist._matrix.cluster import Cluster
+    from conedist._jobs.cluster import Cluster
 
 
 def add_options(parser: argparse.ArgumentParser) -> "argparse._ArgumentGroup":
@@ -36,7 +36,7 @@ def connected(args: argparse.Namespace, job: Job) -> Iterator["Cluster | None"]:
     if args.scheduler is None:
         yield None
         return
-    from conedist._matrix.cluster import connect
+    from conedist._jobs.cluster import connect
 
     with connect(args.scheduler) as cluster:
         yield cluster

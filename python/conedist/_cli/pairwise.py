@@ -26,9 +26,9 @@ from conedist._cli import inputs, jobs, options, output
 from conedist._files import Sets, write_matrix
 from conedist._files.cones import cones_of
 from conedist._files.sets import Array
+from conedist._jobs.job import Job
+from conedist._jobs.run import run_job
 from conedist._matrix.checkpoint import MatrixCheckpoint
-from conedist._matrix.job import Job
-from conedist._matrix.run import run_job
 from conedist._matrix.store import new_store, stored_shape
 from conedist._solve.settings import (
     KELLEY_MAX_ITER,
@@ -40,7 +40,7 @@ from conedist._system.errors import FileError
 from conedist._system.memory import require_memory, size_text
 
 if TYPE_CHECKING:
-    from conedist._matrix.cluster import Cluster
+    from conedist._jobs.cluster import Cluster
 
 #: The formats that hold the upper bounds too.
 _WITH_BOUNDS = (".npz", ".mat")

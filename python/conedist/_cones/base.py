@@ -193,7 +193,8 @@ def naming(name: str) -> Iterator[None]:
     try:
         yield
     except ValueError as error:
-        raise ValueError(f"{name}: {error}") from None
+        kind = _core.OnlyOrigin if isinstance(error, _core.OnlyOrigin) else ValueError
+        raise kind(f"{name}: {error}") from None
 
 
 def read_cone(value: ConeLike | Rows, name: str) -> Cone | Rows:

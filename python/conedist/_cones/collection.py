@@ -1,8 +1,8 @@
 """Many cones, prepared a block at a time, so that memory does not grow with their number."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
-from typing import Any, TypeAlias
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,13 +11,14 @@ from conedist import _core
 from conedist._cones.base import Cone, ConeLike, moved, read_cone, side_of
 from conedist._cones.description import exact_numbers
 from conedist._cones.precision import (
+    CLEAR_LEAN,
     misjudges_lines,
     nearly_holds_line,
     warn_of_misjudged,
     warn_of_near_lines,
 )
 from conedist._input.alignment import Missing, Move, Side, align
-from conedist._input.arrays import DOUBLE, Rows, epsilon_of, for_core, require_same_space
+from conedist._input.arrays import DOUBLE, Array, Rows, epsilon_of, for_core, require_same_space
 from conedist._input.names import Names
 from conedist._input.rows import read_array
 from conedist._input.sets import count_of, part_of, sets_of
@@ -28,6 +29,8 @@ ConesLike: TypeAlias = Iterable[ConeLike] | ArrayLike
 #: A block ends at this many cones, or at this many entries of generators and Gram matrices.
 BLOCK_CONES = 1024
 BLOCK_ENTRIES = 8_000_000
+
+_ARRAYS = (np.ndarray, np.memmap)
 
 
 def collect(
@@ -50,14 +53,23 @@ def collect(
     return collections
 
 
+class _Outline(NamedTuple):
+    shape: tuple[int, ...]
+    names: Names | None
+    prepared: bool
+    #: The position of a revolution cone with names, each of which may refuse to move.
+    position: int | None = None
+
+
 class _Survey:
     """A first look at an argument: its sets, and what their alignment and their blocks need.
 
     Attributes:
-        outlines: The shape and the names of each set, and whether it is prepared. The first stands
-            for all in a 3-D array.
+        outlines: Each distinct outline of a set, with the position of the first set that has it.
+        kinds: For each set, the number of its outline.
         named: The first set with each order of names.
         narrow, wide: Whether some array has fewer digits than a double, or may have more.
+        plain: Whether all are NumPy's arrays of floats, which the core takes as they are.
     """
 
     def __init__(self, cones: Any, name: str) -> None:
@@ -65,25 +77,41 @@ class _Survey:
             wanted = f"{name} must be a sequence of cones, or a 3-D array"
             raise TypeError(f"{wanted}, but is one cone; write it as [cone]")
         self.name, self.sets = name, sets_of(cones, name)
-        self.outlines: list[tuple[tuple[int, ...], Names | None, bool]] = []
         self.named: dict[Names, Side] = {}
         self.narrow = self.wide = False
+        self.outlines: dict[_Outline, int] = {}
         count = count_of(self.sets)
-        for i in range(count if isinstance(self.sets, list) else min(count, 1)):
-            item = self.sets[i]
-            if (
-                type(item) is np.ndarray
-                and item.ndim == 2
-                and item.size
-                and item.dtype.kind in "biuf"
-            ):
-                self.outlines.append((item.shape, None, False))
-                self.narrow = self.narrow or epsilon_of(item.dtype) > DOUBLE
-                self.wide = self.wide or _may_be_rounded(item)
-            else:
-                self._add(self._read(item, f"{name}[{i}]"), f"{name}[{i}]")
+        looked_at = self.sets if isinstance(self.sets, list) else [self.sets[0]] if count else []
+        # Thousands of arrays have few shapes and types, and each of those is examined once.
+        looks = [(a.shape, a.dtype) if type(a) in _ARRAYS else None for a in looked_at]
+        arrays = {look: self._outline_of(*look) for look in set(looks) if look}
+        self.plain = type(self.sets) in (list, *_ARRAYS) and all(
+            look and arrays[look] and _is_float(look[1]) for look in set(looks)
+        )
+        numbers: dict[_Outline, int] = {}
+        known: dict[Any, int] = {}
+        kinds = []
+        for i, look in enumerate(looks):
+            if (kind := known.get(look)) is None:
+                outline = arrays[look] if look else None
+                found = outline or self._add(self._read(looked_at[i], f"{name}[{i}]"), i)
+                kind = numbers.setdefault(found, len(numbers))
+                self.outlines.setdefault(found, i)
+                if outline:
+                    known[look] = kind
+            kinds.append(kind)
+        self.kinds = np.broadcast_to(np.array(kinds, np.intp), count)
 
-    def _add(self, item: Cone | Rows, name: str) -> None:
+    def _outline_of(self, shape: tuple[int, ...], dtype: np.dtype[Any]) -> _Outline | None:
+        """None for an array that has to be read to be understood."""
+        if len(shape) != 2 or not all(shape) or dtype.kind not in "biuf":
+            return None
+        self.narrow = self.narrow or epsilon_of(dtype) > DOUBLE
+        self.wide = self.wide or _may_be_rounded(dtype)
+        return _Outline(shape, None, False)
+
+    def _add(self, item: Cone | Rows, i: int) -> _Outline:
+        name = f"{self.name}[{i}]"
         side = side_of(item, name)
         # Equal names are kept once, however many sets have them.
         names = side.coordinates
@@ -92,10 +120,11 @@ class _Survey:
             names = first.coordinates
             if first.shape[-1] != side.shape[-1]:
                 require_same_space(first.name, first.shape, name, side.shape)
-        self.outlines.append((side.shape, names, isinstance(item, Cone)))
         if isinstance(item, Rows):
             self.narrow = self.narrow or item.epsilon > DOUBLE
-            self.wide = self.wide or _may_be_rounded(item.given)
+            self.wide = self.wide or _may_be_rounded(item.given.dtype)
+        round_one = i if len(side.shape) == 1 and names is not None else None
+        return _Outline(side.shape, names, isinstance(item, Cone), round_one)
 
     def _read(self, item: Any, name: str) -> Cone | Rows:
         if isinstance(item, Cone):
@@ -116,38 +145,39 @@ class Collection:
         coordinates: The names of the first cone that has any, once it is aligned.
         blocks: The runs of cones that are prepared together.
         block_bytes: The least memory that preparing the largest block takes.
+        entries: How many numbers all cones have.
     """
 
     def __init__(self, survey: _Survey, moves: dict[Names | None, Move]) -> None:
         self.name, self._sets, self._narrow = survey.name, survey.sets, survey.narrow
-        self._wide, self._moves = survey.wide, moves
+        self._wide, self._plain, self._moves = survey.wide, survey.plain, moves
         names = next(filter(None, survey.named), () if survey.named else None)
         self.coordinates = moves[names].names if names in moves else names
-        self.blocks: list[slice] = []
-        self.block_bytes = 0
         self.first_shape: tuple[int, ...] = ()
-        start = entries = kept = 0
-        count = len(self)
-        for i in range(count):
-            if i < len(survey.outlines):
-                shape, names, prepared = survey.outlines[i]
-                if names in moves:
-                    shape = *shape[:-1], len(moves[names].names)
-                    if prepared and len(shape) == 1:  # A revolution cone may refuse to move.
-                        self.item(i)
-                    prepared = False
-                self.first_shape = self.first_shape or shape
-                if shape[-1] != self.first_shape[-1]:
-                    name = self.name
-                    require_same_space(f"{name}[0]", self.first_shape, f"{name}[{i}]", shape)
-                size = math.prod(shape) + min(shape[0], 2048) ** 2 * (len(shape) - 1)
-                lasting, passing = (0, 0) if prepared else _bytes_to_prepare(shape)
-            entries += size
-            kept += lasting
-            self.block_bytes = max(self.block_bytes, kept + passing)
-            if entries >= BLOCK_ENTRIES or i + 1 - start == BLOCK_CONES or i + 1 == count:
-                self.blocks.append(slice(start, i + 1))
-                start, entries, kept = i + 1, 0, 0
+        costs = [self._costs(outline, i) for outline, i in survey.outlines.items()]
+        entries, sizes, lasting, passing = np.array(costs, float).reshape(-1, 4)[survey.kinds].T
+        self.entries = int(entries.sum())
+        self.blocks: list[slice] = []
+        self.block_bytes = start = 0
+        while start < len(sizes):
+            filled = np.cumsum(sizes[start : start + BLOCK_CONES])
+            count = min(len(filled), int(np.searchsorted(filled, BLOCK_ENTRIES)) + 1)
+            self.blocks.append(block := slice(start, start := start + count))
+            most = (np.cumsum(lasting[block]) + passing[block]).max()
+            self.block_bytes = max(self.block_bytes, int(most))
+
+    def _costs(self, outline: _Outline, i: int) -> tuple[int, int, int, int]:
+        """A set's entries, those with its Gram matrix, and the two of `_bytes_to_prepare`."""
+        shape, names, prepared, _ = outline
+        if names in self._moves:
+            shape = *shape[:-1], len(self._moves[names].names)
+            if prepared and len(shape) == 1:  # A revolution cone may refuse to move.
+                self.item(i)
+            prepared = False
+        self.first_shape = self.first_shape or shape
+        require_same_space(f"{self.name}[0]", self.first_shape, f"{self.name}[{i}]", shape)
+        size = math.prod(shape) + min(shape[0], 2048) ** 2 * (len(shape) - 1)
+        return math.prod(shape), size, *((0, 0) if prepared else _bytes_to_prepare(shape))
 
     def __len__(self) -> int:
         return count_of(self._sets)
@@ -177,31 +207,42 @@ class Collection:
 
     def prepare(self, block: slice, threads: int) -> list[_core.Cone]:
         with explaining_memory(f"preparing {self._name_of(block)}", SMALLER_CONES):
-            return prepare_all(list(self.items(block)), self.name, block.start, threads)
+            if not self._plain:
+                return prepare_all(list(self.items(block)), self.name, block.start, threads)
+            names = [f"{self.name}[{i}]" for i in range(block.start, block.stop)]
+            return _core.prepare(list(self._sets[block]), names, threads)
 
     def check(self, threads: int, always: bool = False) -> None:
         """Raise now what preparing a later block would raise in the middle of a long job.
 
-        A single block is taken to be prepared at once, and is looked at only if `always`.
+        A single block is taken to be prepared at once, and is looked at only if `always`. Also warn
+        once of the arrays whose lines depend on their own rounding, or on the solver's.
         """
         require_memory(self.block_bytes, f"preparing the cones of {self.name}", SMALLER_CONES)
-        if len(self.blocks) == 1 and not always:
-            return
-        for i, item in enumerate(self):
-            if isinstance(item, Rows) and _may_be_refused(item.values):
+        near_lines = []
+        for block in self.blocks if len(self.blocks) > 1 or always or self._narrow else ():
+            positions, leans = self._leans(block, threads)
+            for i in positions[np.isnan(leans)].tolist():
                 self.prepare(slice(i, i + 1), threads)
-
-    def check_precision(self) -> None:
-        """Warn once of the arrays whose lines depend on their own rounding, or on the solver's."""
+            for i in positions[~(leans > CLEAR_LEAN)].tolist() if self._narrow else ():
+                item = self.item(i)
+                if isinstance(item, Rows) and nearly_holds_line(item):
+                    near_lines.append(f"{self.name}[{i}]")
         for i, item in enumerate(self if self._wide else ()):
-            if isinstance(item, Rows) and _may_be_rounded(item.given):
+            if isinstance(item, Rows) and _may_be_rounded(item.given.dtype):
                 exact = exact_numbers(item)
                 if exact is not None and misjudges_lines(exact, item.values):
                     warn_of_misjudged(f"{self.name}[{i}]")
                     break
-        if self._narrow:
-            arrays = ((i, item) for i, item in enumerate(self) if isinstance(item, Rows))
-            warn_of_near_lines([f"{self.name}[{i}]" for i, a in arrays if nearly_holds_line(a)])
+        warn_of_near_lines(near_lines)
+
+    def _leans(self, block: slice, threads: int) -> tuple[NDArray[np.intp], Array]:
+        """The positions of a block's arrays, and the core's `least_leans` of them."""
+        if self._plain:
+            positions = np.arange(block.start, block.stop)
+            return positions, _core.least_leans(list(self._sets[block]), threads)
+        arrays = _arrays_in(self.items(block), block.start)
+        return np.array(list(arrays), np.intp), _core.least_leans(list(arrays.values()), threads)
 
     def _name_of(self, block: slice) -> str:
         if block.stop - block.start == 1:
@@ -209,11 +250,21 @@ class Collection:
         return f"{self.name}[{block.start}:{block.stop}]"
 
 
-def prepare_all(items: list[Cone | Rows], name: str, start: int, threads: int) -> list[_core.Cone]:
+def _is_float(dtype: np.dtype[Any]) -> bool:
+    return dtype.kind == "f" and dtype.itemsize <= 8 and dtype.isnative
+
+
+def _arrays_in(items: Iterable[Cone | Rows], start: int) -> dict[int, NDArray[Any]]:
+    """Those that are not cones yet, by position and as the core takes them."""
+    arrays = {i: item.values for i, item in enumerate(items, start) if isinstance(item, Rows)}
+    return {i: a if _is_float(a.dtype) else for_core(a) for i, a in arrays.items()}
+
+
+def prepare_all(
+    items: Sequence[Cone | Rows], name: str, start: int, threads: int
+) -> list[_core.Cone]:
     """The core's cones for the items of the collection `name` from number `start` on."""
-    raw = {
-        i: for_core(item.values) for i, item in enumerate(items, start) if isinstance(item, Rows)
-    }
+    raw = _arrays_in(items, start)
     made = iter(_core.prepare(list(raw.values()), [f"{name}[{i}]" for i in raw], threads))
     return [item._prepared if isinstance(item, Cone) else next(made) for item in items]
 
@@ -221,22 +272,12 @@ def prepare_all(items: list[Cone | Rows], name: str, start: int, threads: int) -
 def _bytes_to_prepare(shape: tuple[int, ...]) -> tuple[int, int]:
     """The memory that the core keeps, and what it takes besides for a moment.
 
-    It keeps the rows in single precision, padded to 16 entries, and works on a copy in double
-    precision, which it keeps too unless single precision holds the numbers exactly.
+    It keeps the rows, in single precision if that holds them, and finds their inner products from a
+    copy in double precision.
     """
-    return 4 * math.prod(shape[:-1]) * 16 * math.ceil(shape[-1] / 16), 8 * math.prod(shape)
+    return 4 * math.prod(shape), 8 * math.prod(shape)
 
 
-def _may_be_rounded(rows: NDArray[Any]) -> bool:
+def _may_be_rounded(dtype: np.dtype[Any]) -> bool:
     """Whether the type holds exact numbers that doubles do not."""
-    return rows.dtype in (np.int64, np.uint64, object)
-
-
-def _may_be_refused(rows: NDArray[Any]) -> bool:
-    """Whether the core may refuse a cone. This costs a fraction of preparing it."""
-    if rows.size > BLOCK_ENTRIES:
-        return True
-    if rows.dtype == np.float16:  # NumPy compares these slowly; their bits have the same order.
-        return not 0 < (rows.view(np.uint16) & 0x7FFF).max() < 0x7C00
-    least, most = float(rows.min()), float(rows.max())
-    return not (math.isfinite(least) and math.isfinite(most)) or least == most == 0
+    return dtype in (np.int64, np.uint64, object)

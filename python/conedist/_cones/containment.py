@@ -34,9 +34,9 @@ def lies_within(
     `decide` says whether Θ is 0, in exact arithmetic, if it can. It is asked where rounding leaves
     the answer open, and for `exact` numbers also where the answer lies in the last digits.
     """
-    angle, upper = _core.solve(inner, outer, _Settings("local", tol))[:2]
-    if angle <= tol < upper:
-        angle, upper = _core.solve(inner, outer, _Settings("auto", tol - angle))[:2]
+    angle, upper = _core.solve(inner, outer, _Settings("auto", tol), tol)[:2]
+    if 0 < angle <= tol < upper <= angle + tol:  # It is proved, but not finely enough.
+        angle, upper = _core.solve(inner, outer, _Settings("auto", tol - angle), tol)[:2]
     # A closed form's upper end differs from its angle by rounding alone, which tol=0 must survive.
     settled = angle > tol or upper <= max(tol, angle + LAST_DIGITS)
     if not settled or (exact and max(angle, tol) < LAST_DIGITS):

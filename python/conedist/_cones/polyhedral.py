@@ -160,12 +160,14 @@ class PolyhedralCone(Convertible):
         self._keep(prepared, rows, exact := exact_numbers(rows))
         self._misjudged = exact is not None and precision.misjudges_lines(exact, values)
         self._row_names = rows.generators or None
-        fractions, exponents = np.frexp(_core.row_peaks(values))
+        exponents = prepared.row_exponents()
+        self._nonzero = exponents != _core.ZERO_ROW
+        exponents *= self._nonzero
         if rows.values.itemsize > values.itemsize == 8:  # Long doubles were scaled on their way.
             exponents += row_exponents(rows.values)
         if rows.rescaled:
             exponents += _powers_between(rows.given, values)
-        self._nonzero, self._exponents = fractions.astype(bool), exponents
+        self._exponents = exponents
 
     def _rows(self) -> Rows:
         rows = super()._rows()._replace(generators=self._row_names)

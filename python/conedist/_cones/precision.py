@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from conedist import _core
 from conedist._cones.description import Description, exact_numbers, rank_exceeds
-from conedist._input.arrays import DOUBLE, SINGLE, Array, Rows
+from conedist._input.arrays import DOUBLE, SINGLE, Array, Rows, for_core
 from conedist._system.errors import warn_at_caller
 
 #: The default `rank_tol` for double precision and for integers.
@@ -84,19 +84,24 @@ def _is_wide(rows: Array) -> bool:
     return bool(len(rows) <= rows.shape[1])
 
 
+def _reach(epsilon: float) -> float:
+    """How far rounding may have moved a cone. Centring on a large mean multiplies the error."""
+    return max(2 * epsilon, 128 * SINGLE)
+
+
+#: A cone whose least lean is above this holds no line in any precision, not even in bfloat16.
+CLEAR_LEAN = 2 * _reach(2.0**-7)
+
+
 def nearly_holds_line(rows: Rows) -> bool:
     """Whether rounding may have opened a line of the cone, or added a dimension beside one."""
     values = rows.values
     if rows.epsilon <= DOUBLE or len(values) < 2 or values.size * min(values.shape) > _MOST_WORK:
         return False
-    if values.dtype == np.float16:  # NumPy is slow on these, so their sign bits come first.
-        if values.view(np.int16).min() >= 0:
-            return False
-        values = values.astype(np.float32)
-    if not -math.inf < values.min() < 0:
+    reach = _reach(rows.epsilon)
+    if _is_clearly_pointed(values, reach) or not -math.inf < values.min() < 0:
         return False
-    reach = max(2 * rows.epsilon, 128 * SINGLE)  # Centring on a large mean multiplies the error.
-    if _is_clearly_pointed(values, reach) or not values.max() < math.inf:
+    if not values.max() < math.inf:
         return False
     unit = unit_rows(values)
     depth = _distance_from_origin(unit)
@@ -107,15 +112,8 @@ def nearly_holds_line(rows: Rows) -> bool:
 
 
 def _is_clearly_pointed(values: NDArray[Any], reach: float) -> bool:
-    """Whether every row leans towards the mean direction, by more than `reach`.
-
-    This settles most cones without a copy of their rows. A zero row or an overflow fails it.
-    """
-    rows = values.astype(np.result_type(values, np.float32), copy=False)
-    with np.errstate(all="ignore"):
-        lengths = np.sqrt(np.einsum("ij,ij->i", rows, rows))
-        centre = (1 / lengths) @ rows
-        return bool((rows @ centre / lengths).min() > 2 * reach * np.linalg.norm(centre))
+    """Whether every row leans towards the mean direction by more than `reach`, as most cones do."""
+    return bool(_core.least_leans([for_core(values)], 1)[0] > 2 * reach)
 
 
 def _distance_from_origin(points: Array) -> float:

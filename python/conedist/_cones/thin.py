@@ -23,7 +23,7 @@ _GAIN = 100
 _MOST_ENTRIES = 250_000
 
 
-class OnlyOrigin(ValueError):
+class OnlyOrigin(_core.OnlyOrigin):
     def __init__(self, message: str = "") -> None:
         cause = "only the origin meets all the constraints, so there is no direction"
         super().__init__(message or f"InequalityCone: {cause}")
@@ -44,9 +44,10 @@ def prepare_exact(
     by_normals = None
     try:
         by_normals = _core.inequalities(values[:first], values[first:])
+    except _core.OnlyOrigin:
+        pass
     except ValueError as error:
-        if "origin" not in str(error):
-            raise ValueError(f"InequalityCone: {error}") from None
+        raise ValueError(f"InequalityCone: {error}") from None
     misjudged = len(values) > 0 and precision.misjudges_lines(
         both_ways(exact, equalities), both_ways(values, equalities)
     )

@@ -6,8 +6,8 @@ from conedist._cones.collection import ConesLike
 from conedist._input.alignment import Missing
 from conedist._input.arrays import Array
 from conedist._input.scalars import exponent
-from conedist._matrix.job import Job
-from conedist._matrix.run import cluster_of, run_job
+from conedist._jobs.job import Job
+from conedist._jobs.run import cluster_of, run_job
 from conedist._matrix.store import given_store, new_store
 from conedist._solve.settings import (
     KELLEY_MAX_ITER,
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 Bounds: TypeAlias = tuple[Array, Array]
 
 
-class _Keywords(TypedDict, total=False):
+class Keywords(TypedDict, total=False):
     """The keywords that have no bearing on the type of the result."""
 
     method: Method
@@ -70,7 +70,7 @@ def pairwise_distances(
     out: Array | None = None,
     return_bounds: Literal[False] = False,
     condensed: bool = False,
-    **keywords: "Unpack[_Keywords]",
+    **keywords: "Unpack[Keywords]",
 ) -> Array: ...
 @overload
 def pairwise_distances(
@@ -81,7 +81,7 @@ def pairwise_distances(
     out: Bounds | None = None,
     return_bounds: Literal[True],
     condensed: bool = False,
-    **keywords: "Unpack[_Keywords]",
+    **keywords: "Unpack[Keywords]",
 ) -> Bounds: ...
 @overload
 def pairwise_distances(
@@ -92,7 +92,7 @@ def pairwise_distances(
     out: Array | Bounds | None = None,
     return_bounds: bool,
     condensed: bool = False,
-    **keywords: "Unpack[_Keywords]",
+    **keywords: "Unpack[Keywords]",
 ) -> Array | Bounds: ...
 def pairwise_distances(
     X: ConesLike,
@@ -167,7 +167,7 @@ def pairwise_angles(
     *,
     out: Array | None = None,
     return_bounds: Literal[False] = False,
-    **keywords: "Unpack[_Keywords]",
+    **keywords: "Unpack[Keywords]",
 ) -> Array: ...
 @overload
 def pairwise_angles(
@@ -176,7 +176,7 @@ def pairwise_angles(
     *,
     out: Bounds | None = None,
     return_bounds: Literal[True],
-    **keywords: "Unpack[_Keywords]",
+    **keywords: "Unpack[Keywords]",
 ) -> Bounds: ...
 @overload
 def pairwise_angles(
@@ -185,7 +185,7 @@ def pairwise_angles(
     *,
     out: Array | Bounds | None = None,
     return_bounds: bool,
-    **keywords: "Unpack[_Keywords]",
+    **keywords: "Unpack[Keywords]",
 ) -> Array | Bounds: ...
 def pairwise_angles(
     X: ConesLike,

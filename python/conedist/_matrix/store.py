@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from conedist._cones.collection import Collection
 from conedist._input.arrays import Array, require_output
-from conedist._matrix.job import Job, TileResult
-from conedist._matrix.mapped import overlap, reserve_mapped
+from conedist._jobs.job import Job, TileResult
+from conedist._jobs.mapped import overlap, reserve_mapped
 from conedist._system.memory import explaining_memory, require_memory, size_text
 
 
@@ -57,20 +58,27 @@ def new_store(job: Job, condensed: bool, working: int, advice: str) -> Store:
 
 
 def given_store(job: Job, condensed: bool, out: Any) -> Store:
+    shape = stored_shape(job, condensed)
+    return Store(given_planes(out, shape, job.spec.planes == 2, job.collections), job.shape[1])
+
+
+def given_planes(
+    out: Any, shape: tuple[int, ...], bounds: bool, inputs: Sequence[Collection]
+) -> list[Array]:
     """The caller's `out`, checked."""
     names: Sequence[str] = ("out",)
-    if job.spec.planes == 2:
+    if bounds:
         if not isinstance(out, (tuple, list)) or len(out) != 2:
             raise TypeError("with return_bounds=True, out must be two arrays, (lower, upper)")
         names = "out[0]", "out[1]"
-    planes = list(out) if job.spec.planes == 2 else [out]
+    planes = list(out) if bounds else [out]
     for name, plane in zip(names, planes, strict=True):
-        require_output(plane, name, stored_shape(job, condensed), np.float64)
-        for cones in job.collections:
+        require_output(plane, name, shape, np.float64)
+        for cones in inputs:
             if overlap(plane, cones.arrays()):
                 raise ValueError(f"{name} overlaps {cones.name}, which writing to it would destroy")
     if overlap(planes[0], planes[1:]):
         raise ValueError("out[0] and out[1] overlap")
     for plane in planes:
         reserve_mapped(plane)
-    return Store(planes, job.shape[1])
+    return planes

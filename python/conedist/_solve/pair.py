@@ -12,9 +12,9 @@ from conedist._cones.containment import LAST_DIGITS
 from conedist._cones.kinds import as_pair
 from conedist._cones.membership import includes
 from conedist._input.alignment import Missing
-from conedist._input.scalars import exponent
+from conedist._input.scalars import exponent, tolerance
 from conedist._solve.evidence import wants_certificate, with_certificate
-from conedist._solve.result import AngleResult, Unproved, result_from
+from conedist._solve.result import AngleResult, UncertifiedWarning, Unproved, result_from
 from conedist._solve.settings import (
     KELLEY_MAX_ITER,
     KELLEY_TOL,
@@ -24,6 +24,7 @@ from conedist._solve.settings import (
     Settings,
     pair_settings,
 )
+from conedist._system.errors import warn_at_caller
 from conedist._system.memory import SMALLER_CONES, out_of_memory
 
 #: The entries of two cones up to which exact arithmetic is tried, with a time limit and without.
@@ -41,6 +42,7 @@ def solve(
     kelley_max_iter: int = KELLEY_MAX_ITER,
     missing: Missing = "error",
     certificate: bool = False,
+    threshold: float | None = None,
 ) -> AngleResult:
     """Bracket the max-min angle Θ(P, Q): the angle from the farthest direction of P to Q.
 
@@ -70,9 +72,15 @@ def solve(
             - "position" ignores all names.
         certificate: Whether to add a `Certificate`, from which `verify` proves both bounds again.
             It needs the extra "verify", and changes nothing else in the result.
+        threshold: An angle, if the question is only whether Θ is above it. The work then stops,
+            with the status "decided", once ``angle > threshold`` or ``upper <= threshold``.
 
     Returns:
         An `AngleResult` with ``angle <= the true angle <= upper``, however the work stopped.
+
+    Warns:
+        UncertifiedWarning: If the bracket still holds the `threshold`, so that neither answer is
+            proved. That includes an angle within `tol` of it.
 
     Example:
         The direction of the quadrant that is farthest from this wedge is the y axis.
@@ -83,18 +91,30 @@ def solve(
         (0.7854, True)
         >>> np.allclose(result.u, [0, 1])
         True
+        >>> result = cd.solve(quadrant, wedge, threshold=0.5)
+        >>> result.status, result.angle > 0.5
+        ('decided', True)
     """
     settings = pair_settings(method, tol, time_limit, kelley_tol, kelley_max_iter).settings
     certificate = certificate is not False and wants_certificate(certificate)
+    if threshold is not None:
+        threshold = tolerance(threshold, "threshold")
     p, q = as_pair(P, Q, missing)
     try:
-        found = _core.solve(p._prepared, q._prepared, settings)
+        found = _core.solve(p._prepared, q._prepared, settings, threshold)
     except MemoryError as error:
         raise out_of_memory("comparing cones", SMALLER_CONES) from error
     result = result_from(found, settings.tol)
-    if not result.certified and _is_nested(p, q, result.angle, settings):
-        result = replace(
-            result, angle=0.0, upper=0.0, certified=True, status="certified", v=result.u
+    is_open = not result.certified if threshold is None else result.status != "decided"
+    if is_open and _is_nested(p, q, result.angle, settings):
+        status = "certified" if threshold is None else "decided"
+        result = replace(result, angle=0.0, upper=0.0, certified=True, status=status, v=result.u)
+    elif is_open and threshold is not None:
+        advice = "lower tol" if result.certified else f"its status is {result.status!r}"
+        warn_at_caller(
+            f"the angle lies between {result.angle:.9g} and {result.upper:.9g}, so it is not"
+            f" decided whether it is above the threshold {threshold:.9g}; {advice}",
+            UncertifiedWarning,
         )
     return with_certificate(result, "max-min", p, q, settings) if certificate else result
 

@@ -21,7 +21,7 @@ class UncertifiedWarning(UserWarning):
     """A plain number was returned, but its bracket is wider than `tol`, so it is only a bound.
 
     The methods "auto" and "global" give this warning once a call. A call that returns the brackets
-    themselves does not give it.
+    themselves does not give it, unless one leaves the question of a `threshold` open.
 
     Example:
         To make an unproved value an error:
@@ -47,6 +47,7 @@ class AngleResult:
         status: Why the work ended, and so what may help.
 
             - "certified": the bracket closed.
+            - "decided": it lies on one side of the `threshold` of `solve`.
             - "converged": "local" or a Kelley method met its own test. Try "auto".
             - "iteration_limit": a Kelley method took `kelley_max_iter` steps. Allow more.
             - "budget": the fixed work of "auto" is spent. Try "global".

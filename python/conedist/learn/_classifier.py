@@ -14,10 +14,10 @@ from conedist._cones.kinds import as_cone
 from conedist._cones.polyhedral import InequalityCone, PolyhedralCone
 from conedist._cones.revolution import RevolutionCone
 from conedist._cones.subspace import Subspace
+from conedist._index.nearest import nearest_cones
 from conedist._input.alignment import Missing
 from conedist._input.arrays import Array, Rows
 from conedist._input.scalars import exponent, whole_number
-from conedist._matrix.nearest import nearest_cones
 from conedist._matrix.pairwise import (
     pairwise_angles,
     pairwise_distances,
@@ -130,11 +130,16 @@ class ConeClassifier(ClassifierMixin, SetEstimator):  # type: ignore[misc]
             ['north']
         """
         queries = self._queries(X)
-        if self.directed and self.reduce is None:
-            nearest = self._distances(queries).argmin(axis=1)
-        else:
-            found = nearest_cones(queries, self.cones_, 1, self.r, self.reduce, **self._keywords())
-            nearest = found[1][:, 0]
+        nearest = nearest_cones(
+            queries,
+            self.cones_,
+            1,
+            self.r,
+            self.reduce,
+            directed=bool(self.directed),
+            return_distance=False,
+            **self._keywords(),
+        )[:, 0]
         labels: NDArray[Any] = self.classes_[self.cone_classes_[nearest]]
         return labels
 

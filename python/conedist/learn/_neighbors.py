@@ -11,10 +11,10 @@ from sklearn.base import ClassNamePrefixFeaturesOutMixin  # type: ignore[import-
 
 from conedist._cones.collection import ConesLike
 from conedist._cones.kinds import as_cone
+from conedist._index.nearest import cones_within, nearest_cones
 from conedist._input.alignment import Missing
 from conedist._input.arrays import Array
 from conedist._input.scalars import exponent, tolerance, whole_number
-from conedist._matrix.nearest import cones_within, nearest_cones
 from conedist._solve.settings import (
     KELLEY_MAX_ITER,
     KELLEY_TOL,

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import conedist as cd
-from conedist._matrix.job import Job
-from conedist._matrix.state import fingerprint
+from conedist._jobs.job import Job
+from conedist._jobs.state import fingerprint
 from conedist._solve.settings import settings_without_proof
 
 

@@ -102,7 +102,7 @@ def test_an_interrupt_stops_the_workers(client, cluster, monkeypatch):
         wait_until(lambda: running() == 4)
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("conedist._matrix.cluster._Dispatcher.collect", interrupt)
+    monkeypatch.setattr("conedist._jobs.cluster._Dispatcher.collect", interrupt)
     endless = np.abs(np.random.default_rng(0).normal(size=(8, 300, 40))) - 0.2
     with pytest.raises(KeyboardInterrupt):
         cd.pairwise_distances(

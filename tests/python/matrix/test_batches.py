@@ -92,7 +92,7 @@ def test_a_bad_cone_in_a_later_block_is_named(rng, monkeypatch):
 @pytest.mark.parametrize("bad", [np.nan, np.inf, -np.inf, -0.0])
 def test_it_is_named_before_any_pair_is_computed(rng, monkeypatch, dtype, bad):
     monkeypatch.setattr("conedist._cones.collection.BLOCK_CONES", 2)
-    monkeypatch.setattr("conedist._matrix.job.MatrixSpec.compute", lambda *_: pytest.fail("began"))
+    monkeypatch.setattr("conedist._jobs.job.MatrixSpec.compute", lambda *_: pytest.fail("began"))
     X = rng.normal(size=(7, 3, 4)).astype(dtype)
     X[5] = bad
     with pytest.raises(ValueError, match=r"X\[5\]"):

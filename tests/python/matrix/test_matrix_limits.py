@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import conedist as cd
-from conedist._matrix.mapped import reserve
+from conedist._jobs.mapped import reserve
 from conedist._system import cgroups, memory
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limits")

@@ -10,10 +10,10 @@ import pytest
 import conedist as cd
 from conedist import _core
 from conedist._cones import collection
+from conedist._jobs.job import Job
+from conedist._jobs.local import compute_here
+from conedist._jobs.tiles import Tile, TileQueue, TileSizer
 from conedist._matrix import tiles
-from conedist._matrix.job import Job
-from conedist._matrix.local import compute_here
-from conedist._matrix.tiles import Tile, TileQueue, TileSizer
 from conedist._solve.settings import settings_from
 
 
@@ -209,7 +209,7 @@ def test_a_tile_that_turns_slow_is_cut_up(sets, monkeypatch):
         return pairwise(x, y, r, settings, None)
 
     monkeypatch.setattr(_core, "pairwise", slow_if_large)
-    monkeypatch.setattr("conedist._matrix.job.time.perf_counter", lambda: 0.1 * next(clock))
+    monkeypatch.setattr("conedist._jobs.job.time.perf_counter", lambda: 0.1 * next(clock))
     job = Job(sets, sets[:5], 2, settings_from("auto", 1e-4, None, 1e-3, 1), bounds=False)
     sizes = [finished.tile.pairs for finished in compute_here(job, lambda _: None, timed=True)]
     assert (sum(sizes), max(sizes)) == (55, 2)

@@ -6,7 +6,7 @@ from pathlib import Path
 SOURCE = Path(__file__).resolve().parents[3] / "cpp" / "src"
 #: From the ground up.
 LAYERS = ["conedist", "kernels", "base", "exact", "projection", "frames", "convert", "cones"]
-LAYERS += ["bracket", "closed_form", "local", "proof", "kelley", "solve", "batch"]
+LAYERS += ["bracket", "closed_form", "local", "proof", "kelley", "solve", "batch", "index"]
 
 
 def test_no_folder_includes_one_above_it():

@@ -10,7 +10,8 @@ PACKAGE = Path(__file__).resolve().parents[3] / "python" / "conedist"
 
 #: From the ground up. A folder may import from those before it.
 LAYERS = [
-    *("_core", "_system", "_input", "_cones", "_certificates", "_solve", "_matrix"),
+    *("_core", "_system", "_input", "_cones", "_certificates", "_solve", "_jobs"),
+    *("_matrix", "_index"),
     *("_audit", "_files", "_embed", "learn", "plot", "_cli", "__init__", "__main__"),
 ]
 

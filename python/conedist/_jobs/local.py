@@ -5,8 +5,8 @@ from collections.abc import Callable, Generator
 
 from conedist import _core
 from conedist._cones.collection import Collection
-from conedist._matrix.job import Job, TileResult
-from conedist._matrix.tiles import Tile, TileSizer, block_of
+from conedist._jobs.job import Job, TileResult
+from conedist._jobs.tiles import Tile, TileSizer, block_of
 from conedist._system.memory import affordable_threads
 
 

@@ -1,23 +1,21 @@
-"""A search for neighbours as a job: of each tile, only the least entries are kept."""
+"""A search as a job, for a collection that need not fit in memory: the core searches each tile."""
 
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from conedist import _core
 from conedist._cones.collection import ConesLike
+from conedist._index.question import INDEX, QUERY, VALUE, Question, ranked, ranks_in, require_room
 from conedist._input.alignment import Missing
 from conedist._input.arrays import Array
-from conedist._matrix.job import Job, MatrixSpec, TileResult
-from conedist._matrix.tiles import Tile
+from conedist._jobs.job import Job, MatrixSpec, TileResult
+from conedist._jobs.tiles import Tile
 from conedist._solve.result import Unproved
-from conedist._solve.settings import Reduce, Settings
-
-#: The columns of a table of neighbours, which has one row for each.
-QUERY, INDEX, VALUE, GAP = range(4)
+from conedist._solve.settings import Settings
 
 
 @dataclass(frozen=True)
@@ -28,7 +26,7 @@ class SearchSpec(MatrixSpec):
     if it stands for its mirror image.
     """
 
-    radius: float = math.inf
+    question: Question = field(default_factory=Question)
     known: Array = field(default_factory=lambda: np.empty((0, 0)))
 
     def _values(
@@ -39,15 +37,20 @@ class SearchSpec(MatrixSpec):
         poll: Callable[[int], None],
         unproved: Unproved,
     ) -> tuple[Array, Array | None]:
-        mirror, r = self.mirrors(tile), self.r or 2.0
-        table = _core.neighbours(
-            left, others, mirror, r, self.reduce, self.known, self.radius, self.settings, poll
-        )
-        of_row = table[:, QUERY] < tile.height
-        table[:, QUERY] += np.where(of_row, tile.top, tile.left - tile.height)
-        table[:, INDEX] += np.where(of_row, tile.left, tile.top)
-        unproved.total = tile.height * tile.width * (2 if mirror else 1)
-        return table, None
+        rows, columns = (left, tile.top), (left if others is None else others, tile.left)
+        ways = [(rows, columns, self.known[: tile.height])]
+        if self.mirrors(tile):
+            ways.append((columns, rows, self.known[tile.height :]))
+        tables = []
+        for (queries, first), (gallery, start), known in ways:
+            position = first - start if self.symmetric else None
+            table = _core.search(
+                queries, gallery, position, known, self.question, self.settings, poll
+            )
+            table[:, [QUERY, INDEX]] += first, start
+            tables.append(table)
+            unproved.total += tile.height * tile.width
+        return np.vstack(tables), None
 
 
 class Neighbours:
@@ -65,35 +68,26 @@ class Neighbours:
 
     def add(self, table: Array) -> None:
         if self.k:
-            table, ranks = self._ranked(table)
+            table = table[ranked(table, self.k)]
             queries, places = np.unique(table[:, QUERY].astype(np.intp), return_inverse=True)
             values = np.full((len(queries), self.k), math.inf)
-            values[places, ranks] = table[:, VALUE]
+            values[places, ranks_in(table)] = table[:, VALUE]
             self.known[queries] = np.sort(np.hstack([self.known[queries], values]))[:, : self.k]
         self._tables.append(table)
         self._rows += len(table)
         if self._rows > 2 * self._sorted_rows:
             self.table()
 
-    def _ranked(self, table: Array) -> tuple[Array, NDArray[np.intp]]:
-        """In the order of a stable sort of each row of the matrix, and no further than rank k."""
-        table = table[np.lexsort((table[:, INDEX], table[:, VALUE], table[:, QUERY]))]
-        ranks = np.arange(len(table)) - np.searchsorted(table[:, QUERY], table[:, QUERY])
-        wanted = ranks < (self.k or len(table))
-        return table[wanted], ranks[wanted]
-
     def table(self) -> Array:
         """By query, and nearest first."""
-        self._tables = [self._ranked(np.vstack(self._tables))[0]]
+        table = np.vstack(self._tables)
+        self._tables = [table[ranked(table, self.k)]]
         self._rows = self._sorted_rows = len(self._tables[0])
         return self._tables[0]
 
 
 class Search(Job):
-    """The `k` nearest of Y for each cone of X, or if k is 0, those within the radius.
-
-    With no Y, each cone of X is searched for among the others.
-    """
+    """The neighbours in Y of each cone of X. With no Y, those among the others of X."""
 
     spec: SearchSpec
 
@@ -101,25 +95,33 @@ class Search(Job):
         self,
         X: ConesLike,
         Y: ConesLike | None,
-        k: int,
-        radius: float,
-        r: float,
-        reduce: Reduce | None,
+        question: Question,
         settings: Settings,
         missing: Missing = "error",
     ) -> None:
+        k, reduce = question.k, question.reduce
+        r = None if reduce or question.directed else question.r
         super().__init__(X, Y, r, settings, False, missing, reduce, share=False)
-        self.spec = SearchSpec(None if reduce else r, settings, Y is None, 1, reduce, radius)
+        self.spec = SearchSpec(r, settings, Y is None, 1, reduce, question)
         if Y is not None and k > len(self.y):
             raise ValueError(f"k is {k}, but Y holds only {len(self.y)} cones")
         if Y is None and 0 < len(self.x) <= k:
             raise ValueError(f"k is {k}, but each cone of X has only {len(self.x) - 1} others")
+        require_room(len(self.x), k)
         self.neighbours = Neighbours(len(self.x), k)
+
+    @property
+    def extent(self) -> dict[str, Any]:
+        question = self.spec.question
+        return {"-k": question.k} if question.k else {"--radius": question.radius}
 
     def spec_for(self, tile: Tile, threads: int) -> MatrixSpec:
         known = self.neighbours.known
         parts = [known[tile.rows], *([known[tile.columns]] if self.spec.mirrors(tile) else [])]
-        return replace(self.spec, known=np.vstack(parts)).with_threads(threads)
+        question = self.spec.question
+        if question.k and (tile.height, tile.width) != self.shape:  # Tiles are joined by values.
+            question = replace(question, wants_values=True)
+        return replace(self.spec, question=question, known=np.vstack(parts)).with_threads(threads)
 
     def restore(self, table: Array) -> None:
         """Take stored neighbours, but for those of unfinished tiles, which will come again."""
@@ -135,9 +137,3 @@ class Search(Job):
         for top, bottom, left, right, _ in self.queue.unfinished():
             again |= (top <= rows) & (rows < bottom) & (left <= columns) & (columns < right)
         self.neighbours.add(table[~again])
-
-    def unproved_neighbours(self) -> Unproved:
-        """A pair that is left out is beyond the limit by its lower end, so only these matter."""
-        unproved = Unproved(self.spec.settings.tol)
-        unproved.add(self.neighbours.table()[:, GAP])
-        return unproved

@@ -4,14 +4,14 @@ from collections.abc import Callable
 from contextlib import closing
 from typing import TYPE_CHECKING, Protocol
 
-from conedist._matrix.job import Job, TileResult
-from conedist._matrix.local import compute_here
+from conedist._jobs.job import Job, TileResult
+from conedist._jobs.local import compute_here
 from conedist._system.progress import progress_bar
 
 if TYPE_CHECKING:
     from distributed import Client
 
-    from conedist._matrix.cluster import Cluster
+    from conedist._jobs.cluster import Cluster
 
 
 class Receiver(Protocol):
@@ -24,7 +24,7 @@ def cluster_of(client: "Client | None") -> "Cluster | None":
     """Dask is imported only if there is a client."""
     if client is None:
         return None
-    from conedist._matrix.cluster import Cluster
+    from conedist._jobs.cluster import Cluster
 
     return Cluster(client)
 

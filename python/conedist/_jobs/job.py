@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from conedist import _core
 from conedist._cones.base import side_of
@@ -13,7 +13,7 @@ from conedist._cones.collection import Collection, ConesLike, collect
 from conedist._cones.kinds import with_generators
 from conedist._input.alignment import Missing
 from conedist._input.arrays import Array
-from conedist._matrix.tiles import Tile, TileQueue
+from conedist._jobs.tiles import Tile, TileQueue
 from conedist._solve.result import Unproved
 from conedist._solve.settings import Reduce, Settings
 from conedist._system.memory import SMALLER_CONES, explaining_memory, require_memory
@@ -162,6 +162,11 @@ class Job:
     def collections(self) -> list[Collection]:
         return [self.x] if self.spec.symmetric else [self.x, self.y]
 
+    @property
+    def extent(self) -> dict[str, Any]:
+        """For a search, which of the entries it keeps, by the name of the command's flag."""
+        return {}
+
     def tally(self, condensed: bool) -> Unproved:
         """The counts of a finished job, over the entries that are stored."""
         if not condensed:
@@ -189,7 +194,6 @@ class Job:
                 with_generators(cone, name)
         for cones in self.collections:
             cones.check(self.spec.settings.threads, always=remote or not all(self.shape))
-            cones.check_precision()
         if self.spec.settings.method == "kelley" and all(self.shape):
             self._check_kelley(self.x, self.y)
             if self.spec.r is not None and not self.spec.symmetric:

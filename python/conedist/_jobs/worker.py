@@ -1,16 +1,21 @@
 """What is sent to a Dask worker, and what it does with it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from conedist import _core
 from conedist._cones.base import Cone
 from conedist._cones.collection import Collection, prepare_all
-from conedist._input.arrays import Rows
-from conedist._matrix.job import MatrixSpec, TileResult
-from conedist._matrix.tiles import Tile
+from conedist._input.arrays import Array, Rows
+from conedist._jobs.job import MatrixSpec, TileResult
+from conedist._jobs.tiles import Tile
+from conedist._solve.settings import Settings
 from conedist._system.build import build_name
 from conedist._system.memory import SMALLER_CONES, explaining_memory
+
+#: The name by which every release knows this module.
+OLD_NAME = "conedist._matrix.worker"
 
 
 class Build(NamedTuple):
@@ -26,6 +31,9 @@ class Build(NamedTuple):
 
 def this_build() -> Build:
     return Build(build_name(), _core.vector_kernel())
+
+
+Build.__module__ = this_build.__module__ = OLD_NAME
 
 
 def require_build(found: Build, wanted: Build) -> None:
@@ -73,11 +81,11 @@ class TileTask:
     build: Build
 
 
-def conedist_tile(rows: ConeBlock, columns: ConeBlock, task: TileTask) -> TileResult | None:
-    """The task. Dask's dashboard shows its name."""
+def _stopper(build: Build) -> Callable[[int], None]:
+    """Begins a task, and gives the poll that ends it if it is cancelled."""
     import distributed
 
-    require_build(this_build(), task.build)
+    require_build(this_build(), build)
     worker: Any = distributed.get_worker()
     key = worker.get_current_task()
 
@@ -87,6 +95,20 @@ def conedist_tile(rows: ConeBlock, columns: ConeBlock, task: TileTask) -> TileRe
         if record is None or record.state == "cancelled":
             raise distributed.Reschedule
 
+    return stop_if_cancelled
+
+
+def conedist_tile(rows: ConeBlock, columns: ConeBlock, task: TileTask) -> TileResult | None:
+    """The task of a matrix or a search. Dask's dashboard shows its name."""
+    poll = _stopper(task.build)
     left = rows.prepare(task.tile.rows)
     right = left if task.tile.diagonal else columns.prepare(task.tile.columns)
-    return task.spec.compute(task.tile, left, right, stop_if_cancelled, task.timeout)
+    return task.spec.compute(task.tile, left, right, poll, task.timeout)
+
+
+def conedist_pairs(
+    x: ConeBlock, y: ConeBlock, part: slice, r: float | None, settings: Settings, build: Build
+) -> tuple[slice, Array]:
+    """The task of given pairs: their lower ends, upper ends and gaps."""
+    poll = _stopper(build)
+    return part, _core.paired(x.prepare(part), y.prepare(part), r, settings, poll)[:, 0]

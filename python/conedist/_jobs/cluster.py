@@ -8,22 +8,26 @@ import math
 import threading
 import time
 import warnings
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from conedist._cones.collection import Collection
-from conedist._matrix.job import Job, TileResult
-from conedist._matrix.tiles import Tile, TileSizer, block_of
-from conedist._matrix.worker import (
+from conedist._input.arrays import Array
+from conedist._jobs.job import Job, TileResult
+from conedist._jobs.tiles import Tile, TileSizer, block_of
+from conedist._jobs.worker import (
     Build,
     ConeBlock,
     TileTask,
+    conedist_pairs,
     conedist_tile,
     require_build,
     this_build,
 )
+from conedist._solve.settings import Settings
 from conedist._system.build import build_name
 from conedist._system.extras import needs_extra
 
@@ -67,6 +71,23 @@ class Cluster:
                 yield from dispatcher.collect()
         finally:
             dispatcher.cancel()
+
+    def paired(
+        self, x: Collection, y: Collection, blocks: list[slice], r: float | None, settings: Settings
+    ) -> Iterator[tuple[slice, Array]]:
+        """Yield the values of runs of given pairs. Each task carries its own cones."""
+        threads = max(1, sum(self._client.nthreads().values()))
+        step = max(1, len(x) // (4 * threads))
+        running: deque[Any] = deque()
+        for block in blocks:
+            for start in range(block.start, block.stop, step):
+                part = slice(start, min(start + step, block.stop))
+                task = ConeBlock(x, part), ConeBlock(y, part), part, r, replace(settings, threads=1)
+                running.append(self._client.submit(conedist_pairs, *task, self.build, pure=False))
+                if len(running) > TILES_A_THREAD * threads:
+                    yield running.popleft().result()
+        while running:
+            yield running.popleft().result()
 
 
 @contextmanager

@@ -16,9 +16,8 @@ from conedist._cones.collection import Collection
 from conedist._cones.polyhedral import InequalityCone, PolyhedralCone
 from conedist._cones.revolution import RevolutionCone
 from conedist._input.arrays import Rows
-from conedist._matrix.job import Job
-from conedist._matrix.search import Search
-from conedist._matrix.tiles import Tile
+from conedist._jobs.job import Job
+from conedist._jobs.tiles import Tile
 from conedist._solve import nlopt
 from conedist._solve.result import Unproved
 from conedist._system.atomic import atomic_path
@@ -49,9 +48,7 @@ def fingerprint(job: Job, condensed: bool, kernel: str) -> dict[str, str]:
     }
     if spec.reduce is not None:
         entries["--reduce"] = spec.reduce
-    if isinstance(job, Search):
-        k = job.neighbours.k
-        entries.update({"-k": k} if k else {"--radius": job.spec.radius})
+    entries.update(job.extent)
     if settings.method in _MASTERS:
         entries.update(kelley_tol=settings.kelley_tol, kelley_max_iter=settings.kelley_max_iter)
     return {name: str(value) for name, value in entries.items()}
@@ -86,7 +83,7 @@ def software(job: Job) -> str:
 def write_state(path: Path, job: Job, identity: dict[str, str]) -> None:
     state = {
         "format": FORMAT,
-        "version": VERSION if isinstance(job, Search) else 1,
+        "version": VERSION if job.extent else 1,
         "software": software(job),
         "fingerprint": identity,
         "finished": job.unproved.total,

@@ -1,0 +1,76 @@
+#include "cones/survey.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <cstring>
+#include <vector>
+
+#include "base/interrupt.hpp"
+#include "cones/shape.hpp"
+
+namespace conedist::detail {
+namespace {
+
+/// From IEEE's half precision, which has 5 bits of exponent with a bias of 15, and 10 of fraction.
+void widen_halves(const std::uint16_t* halves, Int count, float* floats) {
+  for (Int i = 0; i < count; ++i) {
+    const std::int32_t magnitude = halves[i] & 0x7FFF;
+    const float subnormal = static_cast<float>(magnitude) * 0x1p-24F;
+    std::uint32_t bits = 0;
+    std::memcpy(&bits, &subnormal, sizeof(bits));
+    const std::uint32_t bias = magnitude < 0x7C00 ? 112U << 23U : 224U << 23U;  // or not finite
+    const std::uint32_t small = magnitude < 0x400 ? ~0U : 0U;
+    bits = (bits & small) | (((magnitude << 13U) + bias) & ~small) | (halves[i] & 0x8000U) << 16U;
+    std::memcpy(&floats[i], &bits, sizeof(bits));
+  }
+}
+
+/// Calls use(the rows as floats or doubles).
+template <class Use>
+auto with_entries(const GivenRows& rows, Use use) {
+  if (rows.entry_size == 8) return use(static_cast<const double*>(rows.entries));
+  if (rows.entry_size == 4) return use(static_cast<const float*>(rows.entries));
+  Grid<float> floats;
+  floats.reshape(1, rows.count * rows.dim);
+  widen_halves(static_cast<const std::uint16_t*>(rows.entries), rows.count * rows.dim, floats[0]);
+  return use(static_cast<const float*>(floats[0]));
+}
+
+template <class T>
+double least_lean_of(const T* rows, Int count, Int dim) {
+  const auto dot = kernels_for<T>().dot;
+  std::vector<double> scales(count);
+  std::vector<T> sum(dim);
+  for (Int i = 0; i < count; ++i) {
+    if (i % 256 == 255) checkpoint();
+    const T* row = rows + i * dim;
+    const double length = std::sqrt(dot(row, row, dim));
+    if (length == 0 && kernels_for<T>().largest(row, dim) == 0) continue;
+    if (!(length > 1e-30 && length < 1e30)) return NAN;
+    scales[i] = 1 / length;
+    const auto scale = static_cast<T>(scales[i]);
+    for (Int k = 0; k < dim; ++k) sum[k] += scale * row[k];
+  }
+  double least = NAN;
+  for (Int i = 0; i < count; ++i) {
+    if (scales[i] > 0) least = std::fmin(least, scales[i] * dot(rows + i * dim, sum.data(), dim));
+  }
+  return least > 0 ? least / std::sqrt(dot(sum.data(), sum.data(), dim)) : least;
+}
+
+}  // namespace
+
+Cone cone_of(const GivenRows& rows) {
+  require_shape(rows.entries, rows.count, rows.dim);
+  return with_entries(
+      rows, [&](auto entries) { return Cone::polyhedral(entries, rows.count, rows.dim); });
+}
+
+double least_lean(const GivenRows& rows) {
+  if (std::max<std::size_t>(rows.count, rows.dim) > std::min(kMaxRows, kMaxDimension)) return NAN;
+  return with_entries(rows,
+                      [&](auto entries) { return least_lean_of(entries, rows.count, rows.dim); });
+}
+
+}  // namespace conedist::detail
