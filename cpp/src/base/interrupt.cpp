@@ -1,6 +1,7 @@
 #include "base/interrupt.hpp"
 
 #include <algorithm>
+#include <ctime>
 #include <utility>
 
 namespace conedist::detail {
@@ -18,6 +19,17 @@ struct ThreadLimits {
 };
 thread_local ThreadLimits thread_limits;
 
+/// Good to a few milliseconds. The exact time costs as much as a step on small cones.
+Clock::time_point coarse_now() {
+#ifdef CLOCK_MONOTONIC_COARSE
+  timespec now{};
+  clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
+  return Clock::time_point(std::chrono::seconds(now.tv_sec) + std::chrono::nanoseconds(now.tv_nsec));
+#else
+  return Clock::now();
+#endif
+}
+
 }  // namespace
 
 void checkpoint(Cost cost) {
@@ -32,15 +44,15 @@ void checkpoint(Cost cost) {
 Interruptible::Interruptible(std::function<void()> poll, const std::atomic<bool>* cancelled)
     : poll_(std::move(poll)),
       cancelled_(cancelled),
-      next_poll_(Clock::now() + kPollInterval),
+      next_poll_(coarse_now() + kPollInterval),
       outer_(std::exchange(thread_limits.scope, this)) {}
 
 Interruptible::~Interruptible() { thread_limits.scope = outer_; }
 
 void Interruptible::check() {
   if (cancelled_ != nullptr && cancelled_->load(std::memory_order_relaxed)) throw Cancelled{};
-  if (poll_ && Clock::now() >= next_poll_) {
-    next_poll_ = Clock::now() + kPollInterval;
+  if (poll_ && coarse_now() >= next_poll_) {
+    next_poll_ = coarse_now() + kPollInterval;
     // The poll may call the library again, and that work is not ours.
     const Deadline no_deadline(kLongestLimit);
     const Budget no_budget(kUnlimited);

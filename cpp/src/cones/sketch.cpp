@@ -64,10 +64,10 @@ std::byte* Sketch::lay_out(const std::vector<std::int16_t>& rows, const Indices&
   std::memcpy(start, &header_, sizeof(Header));
   for (Int i = 0; i < count(); ++i) {
     const Int first = i / kGroup * kGroup;
-    const Int step = 4 * group(first).rows;
-    std::byte* to = start + rows_offset() + 4 * (first * pairs_ + i - first);
-    const std::int16_t* row = &rows[2 * pairs_ * chosen[i]];
-    for (Int l = 0; l < pairs_; ++l) std::memcpy(to + l * step, row + 2 * l, 4);
+    const Int step = 8 * group(first).rows;
+    std::byte* to = start + rows_offset() + 8 * (first * quads_ + i - first);
+    const std::int16_t* row = &rows[4 * quads_ * chosen[i]];
+    for (Int l = 0; l < quads_; ++l) std::memcpy(to + l * step, row + 4 * l, 8);
   }
   return start;
 }
@@ -75,17 +75,17 @@ std::byte* Sketch::lay_out(const std::vector<std::int16_t>& rows, const Indices&
 // A generator g is within δ of its rounded row, and so within asin δ as an angle. For y >= 0,
 // |Gy - Hy| <= δ |y|_1 <= δ |Hy| / depth, so Gy is within asin(δ / depth) of Hy.
 Sketch::Sketch(const ConeRecord& record, const Vector& scale, double slack, bool all_generators)
-    : pairs_((record.dim() + 1) / 2) {
+    : quads_((record.dim() + 3) / 4) {
   const bool whole = record.count() <= kLargestSketch;
   const Int rows = whole ? record.count() : kSampledRows;
   const Int dim = record.dim();
-  std::vector<std::int16_t> rounded(2 * pairs_ * rows);
+  std::vector<std::int16_t> rounded(4 * quads_ * rows);
   std::vector<double> errors(dim);
   double moved = 0;
   for (Int i = 0; i < rows; ++i) {
     const Int from = i * record.count() / rows;
     const auto round = [&](const auto* row) {
-      return round_row(row, dim, scale[from], &rounded[2 * pairs_ * i], errors.data());
+      return round_row(row, dim, scale[from], &rounded[4 * quads_ * i], errors.data());
     };
     moved = std::max(
         moved, record.single() ? round(record.row<float>(from)) : round(record.row<double>(from)));
@@ -126,7 +126,7 @@ Sketch::Sketch(const ConeRecord& record, const Vector& scale, double slack, bool
             reinterpret_cast<float*>(start + steps_offset()));
 }
 
-Sketch::Sketch(Bytes bytes, Int dim) : pairs_((dim + 1) / 2), bytes_(std::move(bytes)) {
+Sketch::Sketch(Bytes bytes, Int dim) : quads_((dim + 3) / 4), bytes_(std::move(bytes)) {
   if (bytes_.size() >= static_cast<Int>(sizeof(Header))) {
     std::memcpy(&header_, bytes_.data(), sizeof(Header));
   }
@@ -136,9 +136,9 @@ Sketch::Sketch(Bytes bytes, Int dim) : pairs_((dim + 1) / 2), bytes_(std::move(b
   if (!fits) fail(ErrorCode::damaged_file, "the sketch of a cone is damaged");
 }
 
-void Sketch::multiply(Int rows, RowGroup witnesses, std::int32_t* products) const {
+void Sketch::multiply(Int rows, RowGroup witnesses, Int columns, std::int32_t* products) const {
   for (Int first = 0; first < rows; first += kGroup) {
-    kernels().integer_products(group(first), witnesses, pairs_, products + first * kGroup);
+    kernels().integer_products(group(first), witnesses, columns, quads_, products + first * kGroup);
   }
 }
 
@@ -147,8 +147,8 @@ void Sketch::gram(Int rows, Grid<double>& out) const {
   std::vector<std::int32_t> products(round_up(rows, kGroup) * kGroup);
   for (Int first = 0; first < rows; first += kGroup) {
     const Int last = std::min(rows, first + kGroup);
-    if (last * pairs_ > 100'000) checkpoint();
-    multiply(last, group(first), products.data());
+    if (last * quads_ > 50'000) checkpoint();
+    multiply(last, group(first), last - first, products.data());
     for (Int j = 0; j < last; ++j) {
       for (Int i = first; i < last; ++i) {
         out[i][j] = out[j][i] = products[j * kGroup + i - first] * kProductUnit;

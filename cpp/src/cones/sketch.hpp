@@ -47,10 +47,9 @@ class Sketch {
   [[nodiscard]] const Bytes& bytes() const { return bytes_; }
   [[nodiscard]] const Header& header() const { return header_; }
   [[nodiscard]] Int count() const { return header_.count; }
-  [[nodiscard]] Int pairs() const { return pairs_; }
   /// The rows from `first` on, which is a multiple of kGroup.
   [[nodiscard]] RowGroup group(Int first) const {
-    return {bytes_.at<std::int16_t>(rows_offset()) + 2 * first * pairs_,
+    return {bytes_.at<std::int16_t>(rows_offset()) + 4 * first * quads_,
             std::min(kGroup, count() - first)};
   }
   /// The squared length of each row, as an integer.
@@ -62,14 +61,15 @@ class Sketch {
   [[nodiscard]] const float* steps() const { return bytes_.at<float>(steps_offset()); }
   [[nodiscard]] const float* matrix() const { return steps() + header_.order; }
 
-  /// products[j * kGroup + t] = <row j, witnesses[t]>, for at least the first `rows` rows.
-  void multiply(Int rows, RowGroup witnesses, std::int32_t* products) const;
+  /// products[j * kGroup + t] = <row j, witnesses[t]>, for the first `rows` rows and `columns`
+  /// witnesses, or more.
+  void multiply(Int rows, RowGroup witnesses, Int columns, std::int32_t* products) const;
   /// B for the first `rows` rows, padded with zeros.
   void gram(Int rows, Grid<double>& out) const;
 
  private:
   [[nodiscard]] Int rows_offset() const { return aligned_size(sizeof(Header) + 4 * count()); }
-  [[nodiscard]] Int steps_offset() const { return rows_offset() + 4 * (count() * pairs_ + kGroup); }
+  [[nodiscard]] Int steps_offset() const { return rows_offset() + 8 * (count() * quads_ + kGroup); }
   [[nodiscard]] Int size() const {
     return steps_offset() + 4 * Int{header_.order} * (Int{header_.order} + 1);
   }
@@ -77,7 +77,7 @@ class Sketch {
   std::byte* lay_out(const std::vector<std::int16_t>& rows, const Indices& chosen);
 
   Header header_{};
-  Int pairs_ = 0;
+  Int quads_ = 0;  // the dimension in fours
   Bytes bytes_;
 };
 

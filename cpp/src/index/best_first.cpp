@@ -11,6 +11,8 @@ namespace {
 
 /// The limit is seldom more than this times the k-th least bound of the scan.
 constexpr double kScanShortfall = 1.1;
+/// One start seldom leaves a bound below this share of the value.
+constexpr double kSureShare = 0.9;
 /// So many prepared cones of a query are kept from one stage to the next.
 constexpr std::size_t kKeptCones = 64;
 
@@ -118,13 +120,22 @@ Cone BestFirst::cone_of(Int number) {
   return cone;
 }
 
+// More starts would be wasted on such a candidate, unless its rank has to follow from its bound.
+bool BestFirst::seems_sure(double bound) const {
+  if (question_.k == 0) return bound < kSureShare * question_.radius;
+  const auto rank = static_cast<Int>(query_.known.size() + found_.size() + taken_.size());
+  return question_.wants_values && 2 * rank <= question_.k;
+}
+
 void BestFirst::refine(Stages& stages) {
   std::unique_lock lock(mutex_);
   while (const std::optional<Entry> taken = take(lock)) {
     const Int number = taken->second;
     Candidate& candidate = candidates_[number];
-    const Stage stage = candidate.stage;
     const double limit = least_values_.limit();
+    if (candidate.stage == Stage::more_starts && seems_sure(taken->first))
+      candidate.stage = Stage::value;
+    const Stage stage = candidate.stage;
     const double aim = std::min(limit, least_witnessed_.limit());
     lock.unlock();
     checkpoint();
@@ -204,7 +215,7 @@ void BestFirst::count_stages(StageCounts& counts) const {
   for (Int number = 0; number < size(); ++number) {
     const Candidate& candidate = candidates_[number];
     if (position_of(number) == query_.position) continue;
-    const bool few = std::max(candidate.witnesses[0], candidate.witnesses[1]) <= kGroup;
+    const bool few = std::max(candidate.steps[0], candidate.steps[1]) <= 1;
     if (values_.count(number) > 0) {
       ++counts.solved;
     } else if (candidate.climbed) {

@@ -47,6 +47,7 @@ class BestFirst {
   void list_waiting();
   std::optional<Entry> take(std::unique_lock<std::mutex>& lock);
   void give_back(Entry taken, const std::optional<Bounds>& value);
+  [[nodiscard]] bool seems_sure(double bound) const;
   Cone cone_of(Int number);
 
   const Query& query_;

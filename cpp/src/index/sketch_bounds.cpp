@@ -8,18 +8,22 @@
 namespace conedist::detail {
 namespace {
 
-/// A projection costs as much as a whole group does with an inverse.
-constexpr Int kProjectedWitnesses = 3;
+constexpr Int kGlanceWitnesses = 4;
+/// Passes of coordinate descent: in a glance, in the later steps, and where all generators count.
+constexpr int kGlancePasses = 2;
+constexpr int kWitnessPasses = 5;
+constexpr int kReducedPasses = 2;
 
 }  // namespace
 
-Int SketchBounds::witnesses(const Sketch& p, const Sketch& q) {
-  if (q.header().spanning == 0) return 0;
-  return q.header().order > 0 ? p.count() : std::min(p.count(), kProjectedWitnesses);
+// A projection costs as much as a whole group does with an inverse, so those get only the glance.
+Int SketchBounds::steps(const Sketch& p, const Sketch& q) {
+  if (p.count() == 0 || q.header().spanning == 0) return 0;
+  return q.header().order > 0 ? 1 + (p.count() + kGroup - 1) / kGroup : 1;
 }
 
 // An integer below 2^31 moves by at most 64 on its way to a float, and so does its sum with 128.
-void SketchBounds::by_inverse(const Sketch& q, int passes) {
+void SketchBounds::by_inverse(const Sketch& q, Int witnesses, int passes) {
   const Int order = q.header().order;
   const Int entries = q.header().spanning * kGroup;
   lanes_.reshape(4, order * kGroup);
@@ -28,8 +32,9 @@ void SketchBounds::by_inverse(const Sketch& q, int passes) {
     floor[at] = (static_cast<float>(products_[at]) + 128) * float{Sketch::kProductUnit};
   }
   std::fill(floor + entries, floor + order * kGroup, 0.0F);
-  kernels().dual_lengths(q.matrix(), q.steps(), order, floor, passes, lanes_[1], squares_.data());
-  for (double& squared : squares_) squared *= q.header().growth;
+  kernels().dual_lengths(q.matrix(), q.steps(), order, floor, witnesses, passes, lanes_[1],
+                         squares_.data());
+  for (Int t = 0; t < witnesses; ++t) squares_[t] *= q.header().growth;
 }
 
 // An entry of B is below 2, so one of By is good to 2 dot_error |y|_1.
@@ -53,12 +58,12 @@ double SketchBounds::by_projection(const Sketch& q, Int witness) {
   return length * length;
 }
 
-Int SketchBounds::bound_group(const Sketch& p, Int first, const Sketch& q, int passes) {
-  const Int count = std::min(kGroup, witnesses(p, q) - first);
+Int SketchBounds::bound_group(const Sketch& p, Int first, Int most, const Sketch& q, int passes) {
+  const Int count = std::min(most, p.count() - first);
   products_.resize(
       std::max<Int>(static_cast<Int>(products_.size()), (q.count() + kGroup) * kGroup));
-  q.multiply(q.header().spanning, p.group(first), products_.data());
-  if (q.header().order > 0) by_inverse(q, passes);
+  q.multiply(q.header().spanning, p.group(first), count, products_.data());
+  if (q.header().order > 0) by_inverse(q, count, passes);
   for (Int t = 0; t < count; ++t) {
     if (q.header().order == 0) squares_[t] = by_projection(q, t);
     const double squared = squares_[t] / (p.squared_lengths()[first + t] * Sketch::kProductUnit);
@@ -73,17 +78,18 @@ double SketchBounds::angle(double cos_squared, const Sketch& p, const Sketch& q)
   return least > 0 && least <= kRightAngle ? least : 0;
 }
 
-double SketchBounds::farthest(const Sketch& p, Int first, const Sketch& q, int passes) {
-  const Int count = bound_group(p, first, q, passes);
+double SketchBounds::farthest(const Sketch& p, const Sketch& q, Int step) {
+  const Int count = step == 0 ? bound_group(p, 0, kGlanceWitnesses, q, kGlancePasses)
+                              : bound_group(p, (step - 1) * kGroup, kGroup, q, kWitnessPasses);
   return angle(*std::min_element(squares_.begin(), squares_.begin() + count), p, q);
 }
 
-double SketchBounds::reduced(const Sketch& p, const Sketch& q, Reduction reduction, int passes) {
-  if (p.header().complete == 0 || witnesses(p, q) < p.count()) return 0;
+double SketchBounds::reduced(const Sketch& p, const Sketch& q, Reduction reduction) {
+  if (p.header().complete == 0 || q.header().order == 0) return 0;
   double sum = 0;
   double largest = 0;
   for (Int first = 0; first < p.count(); first += kGroup) {
-    const Int count = bound_group(p, first, q, passes);
+    const Int count = bound_group(p, first, kGroup, q, kReducedPasses);
     for (Int t = 0; t < count; ++t) {
       if (reduction == Reduction::mean) sum += angle(squares_[t], p, q);
       largest = std::max(largest, squares_[t]);

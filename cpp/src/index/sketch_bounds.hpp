@@ -25,17 +25,19 @@ namespace conedist::detail {
 /// A workspace for one thread. The sketches that it is shown outlive it.
 class SketchBounds {
  public:
-  /// How many of P's rows can serve as witnesses against Q.
-  static Int witnesses(const Sketch& p, const Sketch& q);
-  /// At most the largest angle to Q from the group of witnesses that begins at row `first`.
-  double farthest(const Sketch& p, Int first, const Sketch& q, int passes);
+  /// How many steps `farthest` has for a pair.
+  static Int steps(const Sketch& p, const Sketch& q);
+  /// At most the largest angle from some of P's generators to Q. Step 0 is a glance at the first
+  /// few. Each of the others takes a group of them, in order, with more care.
+  double farthest(const Sketch& p, const Sketch& q, Int step);
   /// At most the mean or the least angle from all generators of P to Q.
-  double reduced(const Sketch& p, const Sketch& q, Reduction reduction, int passes);
+  double reduced(const Sketch& p, const Sketch& q, Reduction reduction);
 
  private:
-  /// Bounds the squared cosines of a group of witnesses, and returns their number.
-  Int bound_group(const Sketch& p, Int first, const Sketch& q, int passes);
-  void by_inverse(const Sketch& q, int passes);
+  /// Bounds the squared cosines of up to so many witnesses from `first` on, and returns their
+  /// number.
+  Int bound_group(const Sketch& p, Int first, Int most, const Sketch& q, int passes);
+  void by_inverse(const Sketch& q, Int witnesses, int passes);
   double by_projection(const Sketch& q, Int witness);
   [[nodiscard]] static double angle(double cos_squared, const Sketch& p, const Sketch& q);
 

@@ -2,19 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 
 namespace conedist::detail {
 namespace {
 
-int knob(const char* name, int fallback) {
-  const char* v = std::getenv(name);
-  return v ? std::atoi(v) : fallback;
-}
-/// Passes of coordinate descent for the first group of witnesses, and for the others.
-const int kFirstWitnessPasses = knob("P1", 2);
-const int kLaterWitnessPasses = knob("P2", 3);
-const Int kThoroughStarts = knob("TS", 6);
+constexpr Int kThoroughStarts = 6;
 
 /// The largest angle that keeps Dis_r within a target, beside the other direction's angle.
 double widest_angle(double other, double r, double target) {
@@ -50,22 +42,21 @@ bool Stages::proves() const {
 // The way back comes first, since it reads only a few rows of the gallery's cone.
 void Stages::add_witnesses(const Sketch& p, const Sketch& q, Candidate& candidate) {
   if (rule_.reduction && rule_.reduction != Reduction::max) {
-    candidate.angles[0] = sketch_bounds_[0].reduced(p, q, *rule_.reduction, kLaterWitnessPasses);
+    candidate.angles[0] = sketch_bounds_[0].reduced(p, q, *rule_.reduction);
     candidate.stage = Stage::value;
     return;
   }
-  std::uint16_t* used = candidate.witnesses;
+  const Sketch* sketches[2] = {&p, &q};
+  std::uint8_t* done = candidate.steps;
   const auto left = [&](int way) {
     return way < rule_.ways() &&
-           used[way] < (way == 0 ? SketchBounds::witnesses(p, q) : SketchBounds::witnesses(q, p));
+           done[way] < SketchBounds::steps(*sketches[way], *sketches[1 - way]);
   };
-  const int way = left(1) && (used[1] <= used[0] || !left(0)) ? 1 : 0;
+  const int way = left(1) && (done[1] <= done[0] || !left(0)) ? 1 : 0;
   if (left(way)) {
-    const int passes = used[way] == 0 ? kFirstWitnessPasses : kLaterWitnessPasses;
     const double angle =
-        sketch_bounds_[way].farthest(way == 0 ? p : q, used[way], way == 0 ? q : p, passes);
+        sketch_bounds_[way].farthest(*sketches[way], *sketches[1 - way], done[way]++);
     candidate.angles[way] = std::max(candidate.angles[way], angle);
-    used[way] += kGroup;
   }
   if (!left(0) && !left(1)) candidate.stage = proves() ? Stage::ascent : Stage::value;
 }
@@ -80,7 +71,7 @@ std::optional<Bounds> Stages::advance(const Query& query, const Cone& cone, Int 
   const Polyhedral& p = from->reduced();
   const Polyhedral& q = to->reduced();
   // Where the screen succeeds, the value costs no more than an ascent.
-  if (stage == Stage::ascent && p.acute() && (rule_.directed || q.acute()) && knob("SC", 1)) {
+  if (stage == Stage::ascent && p.acute() && (rule_.directed || q.acute())) {
     const bool second = comes_second(query, position, rule_);
     ConePair pair(second ? *to : *from, second ? *from : *to);
     const auto found =
@@ -91,7 +82,7 @@ std::optional<Bounds> Stages::advance(const Query& query, const Cone& cone, Int 
   const Int starts = stage == Stage::ascent ? 1 : kThoroughStarts;
   ascent_.raise(p, q, rule_, starts, limit, candidate.angles);
   candidate.climbed = true;
-  if (stage == Stage::ascent && kThoroughStarts > 1) candidate.stage = Stage::more_starts;
+  if (stage == Stage::ascent) candidate.stage = Stage::more_starts;
   return {};
 }
 

@@ -19,8 +19,8 @@ namespace conedist::detail {
 enum class Stage : std::uint8_t { witnesses, ascent, more_starts, value, done };
 
 struct Candidate {
-  Angles angles{};                  // lower bounds
-  std::uint16_t witnesses[2] = {};  // used so far, in each direction
+  Angles angles{};             // lower bounds
+  std::uint8_t steps[2] = {};  // of SketchBounds so far, in each direction
   Stage stage = Stage::witnesses;
   bool climbed = false;
 };
@@ -45,7 +45,7 @@ class Stages {
         mirrored_(mirrored),
         generator_angles_(rule.reduction.value_or(Reduction::mean)) {}
 
-  /// Takes the next group of witnesses in one direction. The query's sketch is `p`.
+  /// Takes the next step of witnesses in one direction. The query's sketch is `p`.
   void add_witnesses(const Sketch& p, const Sketch& q, Candidate& candidate);
   /// Takes a stage after those, which may stop once the bound exceeds `limit`. Gives the value if
   /// it is found.

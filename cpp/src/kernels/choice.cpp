@@ -45,7 +45,8 @@ std::vector<const Kernels*> avx_tables() {
       !has_all(saved, 0x06)) {
     return {};
   }
-  if (has_all(b, bit_AVX512F | bit_AVX512DQ | bit_AVX512VL) && has_all(saved, 0xe6)) {
+  if (has_all(b, bit_AVX512F | bit_AVX512BW | bit_AVX512DQ | bit_AVX512VL) &&
+      has_all(saved, 0xe6)) {
     return {&avx512::kTable, &avx2::kTable};
   }
   return {&avx2::kTable};

@@ -69,11 +69,11 @@ struct QuotientPoint {
   int falling;    // of those, how many in a row have lowered the value; -1 at the start
 };
 
-/// Rows of 16-bit integers come in groups of up to so many. A group holds the first two entries of
-/// each of its rows, then the next two of each, and so on.
+/// Rows of 16-bit integers come in groups of up to so many. A group holds the first four entries of
+/// each of its rows, then the next four of each, and so on.
 constexpr Int kGroup = 8;
 struct RowGroup {
-  const std::int16_t* entries;  // kGroup pairs may be read past their end
+  const std::int16_t* entries;  // 4 kGroup more may be read past their end
   Int rows;
 };
 
@@ -150,15 +150,15 @@ struct Kernels {
   void (*lower_quotient)(const Quotient& problem, QuotientPoint& point, int passes);
   /// y = the part of Kz for t.
   void (*quotient_slopes)(const Quotient& problem, QuotientPoint point, float* y);
-  /// out[i * kGroup + j] = <a[i], b[j]>, exactly, for rows of so many pairs whose lengths are below
-  /// 2^15.5. From b's last row on, the entries mean nothing.
-  void (*integer_products)(RowGroup a, RowGroup b, Int pairs, std::int32_t* out);
-  /// For each of the kGroup columns of `floor`, takes so many passes of coordinate descent on z'Mz
-  /// over z >= floor, and gives |Rz|² in double precision. The square matrix has M above its
-  /// diagonal, and the lower triangular R in the rest; `steps` is -1 over the diagonal of M. The
-  /// order is a multiple of 4, and `room` is for 3 kGroup floats a row.
+  /// out[i * kGroup + j] = <a[i], b[j]> for j < columns, exactly, for rows of 4 `quads` entries
+  /// whose lengths are below 2^15.5. It may write anything to the other columns.
+  void (*integer_products)(RowGroup a, RowGroup b, Int columns, Int quads, std::int32_t* out);
+  /// For each of the first columns of `floor`, which has kGroup, takes so many passes of coordinate
+  /// descent on z'Mz over z >= floor, and gives |Rz|² in double precision. The square matrix has M
+  /// above its diagonal, and the lower triangular R in the rest; `steps` is -1 over the diagonal of
+  /// M. The order is a multiple of 4, and `room` is for 3 kGroup floats a row.
   void (*dual_lengths)(const float* matrix, const float* steps, Int order, const float* floor,
-                       int passes, float* room, double* squares);
+                       Int columns, int passes, float* room, double* squares);
 };
 
 const Kernels& kernels();

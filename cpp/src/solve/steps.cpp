@@ -69,14 +69,14 @@ void Steps::narrow_part(Problem& problem, const GramPair& pair, ProofTask& task,
   PieceProver& prover = tree_.start(pair, task, record);
 
   // Step 2: the ascent.
-  const Int starts = local && !request.glance
-                         ? kAscentStarts + std::min(kAscentStarts, rays / kRaysPerFurtherStart)
-                         : std::clamp<Int>(rays / kRaysPerStart, 1, kAscentStarts);
-  prover.consider(prover.ascent().climb(bracket.u()));
-  if (request.ceiling < kInfinity && starts > 1) {
-    prover.consider(prover.ascent().climb_from_farthest(1));
+  Int starts = std::clamp<Int>(rays / kRaysPerStart, 1, kAscentStarts);
+  if (local && !request.glance) {
+    starts = kAscentStarts + std::min(kAscentStarts, rays / kRaysPerFurtherStart);
+  } else if (request.ceiling < kInfinity) {
+    starts = 1;  // a missed maximum matters only if it is above the threshold
   }
-  if (!task.abandoned) prover.consider(prover.ascent().climb_from_farthest(starts, local));
+  prover.consider(prover.ascent().climb(bracket.u()));
+  prover.consider(prover.ascent().climb_from_farthest(starts, local));
 
   // Step 3: obtuse and right angles.
   if (!task.abandoned && task.level() > kMaybeObtuse) problem.solve_convex_case();

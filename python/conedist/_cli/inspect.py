@@ -11,7 +11,7 @@ examples:
 import argparse
 from pathlib import Path
 
-from conedist._cli import inputs, notes, options, output
+from conedist._cli import index, inputs, notes, options, output
 from conedist._files import Sets
 from conedist._input.names import listing
 
@@ -25,6 +25,9 @@ def register(commands: options.Commands) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    if index.is_index(args.file):
+        index.inspect(args)
+        return
     (given,) = inputs.read_apart(args, args.file)
     sets = given.sets
     header = ["set", "rows", "coordinates", *["label"] * bool(sets.labels)]

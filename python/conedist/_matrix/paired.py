@@ -28,6 +28,9 @@ if TYPE_CHECKING:
     from distributed import Client
     from typing_extensions import Unpack
 
+#: So many pairs of small cones are still in the cache when their turn comes.
+_PAIRS_A_THREAD = 128
+
 
 def _paired(
     X: ConesLike,
@@ -53,7 +56,8 @@ def _paired(
     cluster = cluster_of(client)
     for cones in x, y:
         cones.check(settings.threads, always=cluster is not None)
-    starts = sorted({block.start for block in (*x.blocks, *y.blocks)})
+    steps = range(0, len(x), _PAIRS_A_THREAD * settings.threads)
+    starts = sorted({*steps, *(block.start for block in (*x.blocks, *y.blocks))})
     blocks = list(map(slice, starts, [*starts[1:], len(x)]))
     unproved = Unproved(settings.tol)
     with progress_bar(len(x), progress) as advance:

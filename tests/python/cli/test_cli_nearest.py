@@ -13,7 +13,7 @@ import pytest
 import conedist as cd
 from conedist._cli import main
 from conedist._cones import collection
-from conedist._matrix import checkpoint
+from conedist._jobs import checkpoint
 
 STORED = Path(__file__).parents[1] / "stored"
 SETS = np.random.default_rng(0).normal(size=(12, 4, 20)) + 0.5
@@ -76,7 +76,7 @@ KILLED_AT_A_SAVE = """
 import os, signal
 from conedist._cli import main
 from conedist._cones import collection
-from conedist._matrix import checkpoint
+from conedist._jobs import checkpoint
 collection.BLOCK_CONES = 5
 checkpoint.SAVE_SECONDS = checkpoint.WORK_A_SAVE = 0
 write, calls = checkpoint.write_state, iter(range(3))
