@@ -50,11 +50,11 @@ struct MasterProgram {
 /// Moves z towards a local minimum.
 using Slsqp = std::function<void(const MasterProgram& program, Vector& z)>;
 
-/// Whether NLopt was linked at build time. If not, its functions come from provide_nlopt.
-bool nlopt_is_linked();
-/// Takes NLopt's C functions from `find`, which returns the address for a name.
-void provide_nlopt(const std::function<void*(const char*)>& find);
-/// For an NLopt whose C functions are out of reach: `slsqp` takes their place from now on.
+/// The master has one SLSQP: the last that was provided, or else that of an NLopt that was linked
+/// at build time, which is how a C++ program gets one.
 void provide_slsqp(Slsqp slsqp);
+bool nlopt_is_linked();
+/// Provides that of NLopt's C functions. `find` returns the address for a name.
+void provide_nlopt(const std::function<void*(const char*)>& find);
 
 }  // namespace conedist::detail

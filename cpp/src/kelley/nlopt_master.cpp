@@ -44,17 +44,6 @@ struct Api {
   nlopt_algorithm slsqp;
 };
 
-#ifdef CONEDIST_LINK_NLOPT
-#define CONEDIST_ADDRESS(name, result, parameters) nlopt_##name,
-constexpr bool kIsLinked = true;
-const Api kLinked = {CONEDIST_NLOPT_FUNCTIONS(CONEDIST_ADDRESS) NLOPT_LD_SLSQP};
-std::atomic<const Api*> current_api{&kLinked};
-#else
-constexpr bool kIsLinked = false;
-std::atomic<const Api*> current_api{nullptr};
-#endif
-std::atomic<const Slsqp*> current_slsqp{nullptr};
-
 /// What NLopt's callbacks share.
 struct Callbacks {
   const Api& api;
@@ -123,28 +112,48 @@ void minimise(const Api& api, const MasterProgram& program, Vector& z) {
   api.optimize(optimiser, z.data(), &value);
 }
 
+Slsqp slsqp_of(const Api& api) {
+  return [api](const MasterProgram& program, Vector& z) { minimise(api, program, z); };
+}
+
+/// Null while there is none. One that is replaced is never freed: another thread may be using it.
+std::atomic<const Slsqp*>& current_slsqp() {
+#ifdef CONEDIST_LINK_NLOPT
+#define CONEDIST_ADDRESS(name, result, parameters) nlopt_##name,
+  static const Slsqp linked = slsqp_of({CONEDIST_NLOPT_FUNCTIONS(CONEDIST_ADDRESS) NLOPT_LD_SLSQP});
+  static std::atomic<const Slsqp*> current{&linked};
+#else
+  static std::atomic<const Slsqp*> current{nullptr};
+#endif
+  return current;
+}
+
 }  // namespace
 
-bool nlopt_is_linked() { return kIsLinked; }
+bool nlopt_is_linked() {
+#ifdef CONEDIST_LINK_NLOPT
+  return true;
+#else
+  return false;
+#endif
+}
 
 void provide_nlopt(const std::function<void*(const char*)>& find) {
-  auto api = std::make_unique<Api>();
+  Api api{};
 #define CONEDIST_FIND(name, result, parameters) \
-  api->name = reinterpret_cast<decltype(api->name)>(find("nlopt_" #name));
+  api.name = reinterpret_cast<decltype(api.name)>(find("nlopt_" #name));
   CONEDIST_NLOPT_FUNCTIONS(CONEDIST_FIND)
   // The algorithms' numbers differ between versions of NLopt.
   using FromName = nlopt_algorithm (*)(const char*);
-  api->slsqp = reinterpret_cast<FromName>(find("nlopt_algorithm_from_string"))("LD_SLSQP");
-  // Never freed: another thread may be using the table that this one replaces.
-  current_api = api.release();
+  api.slsqp = reinterpret_cast<FromName>(find("nlopt_algorithm_from_string"))("LD_SLSQP");
+  provide_slsqp(slsqp_of(api));
 }
 
-void provide_slsqp(Slsqp slsqp) { current_slsqp = new Slsqp(std::move(slsqp)); }
+void provide_slsqp(Slsqp slsqp) { current_slsqp() = new Slsqp(std::move(slsqp)); }
 
 MasterPoint NloptMaster::solve(const Matrix& generators, const Matrix& cuts, const Vector& start) {
-  const Api* api = current_api;
-  const Slsqp* slsqp = current_slsqp;
-  if (api == nullptr && slsqp == nullptr) {
+  const Slsqp* slsqp = current_slsqp();
+  if (slsqp == nullptr) {
     fail(ErrorCode::unavailable, "Kelley's method needs NLopt, and conedist was built without it");
   }
   std::exception_ptr stop;
@@ -159,11 +168,7 @@ MasterPoint NloptMaster::solve(const Matrix& generators, const Matrix& cuts, con
   const MasterProgram program{cross(generators, generators), cross(cuts, generators), must_stop};
   Vector z = resized(start, start.size() + 1);
   z[start.size()] = dots(program.heights, start).maxCoeff();
-  if (slsqp != nullptr) {
-    (*slsqp)(program, z);
-  } else {
-    minimise(*api, program, z);
-  }
+  (*slsqp)(program, z);
   if (stop) std::rethrow_exception(stop);
   return {combination(generators, positive_part(resized(z, start.size())))};
 }

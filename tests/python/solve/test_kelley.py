@@ -34,7 +34,8 @@ def test_it_converges_with_nlopt_as_built(shared):
 WITHOUT_C_FUNCTIONS = """
     import pathlib, sys, types
     import numpy as np
-    import conedist as cd, conedist._solve.nlopt, test_kelley
+    import conedist as cd, conedist._solve.nlopt
+    from solve import test_kelley
 
     conedist._solve.nlopt.ctypes = types.SimpleNamespace(CDLL=lambda path: object())
     conedist._solve.nlopt.load_from_package()
@@ -48,7 +49,8 @@ def test_it_converges_with_the_c_functions_of_the_package(shared):
     """The package is not imported, so one that was built for another NumPy serves too."""
     code = """
         import pathlib, sys
-        import conedist._solve.nlopt, test_kelley
+        import conedist._solve.nlopt
+        from solve import test_kelley
 
         conedist._solve.nlopt.load_from_package()
         test_kelley.assert_converges_on_the_shared_cases(pathlib.Path(sys.argv[1]))
