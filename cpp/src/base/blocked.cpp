@@ -1,5 +1,7 @@
 #include "base/blocked.hpp"
 
+#include <cmath>
+
 #include "base/tuning.hpp"
 
 namespace conedist::detail {
@@ -13,6 +15,15 @@ Int factorise(Grid<double>& a, Int n, Int width) {
     if (reached < last) return reached;
   }
   return n;
+}
+
+// A factorisation that runs to its end is exact for a matrix whose entries are off by at most
+// r √(S_aa S_bb), where r counts the n roundings of a sum, and a few for the root, its inverse and
+// the subtraction here. And (Σ √S_aa |z_a|)² <= n Σ S_aa z_a².
+bool surely_definite(Grid<double>& a, Int n) {
+  const double share = 1.1 * static_cast<double>(n) * dot_error(n + 4);
+  for (Int k = 0; k < n; ++k) a[k][k] -= share * std::abs(a[k][k]);
+  return factorise(a, n, n) == n;
 }
 
 void add_gram_of_columns(const Grid<double>& rows, Int k, Int column, Int width, double sign,

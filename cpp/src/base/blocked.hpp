@@ -34,6 +34,10 @@ void cross_in_bands(const T* const* a, Int m, const T* const* b, Int n, Int dim,
 /// become the E with U'E = J. Returns n, or the first row whose pivot is not positive.
 Int factorise(Grid<double>& a, Int n, Int width);
 
+/// Whether the symmetric matrix with this upper triangle is positive definite, with the rounding of
+/// the test itself allowed for. The triangle is overwritten.
+bool surely_definite(Grid<double>& a, Int n);
+
 /// out = E'E, where E is `width` columns of the first k rows, from `column` on.
 void gram_of_columns(const Grid<double>& rows, Int k, Int column, Int width, Grid<double>& out);
 

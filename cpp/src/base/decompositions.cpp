@@ -44,6 +44,14 @@ Spectrum decomposed(const Matrix& symmetric, int options) {
   return found;
 }
 
+Grid<double> grid_of(const Matrix& square) {
+  const Int n = square.rows();
+  Grid<double> grid;
+  grid.zeros(n, n);
+  for (Int i = 0; i < n; ++i) std::copy_n(&square(i, 0), n, grid[i]);
+  return grid;
+}
+
 }  // namespace
 
 Spectrum spectrum(const Matrix& symmetric) {
@@ -77,9 +85,7 @@ Vector strongest_combination(const Matrix& rows) {
 
 std::optional<Matrix> cholesky(const Matrix& symmetric) {
   const Int n = symmetric.rows();
-  Grid<double> factor;
-  factor.zeros(n, n);
-  for (Int i = 0; i < n; ++i) std::copy_n(&symmetric(i, 0), n, factor[i]);
+  Grid<double> factor = grid_of(symmetric);
   if (factorise(factor, n, n) < n) return {};
   Matrix lower = Matrix::Zero(n, n);
   for (Int i = 0; i < n; ++i) {
@@ -88,13 +94,9 @@ std::optional<Matrix> cholesky(const Matrix& symmetric) {
   return lower;
 }
 
-// A Cholesky factorisation that runs to its end is exact for a matrix that differs by at most
-// (n + 4) u trace in norm, to first order in the unit roundoff u.
-bool surely_positive(Matrix symmetric) {
-  double trace = 0;
-  for (Int i = 0; i < symmetric.rows(); ++i) trace += std::abs(symmetric(i, i));
-  add_to_diagonal(symmetric, -2 * dot_error(symmetric.rows()) * trace);
-  return cholesky(symmetric).has_value();
+bool surely_positive(const Matrix& symmetric) {
+  Grid<double> factor = grid_of(symmetric);
+  return surely_definite(factor, symmetric.rows());
 }
 
 // PA = LU with partial pivoting, in Crout's order, and then X = U⁻¹L⁻¹P. Each step takes a

@@ -43,7 +43,7 @@ Vector strongest_combination(const Matrix& rows);
 /// The lower triangular L with L L' = symmetric, if that is positive definite.
 std::optional<Matrix> cholesky(const Matrix& symmetric);
 /// Whether no eigenvalue is negative, with the rounding of the test itself allowed for.
-bool surely_positive(Matrix symmetric);
+bool surely_positive(const Matrix& symmetric);
 Matrix inverse(const Matrix& square);
 
 }  // namespace conedist::detail

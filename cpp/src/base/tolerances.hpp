@@ -35,6 +35,11 @@ double product_error(Int dim) {
          static_cast<double>(dim + 4) * std::numeric_limits<double>::epsilon() / 2;
 }
 
+/// The error of an angle below π from an inverse sine or tangent. The function is good to an ulp,
+/// which is at most epsilon. So is kRightAngle, and so are the sums with that and with this. In an
+/// acute angle, the roots of the arguments cost less than those.
+constexpr double kArcError = 4 * kEpsilon;
+
 // Rank and conditioning.
 
 /// A unit vector this close to a subspace counts as lying in it. That is part of what a cone means
@@ -50,7 +55,8 @@ constexpr double kMostUncancelled = 1e-11;
 /// Scaling a row rounds it once, and each pass of Gram-Schmidt and each rotation about twice more.
 constexpr double kGeneratorError = 8 * kEpsilon;
 /// Up to this condition number, kGeneratorError moves an angle by less than 4e-13, which is within
-/// the 1e-12 that an angle is good to. So it is not allowed for.
+/// the 1e-12 that a lower end is good to. So a bracket is not widened for it, and only an upper end
+/// that is the angle of a projection allows for it, by projection_error.
 constexpr double kWellConditioned = 200;
 /// The inverse of kRankTolerance: a cone that is nearer than that to holding a line may be taken to
 /// hold it, so no cone that is taken to be pointed has a larger condition number.
@@ -61,14 +67,6 @@ constexpr double kContradiction = 1e-9;
 /// A slack stands for an angle by its sine, and ignores its own square. Past this no proof is
 /// tried.
 constexpr double kMostSlack = 0.1;
-
-// Rays that are dropped.
-
-/// A row is dropped as a combination of others if no more than this is left of it. What is left
-/// goes into the slack.
-constexpr double kCombinationError = 16 * kEpsilon;
-/// The same in Gram arithmetic, whose weights are less exact.
-constexpr double kRedundantRay = 1e-12;
 
 // Conversion.
 

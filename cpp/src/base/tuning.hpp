@@ -76,6 +76,12 @@ constexpr double kLeastDepth = 1e-3;
 /// A row that leads all others by this share is kept as extreme, in a cone of at least that depth.
 constexpr double kClearLead = 1e-7;
 constexpr double kClearDepth = 1e-3;
+/// By inner products, a row that leads or is captured but for this share counts as tied.
+constexpr double kGramTie = 1e-9;
+/// A row is dropped as a mixture of others if no more than this is left of it: from an overcomplete
+/// cone, and by Gram arithmetic, whose weights are less exact. What is left goes into the slack.
+constexpr double kCombinationError = 16 * kEpsilon;
+constexpr double kRedundantRay = 1e-12;
 /// In so few dimensions, so few simplices of extreme rays hold nearly all rows.
 constexpr Int kLargestSimplex = 8;
 constexpr std::size_t kMostSimplices = 32;
@@ -369,6 +375,8 @@ constexpr double kLeastEdgeShare = 0.25;
 constexpr Int kLastHyperplaneLevel = 24;
 /// Rays whose inner product is below this nearly cancel.
 constexpr double kNearlyOpposite = -0.995;
+/// A part of P that is at least this deep is never cut before its sweeps.
+constexpr double kDeepPart = 0.05;
 /// Each part of P costs a proof, so more than two of its rays are cut apart only if it is this
 /// shallow. Q gets a further ray below the second depth.
 constexpr double kShallowPart = 2e-4;
@@ -409,6 +417,8 @@ constexpr std::size_t kMostWaysOut = 8;
 
 /// The starts of the search for the facet that is nearest to the axis of a revolution cone.
 constexpr Int kFacetStarts = 16;
+/// The bisections that find how far that axis can turn within the other cone.
+constexpr int kReachBisections = 10;
 /// The largest angle: how often each cone's farthest vector is taken from the other's,
 constexpr int kMostExchanges = 20;
 /// and how near to π/2 it may still be that of two generators.

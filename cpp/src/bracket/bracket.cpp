@@ -1,22 +1,37 @@
 #include "bracket/bracket.hpp"
 
 #include "base/tuning.hpp"
+#include "bracket/allowances.hpp"
 #include "cones/inequalities.hpp"
 #include "frames/conditioning.hpp"
 
 namespace conedist::detail {
 namespace {
 
-/// Every step is exact for generators that rounding has moved, and for no others. This is by how
-/// much that can move a cone. The steps may miss that much of P, which lowers the upper end, and of
-/// Q, which raises the lower end. What they do find, they find with weights that show its error.
-double conditioning_allowance(const Shape& cone, double backward_error) {
+double condition_of(const Shape& cone) {
   double condition = kWorstCondition;
   finish_briefly([&] { condition = cone.condition(); });
+  return condition;
+}
+
+/// Every step is exact for generators that rounding has moved, and for no others. A unit vector has
+/// weights that sum to at most the condition number, so this is by how much that can move a cone.
+/// The steps may miss that much of P, which lowers the upper end, and of Q, which raises the lower
+/// end. What they do find, they find with weights that show its error.
+double conditioning_allowance(const Shape& cone, double backward_error) {
+  const double condition = condition_of(cone);
   return condition > kWellConditioned ? (kGeneratorError + backward_error) * condition : 0;
 }
 
 }  // namespace
+
+// The projection is exact for generators that are moved by kGeneratorError, and so is off by that
+// times its weights. Past kWellConditioned it reports that itself, and formula_error has room for
+// weights that sum to 1.
+double projection_error(const Shape& cone) {
+  const double weights = std::clamp(condition_of(cone), 1.0, kWellConditioned);
+  return formula_error(cone.dim()) + kGeneratorError * (weights - 1);
+}
 
 Work& operator+=(Work& total, const Work& more) {
   total.projections += more.projections;
@@ -89,6 +104,7 @@ AngleResult Bracket::result(const Shape& p, const Shape& q, double tol) const {
                     work};
   if (lower_ > 0) found.angle = std::max(0.0, lower_ - allowance(q, p));
   if (upper_ < kPi && !by_definition_) found.upper += allowance(p, q);
+  // The lower end is a rounding below an angle that was found, and the true one may be one above.
   found.upper = std::min(kPi, found.upper + 2 * rounding_);
   if (found.angle > found.upper + kContradiction) {
     // On cones within rounding of a change in rank, two steps can settle that rank differently.

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "bracket/allowances.hpp"
 #include "closed_form/closed_form.hpp"
 #include "frames/frame.hpp"
 
@@ -24,7 +25,8 @@ void solve_obtuse(const Revolution& p, const Polyhedral& q, Bracket& bracket) {
     ++bracket.work.projections;
     const Vector c = combination(h, hull.weights);
     const double depth = c.norm() > 0 ? c.norm() * p.project(-c.normalized()).norm() : 0;
-    bracket.cap(kRightAngle + std::asin(std::min(1.0, depth + formula_error(h.rows() + h.cols()))));
+    // c is a sum of so many rows, and its projection a formula in so many dimensions.
+    bracket.cap(obtuse_angle_of(depth + formula_error(h.rows() + h.cols())));
     bool inside = false;
     if (hull.distance > 0) {
       const Nearest clipped = p.nearest(-hull.direction);
@@ -55,10 +57,9 @@ void revolution_to_polyhedral(const Revolution& p, const Polyhedral& q, const Re
   const Nearest foot = nearest_in(onto_q, p.axis());
   ++bracket.work.projections;
   bracket.raise(p.axis(), foot);
-  bracket.cap(foot.angle + p.half_angle() + formula_error(p.dim()));
+  bracket.cap(foot.angle + p.half_angle() + projection_error(q));
   if (p.half_angle() == 0) return;
   if (foot.angle <= kRankTolerance) {
-    bracket.allow_for(foot.angle);
     solve_by_inradius(p, q, request, bracket);
     return;
   }
@@ -81,7 +82,7 @@ void revolution_to_inequalities(const Revolution& p, const Inequalities& q, cons
   };
   const Nearest foot = offer(p.axis());
   const double from_axis = foot.attained ? foot.angle : angle_between(p.axis(), foot.v);
-  bracket.cap(from_axis + p.half_angle() + formula_error(p.dim()));
+  bracket.cap(from_axis + p.half_angle() + projection_error(q));
   if (foot.angle <= kRankTolerance) {
     offer(p.turned(-cap_by_nearest_facet(p, *q.normals(), 0, bracket), p.half_angle()));
     return;

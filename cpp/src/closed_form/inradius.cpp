@@ -51,7 +51,7 @@ class InradiusSearch {
     for (Int k = 0; k < nearer.size(); ++k) {
       nearer[k] = std::max(inverse_reach[2 * k], inverse_reach[2 * k + 1]);
     }
-    cap_by_depth(std::atan(1 / nearer.norm()) - 1e-9);
+    cap_by_depth(std::atan(1 / nearer.norm()) - inscribed_error());
     for (const Int k : largest_first(inverse_reach, kFacetStarts)) {
       if (bracket_.closed(request)) return;
       // From outside Q, the residual is the normal of a near face, even if P does not reach it.
@@ -66,13 +66,25 @@ class InradiusSearch {
     return nearest_in(onto_q_, u);
   }
 
+  /// A unit vertex may lie outside Q by some η. So a unit normal f of Q has <f, b + t e> >= -η / c,
+  /// where c is the cosine of the vertex to b, and its facet is at most η / c nearer to b than the
+  /// hull's are. The bisection keeps c above the sine of its last step.
+  [[nodiscard]] double inscribed_error() const {
+    const double outside = kRankTolerance + formula_error(p_.dim()) +
+                           std::max(rounding_, kGeneratorError * kWellConditioned);
+    return outside / std::sin(std::ldexp(kRightAngle, -kReachBisections));
+  }
+
   /// A t with b + t e in Q, not far below the largest.
   double reach(const Vector& e) {
     double low = 0;
     double high = kRightAngle;
-    for (int step = 0; step < 10; ++step) {
+    for (int step = 0; step < kReachBisections; ++step) {
       const double middle = (low + high) / 2;
-      (project(p_.turned(e, middle)).angle <= kRankTolerance ? low : high) = middle;
+      const Nearest found = project(p_.turned(e, middle));
+      const bool inside = found.angle <= kRankTolerance;
+      if (inside) rounding_ = std::max(rounding_, found.rounding);
+      (inside ? low : high) = middle;
     }
     return std::tan(low);
   }
@@ -80,11 +92,13 @@ class InradiusSearch {
   const Revolution& p_;
   Nnls onto_q_;
   Bracket& bracket_;
+  double rounding_ = 0;  // the largest of any vertex
 };
 
 }  // namespace
 
-// The angle from b to the hyperplane of a unit normal f is arcsin <f, b>.
+// The angle from b to the hyperplane of a unit normal f is arcsin <f, b>. Its sine is lowered by
+// the error of f, by that of the product, and by those of the two lengths.
 Vector cap_by_nearest_facet(const Revolution& p, const Polyhedral& normals, double slack,
                             Bracket& bracket) {
   Int nearest = 0;

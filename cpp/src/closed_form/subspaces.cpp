@@ -24,6 +24,9 @@ PrincipalAngle largest_angle(const Subspace& p, const Subspace& q, bool witness)
   const Matrix cosines = cross(p.basis(), q.basis());
   const double least = eigenvalues(cross(cosines, cosines))[0];
   const bool resolved = least > kResolvedSquare && least < 1 - kResolvedSquare;
+  // Each cosine is off by dot_error, and by the bases' want of orthonormality. That moves a
+  // singular value by at most the rank times as much, and an error e in cos² θ is one of e / sin 2θ
+  // in θ.
   double error = static_cast<double>(rank) * formula_error(p.dim());
   PrincipalAngle found;
   if (witness || !resolved) {

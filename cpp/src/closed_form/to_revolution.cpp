@@ -1,3 +1,4 @@
+#include "bracket/allowances.hpp"
 #include "closed_form/closed_form.hpp"
 
 namespace conedist::detail {
@@ -13,7 +14,7 @@ void to_revolution(const Shape& p, const Revolution& q, Bracket& bracket) {
   bracket.allow_for(opposite);
   bracket.raise(opposite.v, found);
   const double upper = opposite.attained ? found.angle : kPi - opposite.angle - q.half_angle();
-  bracket.cap(upper + formula_error(p.dim()));
+  bracket.cap(upper + projection_error(p));
   if (!opposite.attained) bracket.stop(Status::size_limit);
 }
 

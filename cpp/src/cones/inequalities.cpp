@@ -207,7 +207,8 @@ Nearest Inequalities::nearest_or_bound(const Vector& u) const {
   const ListedDual& listed = normals_->listed_dual();
   if (!listed.cone) return found;
   found = listed.cone->nearest(u);
-  found.rounding += listed.slack() > kNegligibleRay ? listed.slack() : 0;
+  // A smaller slack is that of an exact list, and within half of what any formula allows for.
+  found.rounding += listed.slack() > 4 * dot_error(dim()) ? listed.slack() : 0;
   return found;
 }
 

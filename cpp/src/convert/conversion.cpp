@@ -70,15 +70,21 @@ auto by_either_method(Int count, Int dim, Cost share, const Direct& direct,
   return found ? found : direct();
 }
 
-// A unit vector of the full list's cone has weights that sum to at most its condition number, so
-// that times the distance of a ray that is left out bounds what the cone loses.
+// A unit vector of the full list's cone has weights that sum to at most its condition number. So
+// its part in the cone of the rays is no longer than that, and loses that times their slack.
 void merge_split_rays(Matrix& rays, const Matrix& lines, DualGenerators& found) {
   const Matrix all = with_lines(rays, lines);
-  const double loss = 2 * kSplitRay * condition_number(all, inverse_lengths(all));
-  if (!(loss <= kMostPruned) || frame_of(unit_rows(all)).lines.rows() != lines.rows()) return;
-  const auto fewer = extreme_rays(unit_rows(rays), rays.rows(), kSplitRay);
-  if (!fewer || fewer->rows() == rays.rows()) return;
-  rays = *fewer;
+  const double condition = condition_number(all, inverse_lengths(all));
+  if (!(2 * kSplitRay * condition <= kMostPruned) ||
+      frame_of(unit_rows(all)).lines.rows() != lines.rows()) {
+    return;
+  }
+  const Matrix unit = unit_rows(rays);
+  const auto fewer = extreme_rows(unit, rays.rows(), kSplitRay);
+  if (!fewer || static_cast<Int>(fewer->rows.size()) == rays.rows()) return;
+  const double loss = fewer->slack * (lines.rows() > 0 ? condition : 1);
+  if (!(loss <= kMostPruned)) return;
+  rays = rows_at(unit, fewer->rows);
   found.pruned = loss;
 }
 
@@ -89,6 +95,7 @@ std::optional<DualGenerators> exactly(const std::vector<IntegerVector>& normals,
     if (!description) return {};
     Matrix rays = rounded(description->rays(), dim);
     const Matrix lines = rounded(description->lines(), dim);
+    // An integer is rounded to within epsilon of itself, and a ray may be scaled once more.
     DualGenerators found{{}, kSnapError, 2 * kEpsilon, 0, lines.rows()};
     if (description->near_misses() && rays.rows() > 0 && !all_meant(normals)) {
       merge_split_rays(rays, lines, found);
@@ -100,7 +107,9 @@ std::optional<DualGenerators> exactly(const std::vector<IntegerVector>& normals,
                           [&] { return primal_dual(normals, dim); });
 }
 
-// A computed inverse W has GW = I + R, so each column is off by G⁻¹ times that of R.
+// A computed inverse W has GW = I + R, so each column is off by G⁻¹ times that of R. An entry of R
+// is itself off by dot_error times the column's length. The Frobenius norm of W stands for |G⁻¹|,
+// and bringing a column to unit length at most doubles its relative error.
 DualGenerators dual_basis(const Matrix& square) {
   const Int n = square.rows();
   checkpoint(n * n * n / 2);
@@ -128,13 +137,13 @@ std::optional<DualGenerators> convert(const Matrix& rows, const Frame& frame, In
 
   // In coordinates of the pointed part's span, the cone and its dual are both pointed and solid.
   const Matrix reduced = cross(frame.rays, span);
-  const auto simplex = extreme_rays(reduced, rank);
+  const auto simplex = extreme_rows(reduced, rank);
   std::optional<DualGenerators> found;
   if (rank == 0) {
     found = DualGenerators{Matrix(0, 0)};
-  } else if (simplex && simplex->rows() == rank) {
-    found = dual_basis(*simplex);
-    if (rank < reduced.rows()) found->moved = kRankTolerance;
+  } else if (simplex && static_cast<Int>(simplex->rows.size()) == rank) {
+    found = dual_basis(rows_at(reduced, simplex->rows));
+    found->pruned = simplex->slack;  // duality keeps the distances between cones
     if (rank <= kAlwaysExactRank && !(found->error <= kNegligibleRay)) found.reset();
   }
   if (!found && !normals.empty() && (small || rank == n)) return exactly(normals, n, most_rays);
@@ -145,6 +154,7 @@ std::optional<DualGenerators> convert(const Matrix& rows, const Frame& frame, In
   found->rows =
       with_lines(cross(found->rows, transposed(span)), complement(stacked(frame.lines, span)));
   found->lines += hidden;
+  // The change of coordinates rounds each generator, and loses its part outside the span.
   found->moved += 2 * dot_error(n);
   if (rank > 0) found->moved += row_lengths(without_span(frame.rays, span)).maxCoeff();
   return found;

@@ -27,7 +27,7 @@ struct DualGenerators {
   double moved = 0;
   /// How far a row, at unit length, may be from the true one.
   double error = 0;
-  /// The angle by which the cone of the list may have shrunk, for rays that are left out.
+  /// The angle by which the cone of the list may differ, for rays that are left out.
   double pruned = 0;
   Int lines = 0;
 };

@@ -46,6 +46,8 @@ class PrimalDual {
       }
       if (rays_.size() > known) continue;
       if (rays_.empty()) return {};
+      // The list's facets are within `moved` of the normals' cone. The other way, no ray opposes a
+      // normal by more than this, of which the product and the lengths may hide a dot_error each.
       const Matrix rows = rounded(rays_, n);
       moved = std::max(moved, -cross(unit_rows(rows), normals_).minCoeff());
       return DualGenerators{rows, moved + kSnapError + 2 * dot_error(n), 2 * kEpsilon};

@@ -88,7 +88,8 @@ IntegerVector IntegerVector::operator-() const {
   return opposite;
 }
 
-// Double precision decides where it is exact, or far from zero.
+// Double precision decides where it is exact, or far from zero. Each rounded vector is no longer
+// than √n, and its entries are off by at most epsilon, which the second dot_error covers.
 int sign_of_dot(const IntegerVector& a, const IntegerVector& b, double* estimate) {
   const Int dim = a.rounded().size();
   const auto n = static_cast<double>(dim);

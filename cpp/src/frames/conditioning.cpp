@@ -13,13 +13,16 @@
 namespace conedist::detail {
 namespace {
 
-/// A depth from conjugate gradients on <g_i, a> = 1, which is enough for most cones.
+/// A depth from conjugate gradients on <g_i, a> = 1, which is enough for most cones. The heights
+/// are updated and not computed anew, so their error is in proportion to the whole way that a has
+/// come: a product and a sum for each step, and as much again for the lengths of g_i and a.
 double quick_depth(const Matrix& rows, const Vector& scale) {
   Vector heights = Vector::Zero(rows.rows());
   Vector normal = Vector::Zero(rows.cols());
   Vector direction = normal;
   double last = 1;
   double depth = 0;
+  double way = 0;
   for (int step = 0; step < kDepthSteps && depth * kWellConditioned < 1; ++step) {
     checkpoint(2 * rows.size());
     const Vector gradient = combination(rows, scale - entrywise_product(scale, heights));
@@ -31,7 +34,8 @@ double quick_depth(const Matrix& rows, const Vector& scale) {
     if (!(squared > 1e-12 && std::isfinite(length))) break;
     normal += length * direction;
     heights += length * change;
-    depth = heights.minCoeff() / normal.norm();
+    way += length * direction.norm();
+    depth = (heights.minCoeff() - 2 * dot_error(rows.cols() + step) * way) / normal.norm();
   }
   return depth;
 }

@@ -1,6 +1,11 @@
-// Clarkson's method, whose work grows with the rows times the extreme rays. Each row is projected
-// onto the cone of the rays found so far. If it lies outside, the residual w separates it from
-// them, and the row that makes <w, g> / <axis, g> largest is one more extreme ray.
+// A row is dropped where a projection finds it a mixture of others, and DroppedRows bounds what the
+// cone loses by that. Where the Gram matrix is at hand, it shows most extreme rays at once, and the
+// other rows are projected in Gram arithmetic, whose work does not grow with the dimension.
+//
+// Otherwise the rows are too many for that, or the cone too shallow, and Clarkson's method picks
+// the rows to project onto. Its work grows with the rows times the extreme rays. Each row is
+// projected onto the cone of the rays found so far. If it lies outside, the residual w separates it
+// from them, and the row that makes <w, g> / <axis, g> largest is one more extreme ray.
 #include "frames/extreme_rays.hpp"
 
 #include <algorithm>
@@ -11,27 +16,35 @@
 #include <vector>
 
 #include "base/tuning.hpp"
-#include "frames/conditioning.hpp"
+#include "frames/dropped_rows.hpp"
 #include "frames/frame.hpp"
+#include "frames/gram_cone.hpp"
 #include "projection/nnls.hpp"
 
 namespace conedist::detail {
 namespace {
 
+/// The heights of unit rows along an axis of their cone, with the rounding of both taken off.
+Vector heights_along_axis(const Matrix& rows) {
+  Vector heights = dots(rows, sum_of_rows(rows).normalized());
+  if (!(heights.minCoeff() > 0.1)) heights = dots(rows, nearest_in_hull(rows).direction);
+  for (double& height : heights) height = std::max(0.0, height - 2 * dot_error(rows.cols()));
+  return heights;
+}
+
 class RaySearch {
  public:
   RaySearch(const Matrix& rows, double tolerance)
-      : rows_(rows), tolerance_(tolerance), state_(rows.rows(), State::open) {
-    heights_ = dots(rows, sum_of_rows(rows).normalized());
-    if (!(heights_.minCoeff() > 0.1)) heights_ = dots(rows, nearest_in_hull(rows).direction);
-    depth_ = std::max(0.0, heights_.minCoeff() - dot_error(rows.cols()));
-    if (!(depth_ > kClearDepth)) heights_.setOnes();
-    weights_ = heights_.cwiseInverse();
+      : rows_(rows),
+        tolerance_(tolerance),
+        weights_(heights_along_axis(rows)),
+        depth_(weights_.minCoeff()),
+        dropped_(weights_),
+        state_(rows.rows(), State::open) {
+    for (double& weight : weights_) weight = depth_ > kClearDepth ? 1 / weight : 1;
   }
 
   [[nodiscard]] double depth() const { return depth_; }
-  /// The largest distance of a dropped row from the cone of the rows that were kept then.
-  [[nodiscard]] double error() const { return error_; }
 
   /// The share of a sample of the rows that lead in their own direction, and so are extreme.
   double leading_share() {
@@ -41,7 +54,7 @@ class RaySearch {
     return static_cast<double>(leaders_among(sample).size()) / static_cast<double>(sample.size());
   }
 
-  std::optional<Indices> run(Int limit) {
+  std::optional<EnoughRows> run(Int limit) {
     for (const Int i : largest_first(weights_, rows_.rows())) {  // the outermost first
       while (state_[i] == State::open) {
         if (generated(i)) {
@@ -62,12 +75,13 @@ class RaySearch {
     }
     if (static_cast<Int>(kept_.size()) > limit) return {};
     std::sort(kept_.begin(), kept_.end());
-    return kept_;
+    return EnoughRows{kept_, dropped_.slack()};
   }
 
  private:
   enum class State : std::uint8_t { open, dropped, kept, extreme };
   struct Simplex {
+    Indices rows;
     Matrix rays, dual;  // <dual[k], g> is the weight of rays[k] in g
   };
 
@@ -111,16 +125,21 @@ class RaySearch {
     if (kept_.empty()) return false;
     solver_->reset();
     solver_->solve(row_of(rows_, i));
-    return accept(solver_->residual().norm(), solver_->weights().sum());
-  }
-
-  bool accept(double distance, double weight_sum) {
-    if (!(distance <= tolerance_)) return false;
-    error_ = std::max(error_, distance + dot_error(rows_.cols()) * weight_sum);
+    if (!(solver_->residual().norm() <= tolerance_)) return false;
+    const double* weights = solver_->weights().data();
+    const Int n = rows_.cols();
+    mixture_.clear();
+    for (const Int k : solver_->support()) mixture_.push_back(kept_[k]);
+    Vector left = row_of(rows_, i);
+    for (std::size_t k = 0; k < mixture_.size(); ++k) {
+      kernels().combine(&rows_(mixture_[k], 0), n, 1, n, weights + k, -1, left.data());
+    }
+    dropped_.drop(i, mixture_, weights, left.norm());
     return true;
   }
 
-  bool holds(const Simplex& simplex, const double* row) {
+  bool holds(const Simplex& simplex, Int i) {
+    const double* row = &rows_(i, 0);
     const Int n = rows_.cols();
     double weights[kLargestSimplex];
     for (Int k = 0; k < n; ++k) {
@@ -139,12 +158,15 @@ class RaySearch {
         for (Int l = 0; l < n; ++l) left[l] -= weights[k] * simplex.rays(k, l);
       }
     }
-    return accept(length_of(left, n), std::accumulate(weights, weights + n, 0.0));
+    const double distance = length_of(left, n);
+    if (!(distance <= tolerance_)) return false;
+    dropped_.drop(i, simplex.rows, weights, distance);
+    return true;
   }
 
   bool generated(Int i) {
     for (auto simplex = simplices_.begin(); simplex != simplices_.end(); ++simplex) {
-      if (!holds(*simplex, &rows_(i, 0))) continue;
+      if (!holds(*simplex, i)) continue;
       if (simplex != simplices_.begin()) std::swap(*simplex, simplex[-1]);
       return true;
     }
@@ -154,48 +176,89 @@ class RaySearch {
         simplices_.size() < kMostSimplices) {
       Matrix rays = rows_at(rays_, solver_->support());
       Matrix dual = transposed(inverse(rays));
-      simplices_.push_back({std::move(rays), std::move(dual)});
+      simplices_.push_back({mixture_, std::move(rays), std::move(dual)});
     }
     return true;
   }
 
   const Matrix& rows_;
   double tolerance_;
-  Vector heights_, weights_;  // along the axis, and their inverses
-  double depth_ = 0;
-  double error_ = 0;
+  Vector weights_;  // the inverses of the heights
+  double depth_;
+  DroppedRows dropped_;
   std::vector<State> state_;
   Indices kept_;
+  Indices mixture_;  // of the last row that was projected onto itself
   Matrix rays_;
   std::unique_ptr<Nnls> solver_;
   std::vector<Simplex> simplices_;
 };
 
-}  // namespace
-
-std::optional<Matrix> extreme_rays(const Matrix& rays, Int limit, double tolerance) {
-  const Int count = rays.rows();
-  if (count <= std::min(limit, rays.cols()) && orthonormal_basis(rays).rows() == count) return rays;
-  if (count == 0) return {};
-  const std::optional<Indices> kept = RaySearch(rays, tolerance).run(limit);
-  return kept ? std::optional(rows_at(rays, *kept)) : std::nullopt;
+/// Whether ray i is the only one that makes <g_i, g> / <axis, g> largest, and so is extreme.
+bool leads(const GramCone& cone, const std::vector<double>& heights, Int i) {
+  const double* row = cone.gram[i];
+  for (Int j = 0; j < cone.count(); ++j) {
+    if (j != i && row[j] * heights[i] >= (1 - kGramTie) * heights[j]) return false;
+  }
+  return true;
 }
 
-// A unit vector has weights that sum to at most 1 / depth. A dropped row may rest on one that is
-// dropped at the end, hence the factor.
+/// Projects ray i onto the others that are kept. Returns whether it seems to lie in their cone.
+bool seems_generated(const GramCone& cone, const Indices& kept, Int i, GramNnls& solver) {
+  constexpr double kBarred = -1e30;
+  std::vector<double> column(cone.gram.stride(), kBarred);
+  for (const Int j : kept) column[j] = cone.gram[i][j];
+  column[i] = kBarred;
+  solver.start(cone.gram, cone.count());
+  solver.solve(column.data());
+  return solver.captured() > 1 - kGramTie;
+}
+
+Indices all_rows(Int count) {
+  Indices all(count);
+  std::iota(all.begin(), all.end(), 0);
+  return all;
+}
+
+}  // namespace
+
+std::optional<EnoughRows> extreme_rows(const Matrix& rays, Int limit, double tolerance) {
+  const Int count = rays.rows();
+  if (count <= std::min(limit, rays.cols()) && orthonormal_basis(rays).rows() == count) {
+    return EnoughRows{all_rows(count)};
+  }
+  if (count == 0) return {};
+  return RaySearch(rays, tolerance).run(limit);
+}
+
+std::optional<Matrix> extreme_rays(const Matrix& rays, Int limit, double tolerance) {
+  const std::optional<EnoughRows> kept = extreme_rows(rays, limit, tolerance);
+  return kept ? std::optional(rows_at(rays, kept->rows)) : std::nullopt;
+}
+
+// Gram arithmetic proposes the weights, and the rows themselves decide.
+EnoughRows extreme_rows(const GramCone& cone, const std::vector<double>& heights) {
+  Indices kept = all_rows(cone.count());
+  DroppedRows dropped(Vector::Constant(cone.count(), cone.depth));
+  GramNnls solver;
+  for (Int i = cone.count() - 1; i >= 0; --i) {
+    if (leads(cone, heights, i) || !seems_generated(cone, kept, i, solver)) continue;
+    const double distance =
+        (cone.combination(solver.support(), solver.weights()) - cone.combination({i}, {1})).norm();
+    if (!(distance <= kRedundantRay)) continue;
+    dropped.drop(i, solver.support(), solver.weights().data(), distance);
+    kept.erase(kept.begin() + i);
+  }
+  return {std::move(kept), dropped.slack()};
+}
+
 std::optional<EnoughRows> enough_rows(const Matrix& rows, Int limit) {
   RaySearch search(rows, kCombinationError);
   if (!(search.depth() * kWellConditioned > 1)) return {};
   const double share = search.leading_share();
   if (share * static_cast<double>(rows.rows()) > static_cast<double>(limit)) return {};
-  if (share > 0.5 && rows.rows() <= limit) {
-    Indices all(rows.rows());
-    std::iota(all.begin(), all.end(), 0);
-    return EnoughRows{std::move(all)};
-  }
-  std::optional<Indices> kept = search.run(limit);
-  if (!kept) return {};
-  return EnoughRows{std::move(*kept), 4 * search.error() / search.depth()};
+  if (share > 0.5 && rows.rows() <= limit) return EnoughRows{all_rows(rows.rows())};
+  return search.run(limit);
 }
 
 }  // namespace conedist::detail

@@ -59,8 +59,9 @@ Matrix with_lines(const MatrixView& rays, const MatrixView& lines) {
   return stacked(rays, stacked(lines, opposite_rows(lines)));
 }
 
+// One dot_error is for the product, and one for the lengths of its two factors.
 double depth_along(const Matrix& rays, const Vector& direction) {
-  return std::max(0.0, dots(rays, direction).minCoeff() - dot_error(rays.cols()));
+  return std::max(0.0, dots(rays, direction).minCoeff() - 2 * dot_error(rays.cols()));
 }
 
 namespace {
@@ -116,6 +117,7 @@ class LineSearch {
       if (hull.distance > std::max(noise, kRankTolerance)) {
         frame_.depth = depth_along(frame_.rays, hull.direction);
         frame_.axis = hull.direction;
+        frame_.shortest = lengths_.minCoeff();
         break;
       }
       const Vector trust = entrywise_product(hull.weights, lengths_);

@@ -24,12 +24,14 @@ struct Frame {
   double depth = kInfinity;
   /// The unit vector along which the rays have that depth, if it is known.
   Vector axis{};
+  /// The least length of what the lines leave of a unit generator that has become a ray.
+  double shortest = 1;
 };
 
 /// The generators of such a cone: the rays, the lines, and the lines again with the other sign.
 Matrix with_lines(const MatrixView& rays, const MatrixView& lines);
 
-/// The least <ray, direction>, or 0: a depth for these rays, if the direction has unit length.
+/// A depth for unit rays: their least inner product with a unit direction, less its rounding; or 0.
 double depth_along(const Matrix& rays, const Vector& direction);
 
 /// Generators within `negligible` of the lines are dropped.

@@ -3,15 +3,21 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "base/blocked.hpp"
 #include "base/tuning.hpp"
+#include "frames/extreme_rays.hpp"
 
 namespace conedist::detail {
 namespace {
 
 /// For the direction of Σ w_i g_i: the least <g_i, direction>, with rounding allowed for.
 /// Leaves the <g_i, Σ w_l g_l> in `heights`.
+///
+/// Each height is off by the error of the Gram matrix and that of its own sum, times Σw. The
+/// squared length is a second such sum. The least height is lowered by its error, and the length
+/// raised.
 double depth_along_sum(const GramCone& cone, const Indices& chosen,
                        const std::vector<double>& weights, std::vector<double>& heights) {
   heights.resize(cone.gram.stride());
@@ -38,34 +44,6 @@ double measure_depth(const GramCone& cone, Grid<double>& lifted, GramNnls& solve
   solver.start(lifted, count);
   solver.solve(ones.data());
   return depth_along_sum(cone, solver.support(), solver.weights(), heights);
-}
-
-/// Whether the others among the kept rays generate ray i. Gram arithmetic proposes the weights, and
-/// the rows themselves decide.
-bool drop_if_redundant(GramCone& cone, const Indices& kept, Int i, GramNnls& solver) {
-  constexpr double kBarred = -1e30;
-  std::vector<double> column(cone.gram.stride(), kBarred);
-  for (const Int j : kept) column[j] = cone.gram[i][j];
-  column[i] = kBarred;
-  solver.start(cone.gram, cone.count());
-  solver.solve(column.data());
-  if (!(solver.captured() > 1 - 1e-9)) return false;
-  const double distance =
-      (cone.combination(solver.support(), solver.weights()) - cone.combination({i}, {1})).norm();
-  if (!(distance <= kRedundantRay)) return false;
-  // On the hyperplane of height 1, where each ray is at most 1 / depth long, the errors only add
-  // up.
-  cone.slack += 2 * (distance + dot_error(solver.size()) * solver.one_norm()) / cone.depth;
-  return true;
-}
-
-/// Whether ray i is the only one that makes <g_i, g> / <axis, g> largest, and so is extreme.
-bool leads(const GramCone& cone, const std::vector<double>& heights, Int i) {
-  const double* row = cone.gram[i];
-  for (Int j = 0; j < cone.count(); ++j) {
-    if (j != i && row[j] * heights[i] >= (1 - 1e-9) * heights[j]) return false;
-  }
-  return true;
 }
 
 void round_into(const Grid<double>& from, Int count, Int column, Grid<float>& to) {
@@ -169,10 +147,9 @@ void prepare_rays(GramCone& cone, bool drop) {
   cone.kept_floats = std::make_unique<Lazy<FloatGram>>();
   cone.independent = clearly_independent(cone);
   if (cone.independent || !drop) return;
-  for (Int i = count - 1; i >= 0; --i) {
-    if (leads(cone, heights, i)) continue;
-    if (drop_if_redundant(cone, kept, i, solver)) kept.erase(kept.begin() + i);
-  }
+  EnoughRows extreme = extreme_rows(cone, heights);
+  kept = std::move(extreme.rows);
+  cone.slack = extreme.slack;
   const auto left = static_cast<Int>(kept.size());
   scratch.zeros(round_up(left, 4), left);
   for (Int i = 0; i < left; ++i) {

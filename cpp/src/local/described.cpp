@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "base/tuning.hpp"
+#include "bracket/allowances.hpp"
 #include "cones/inequalities.hpp"
 #include "local/coordinate_steps.hpp"
 
@@ -73,16 +74,18 @@ Vector common_vector(const Described& x, const Described& y) {
 }
 
 // Let d = Fλ - Hy, with λ >= 0 and y in the simplex. Every unit u of P has <u, Hy> >= -|d|, so
-// cos Θ >= -|d|. The shortest d lies in P, and attains that.
+// cos Θ >= -|d|. The shortest d lies in P, and attains that. An entry of d is a sum of all the
+// rows, and its length a sum over the dimensions.
 Separation separate(const Matrix& normals, const Matrix& generators) {
   const HullPoint shortest = shortest_sum(opposite_rows(generators), normals);
   const double error = dot_error(shortest.weights.size() + normals.cols()) * shortest.weights.sum();
-  const double reach = shortest.distance + error;
-  return {reach < 1 ? kRightAngle + std::asin(reach) + 4 * kEpsilon : kPi,
+  return {obtuse_angle_of(shortest.distance + error),
           shortest.distance > error ? shortest.direction : Vector()};
 }
 
-// By chords, with the origin moved to one generator, so that small angles are accurate too.
+// By chords, with the origin moved to one generator, so that small angles are accurate too. The
+// three sums of a squared chord are off by dot_error (|g| + |h|)² together. And each generator is
+// within dot_error of a unit vector along it.
 FarthestPair farthest_generators(const Polyhedral& p, const Polyhedral& q) {
   const Vector centre = p.generator(0);
   const Matrix g = rows_less(p.generators(), centre);

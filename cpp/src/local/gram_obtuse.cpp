@@ -6,6 +6,7 @@
 
 #include "base/blocked.hpp"
 #include "base/tuning.hpp"
+#include "bracket/allowances.hpp"
 
 namespace conedist::detail {
 
@@ -59,12 +60,17 @@ void GramObtuse::solve_conditions(const GramPair& pair) {
   y_.clear();
   for (Int k = 0; k < pivoting_.size(); ++k) {
     const Int a = pivoting_.basis()[k];
-    (a < offset ? x_ : y_).add(a < offset ? a : a - offset, pivoting_.values()[k]);
+    const double value = pivoting_.values()[k];
+    if (value > 0) (a < offset ? x_ : y_).add(a < offset ? a : a - offset, value);
   }
 }
 
 // For any x, y >= 0 with Ax + C'y >= -e, and any unit w = Gx' of P, <-Hy, w> <= |Gx| + e |x'|_1. So
 // w has an inner product of at least -(|Gx| + e / depth) / sum y with some generator of Q.
+//
+// An entry of Ax or C'y is off by the error of the inner products and that of its own sum, times
+// the weights, and x'Ax is a second such sum. The last `error` is for the sum of y and the
+// division.
 double GramObtuse::bound(const GramPair& pair) {
   const Int p = pair.p->count();
   const double error = pair.error + 2 * dot_error(p + pair.q->count());
@@ -76,8 +82,7 @@ double GramObtuse::bound(const GramPair& pair) {
   double violation = 0;
   for (Int i = 0; i < p; ++i) violation = std::max(violation, -(right_[i] + scale_[i]));
   violation += error * (x_.one_norm() + y_.one_norm());
-  const double sine = (length + violation / pair.p->depth) / y_.one_norm() + error;
-  return sine < 1 ? kRightAngle + std::asin(sine) + 4 * kEpsilon : kPi;
+  return obtuse_angle_of((length + violation / pair.p->depth) / y_.one_norm() + error);
 }
 
 // Θ is acute if some Hy has a positive inner product with every ray of P. Such a y is usually easy

@@ -9,6 +9,7 @@
 
 #include "base/limits.hpp"
 #include "base/tuning.hpp"
+#include "bracket/allowances.hpp"
 #include "frames/frame.hpp"
 #include "local/coordinate_steps.hpp"
 
@@ -38,8 +39,10 @@ void cap_from_hull(Pair& pair, const Matrix& h, const Vector& multipliers) {
   pair.onto_p.solve(-combination(h, weights / weights.sum()));
   if (!pair.onto_p.converged()) return;
   pair.bracket.allow_for(0, pair.onto_p.unresolved());
+  // The projection takes a generator within kRankTolerance of its support for dependent. And c is a
+  // sum of so many rows, whose length is one over so many dimensions.
   const double error = kRankTolerance + dot_error(h.rows() + h.cols());
-  pair.bracket.cap(kRightAngle + std::asin(std::min(1.0, pair.onto_p.length() + error)));
+  pair.bracket.cap(obtuse_angle_of(pair.onto_p.length() + error));
 }
 
 /// Least squares over the given rows and one slack for each of the last `slacks` coordinates.

@@ -31,7 +31,9 @@ Coordinates::Coordinates(const Polyhedral& p, const Polyhedral& q, double tol) {
 }
 
 // The rows of the Cholesky factor of the joint Gram matrix are coordinates, at the price of one
-// product. An error E in that matrix changes lengths, and so angles, by at most |E| / λ_min.
+// product. An error E in that matrix changes lengths, and so angles, by at most |E| / λ_min. An
+// entry of E has the roundings of the product and of the factorisation, and |E| is at most the
+// order times that.
 bool Coordinates::reduce_by_cholesky(const Matrix& all, double tol) {
   const Int count = all.rows();
   const double allowed = std::min(1e-7, tol / 100);
@@ -40,7 +42,7 @@ bool Coordinates::reduce_by_cholesky(const Matrix& all, double tol) {
   const Matrix gram = cross(all, all);
   Matrix shifted = gram;
   add_to_diagonal(shifted, -error / allowed);
-  if (!surely_positive(std::move(shifted))) return false;
+  if (!surely_positive(shifted)) return false;
   const auto factor = cholesky(gram);
   if (!factor) return false;
   factor_ = *factor;

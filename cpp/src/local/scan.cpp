@@ -19,6 +19,7 @@ void scan_generators(Pair& pair, Scan& scan) {
       for (Int j = 0; j < n; ++j) residual[j] -= weights[k] * generator[j];
     }
     set_row(scan.residuals, i, residual);
+    // An entry is a sum of the generator and of so many products.
     scan.error = std::max(scan.error, dot_error(weights.size()) * (1 + weights.sum()));
   }
 }

@@ -263,8 +263,7 @@ void CopositiveForm::form_matrix() {
   }
 }
 
-// Subtracting a number that is not negative cannot round upward, so S <= M holds exactly. A
-// factorisation that succeeds is exact for an S whose entries are off by r √(S_aa S_bb).
+// Subtracting a number that is not negative cannot round upward, so S <= M holds exactly.
 bool CopositiveForm::verify(RowSweeps& sweeps) {
   const auto m = static_cast<Int>(variables_.size());
   take_weights(sweeps);
@@ -272,13 +271,12 @@ bool CopositiveForm::verify(RowSweeps& sweeps) {
   multipliers_.zeros(m, m);
   sweeps.list_multipliers(place_, multipliers_);
   const double error = entry_error();
-  const double r = 1.1 * static_cast<double>(m) * dot_error(m + 4);
   for (Int k = 0; k < m; ++k) {
     double* row = matrix_[k];
     for (Int l = k + 1; l < m; ++l) row[l] -= multipliers_[k][l];
-    row[k] -= error * reach_[k] * reach_[k] + r * std::abs(row[k]);
+    row[k] -= error * reach_[k] * reach_[k];
   }
-  return factorise(matrix_, m, m) == m;
+  return surely_definite(matrix_, m);
 }
 
 Evidence CopositiveForm::evidence() const {

@@ -63,7 +63,8 @@ GramPair PiecePair::build(const GramPair& root, const Piece& piece) {
     ++q;
   }
   transpose(by_p_, p, q, by_q_);
-  // A bisection rounds an entry up to eight times, and no entry of c exceeds √kCutStiffness.
+  // A bisection rounds an entry up to eight times, and no entry of c exceeds √kCutStiffness. An
+  // entry is bilinear in two rays, so every error grows with the sums of both their weights.
   const double largest = *std::max_element(weight_sums_.begin(), weight_sums_.end());
   const double rounding =
       4 * kEpsilon * std::sqrt(kCutStiffness) * static_cast<double>(bisections_.size());

@@ -38,7 +38,7 @@ struct Piece {
   std::shared_ptr<const SweepState> sweeps{};
 };
 
-/// The pair of a piece and Q. Its frames have Gram matrices, but no rows.
+/// The pair of a piece and Q. Its cones have Gram matrices, but no rows.
 class PiecePair {
  public:
   GramPair build(const GramPair& root, const Piece& piece);

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "base/tuning.hpp"
+#include "bracket/allowances.hpp"
 
 namespace conedist::detail {
 
@@ -146,7 +147,7 @@ bool PieceProver::prove(Form form, double gap, Patience patience, std::optional<
     if (task_->abandoned || (form == Form::face && point_.x.size() == 0)) break;
     const Attempt result = attempt(gap, patience, start);
     if (result == Attempt::proved) {
-      bound_ = std::atan2(std::sqrt(1 - form_.gamma()), std::sqrt(form_.gamma())) + 4 * kEpsilon;
+      bound_ = acute_angle_of(form_.gamma());
       if (!to_root_) climb_from_weakest();  // it may lead to a higher maximum within the gap
       return true;
     }

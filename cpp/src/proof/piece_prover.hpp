@@ -22,7 +22,7 @@ struct ProofTask {
   /// Puts a point that seems higher than the lower end into the bracket. Returns false if the proof
   /// should be abandoned.
   std::function<bool(const GramPoint&)> offer;
-  /// What the frames may have moved an angle by.
+  /// By how much the angle of the pair may fall short of that of the cones it stands for.
   double slack = 0;
   /// The ascent stops below this cos².
   double least_cos_squared = 0;
@@ -33,10 +33,11 @@ struct ProofTask {
   [[nodiscard]] double level() const { return bracket.level(request); }
   [[nodiscard]] double upper() const { return part_upper.value_or(bracket.upper()); }
   [[nodiscard]] bool closed() const { return upper() - level() <= request.options.tol; }
-  /// Takes a bound that is proved for the frames.
+  /// Takes a bound that is proved for the pair.
   void cap(double angle) {
-    if (!part_upper) return bracket.cap(angle + slack);
-    part_upper = std::min(*part_upper, angle + slack);
+    const double bound = angle + slack;
+    if (!part_upper) return bracket.cap(bound);
+    part_upper = std::min(*part_upper, bound);
   }
 };
 

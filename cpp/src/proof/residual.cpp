@@ -13,6 +13,7 @@ namespace conedist::detail {
 namespace {
 
 /// The least s with M >= 0 entry by entry, or 1. In blocks, since p² entries may not fit in memory.
+/// M only falls if A is lowered by its error, and W'W raised by `error`.
 double entrywise_sine(const Matrix& g, const Matrix& w, double error) {
   const Int p = g.rows();
   double least = 0;
@@ -59,12 +60,13 @@ void try_semidefinite(const Matrix& g, const Matrix& w, double error, double sla
         negative(i, j) = i == j ? entry : std::min(entry, 0.0);
       }
     }
-    if (!surely_positive(std::move(negative))) return;
+    if (!surely_positive(negative)) return;
     bracket.cap_sine(sine, slack);
   }
 }
 
-/// Each residual is good to `row_error`. Returns the longest.
+/// Each residual is good to `row_error`. So an inner product of two is off by that times both their
+/// lengths, and by its own rounding. Returns the longest.
 double try_both(const Matrix& g, const Matrix& w, double row_error, double slack,
                 const Request& request, Bracket& bracket) {
   const double longest = row_lengths(w).maxCoeff();
@@ -78,7 +80,8 @@ double try_both(const Matrix& g, const Matrix& w, double row_error, double slack
 }
 
 /// For P inside Q, or nearly, where M is all rounding. The distance to Q is sublinear, so it is at
-/// most the largest distance of a generator, times the sum of the weights.
+/// most the largest distance of a generator, times the sum of the weights. The frame leaves out the
+/// generators within kNegligibleRay of its lines.
 void try_containment(Pair& pair) {
   const Frame frame = frame_of(pair.g);
   const Matrix generators = with_lines(frame.rays, frame.lines);
@@ -89,7 +92,7 @@ void try_containment(Pair& pair) {
   pair.bracket.work.projections += unused.work.projections;
   const double weight_sum = std::hypot(std::sqrt(frame.lines.rows()), 1 / frame.depth);
   const double farthest = row_lengths(scan.residuals).maxCoeff() + scan.error;
-  pair.bracket.cap_sine(weight_sum * (farthest + 8 * kRankTolerance));
+  pair.bracket.cap_sine(weight_sum * (farthest + kNegligibleRay));
 }
 
 }  // namespace
@@ -115,6 +118,7 @@ void certify_residuals(const GramPair& pair, const Request& request, Bracket& br
     const Vector generator = p.combination({i}, {1});
     set_row(g, i, generator);
     set_row(w, i, generator - q.combination(onto_q.support(), onto_q.weights()));
+    // Each term is rounded with its scale, and then once in each sum.
     error = std::max(error, dot_error(onto_q.size() + 2) * (1 + onto_q.one_norm()));
   }
   // The distance to Q is sublinear, and the weights of a unit vector sum to at most 1 / depth.

@@ -8,7 +8,7 @@ namespace conedist::detail {
 
 /// After a complete scan in coordinates.
 void certify_residuals(Pair& pair, const Scan& scan);
-/// For frames with their rows, and no lines. It projects in Gram arithmetic.
+/// For cones with their rows, and no lines. It projects in Gram arithmetic.
 void certify_residuals(const GramPair& pair, const Request& request, Bracket& bracket);
 
 }  // namespace conedist::detail

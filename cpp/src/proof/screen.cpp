@@ -224,6 +224,7 @@ std::optional<Bracket> Screen<T>::run(const Polyhedral& p, const Polyhedral& q,
     }
     nearest.v.normalize();
   }
+  nearest.angle -= q.slack();  // the rows that Q has dropped may be nearer by that much
   Bracket bracket;
   bracket.raise(u, nearest);
   bracket.cap_sine(std::sqrt(sine_squared), p.slack());

@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "base/tuning.hpp"
+#include "bracket/allowances.hpp"
 #include "closed_form/closed_form.hpp"
 #include "conedist/error.hpp"
 #include "local/described.hpp"
@@ -43,7 +44,7 @@ void exchange(const Shape& p, const Shape& q, Vector direction, int rounds, Brac
 
 void farthest_from_revolution(const Shape& p, const Revolution& q, Bracket& bracket) {
   const Nearest opposite = p.nearest_or_bound(-q.axis());
-  bracket.cap(kPi - opposite.angle + q.half_angle() + formula_error(p.dim()));
+  bracket.cap(kPi - opposite.angle + q.half_angle() + projection_error(p));
   raise_by_farthest(opposite.v, opposite.rounding, q.nearest(-opposite.v), bracket);
   if (!opposite.attained) bracket.stop(Status::size_limit);
 }
@@ -71,8 +72,9 @@ void farthest_of_generators(const Shape& p, const Shape& q, Bracket& bracket) {
   if (pair.least_cosine >= 0) {
     bracket.cap(pair.upper);
   } else {
+    // -<u, v> is at most that of the worst two generators, times both sums of weights.
     const double reach = -pair.least_cosine * from.cone->condition() * to.cone->condition();
-    if (reach < 0.5) bracket.cap(kRightAngle + std::asin(reach) + kEpsilon);
+    if (reach < 0.5) bracket.cap(obtuse_angle_of(reach));
   }
 }
 

@@ -32,8 +32,7 @@ class GramProblem final : public Problem {
     const Vector u = pair_.p->combination(x.support, x.values).normalized();
     const Vector v = pair_.q->combination({obtuse_.nearest()}, {1});
     const double angle = angle_between(u, v);
-    const bool resolved = angle < kLargestGramAngle && pair_.q->slack <= kWitnessError;
-    bracket_.raise(u, resolved ? Nearest{angle, v} : q_.nearest(u));
+    raise(u, angle < kLargestGramAngle ? Nearest{angle - pair_.q->slack, v} : q_.nearest(u));
   }
 
   Division divide() override { return {1, pair_.p->slack, 0, kLeastGramCosSquared}; }
@@ -52,19 +51,25 @@ class GramProblem final : public Problem {
     const Vector projection = q.combination(point.y.support, point.y.values);
     const double sine = (u - projection).norm();
     const double unseen = 8 * kEpsilon * (1 + point.x.one_norm() + point.y.one_norm()) / q.depth;
-    if (point.converged && unseen + q.slack * sine <= kWitnessError * sine) {
+    if (point.converged && unseen <= kWitnessError * sine) {
       const Vector v = projection.normalized();
-      bracket_.raise(u, {angle_between(u, v), v});
+      raise(u, {angle_between(u, v) - q.slack, v});
     } else {
       ++bracket_.work.projections;
       Indices guess;
       for (const Int j : point.y.support) guess.push_back(q.positions[j]);
-      bracket_.raise(u, q_.nearest(u, guess));
+      raise(u, q_.nearest(u, guess));
     }
     return point.cos_squared < 1 - kLeastGramSinSquared;
   }
 
  private:
+  /// Q may stand for a cone of more rows, which is nearer to u by at most its slack.
+  void raise(const Vector& u, Nearest found) {
+    found.angle -= q_.slack();
+    bracket_.raise(u, found);
+  }
+
   GramPair pair_;
   const Polyhedral& q_;
   const Request& request_;

@@ -7,7 +7,7 @@
 
 namespace conedist::detail {
 
-/// Narrows the bracket on the angle of a pair of prepared frames, of which `q` is the second.
+/// Narrows the bracket on the angle of a pair, whose second cone is that of `q`.
 /// Returns false if the angle is too near 0, π/2 or π to be settled by inner products.
 bool solve_by_products(const GramPair& pair, const Polyhedral& q, const Request& request,
                        Steps& steps, GramObtuse& obtuse, Bracket& bracket);

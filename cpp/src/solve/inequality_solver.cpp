@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include "base/tuning.hpp"
+#include "bracket/allowances.hpp"
 #include "conedist/conedist.hpp"
 #include "local/described.hpp"
 #include "solve/acute_routes.hpp"
@@ -14,15 +15,15 @@ namespace conedist::detail {
 namespace {
 
 /// Any unit c of Q gives cos Θ >= -|Proj_P(-c)|. Returns c's projection onto P*, where a better c
-/// lies.
+/// lies. Both c and its angle to P come from a projection.
 Vector cap_by_vector(const Shape& p, const Shape& q, const Vector& direction, Bracket& bracket) {
   bracket.work.projections += 2;
   const Nearest c = nearest_as_given(q, direction);
   const Nearest opposite = nearest_as_given(p, -c.v);
   bracket.allow_for(c);
   bracket.allow_for(opposite);
-  bracket.cap(kPi - std::min(opposite.angle, kRightAngle) + kRankTolerance +
-              formula_error(p.dim()));
+  bracket.cap(kPi - std::min(opposite.angle, kRightAngle) + projection_error(p) +
+              projection_error(q));
   return c.v + std::max(0.0, std::cos(opposite.angle)) * opposite.v;
 }
 

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "base/tuning.hpp"
+#include "bracket/allowances.hpp"
 #include "local/described.hpp"
 #include "proof/parts.hpp"
 #include "solve/steps.hpp"
@@ -22,7 +23,7 @@ class PolarProblem final : public Problem {
     start_ = p_.generator(worst.p);
     raise(start_);
     bracket_.cap_sine(std::max(0.0, -worst.least_cosine) * p_.condition() * normals_.condition());
-    if (p_.count() == 1) bracket_.cap(bracket_.lower() + formula_error(p_.dim()));
+    if (p_.count() == 1) bracket_.cap(bracket_.lower() + projection_error(q_));
   }
 
   /// The angle is π/2 exactly if P and R meet.
@@ -35,7 +36,7 @@ class PolarProblem final : public Problem {
   Division divide() override {
     own_ = p_.reduced().gram_cone();
     other_ = own_ != nullptr ? normals_.reduced().gram_cone() : nullptr;
-    if (other_ != nullptr) {
+    if (other_ != nullptr) {  // Fewer normals leave a wider Q, so both cones' drops count.
       const double dropped = p_.reduced().slack() + normals_.reduced().slack();
       return {1, own_->slack + other_->slack + dropped, 0, kLeastPolarCosSquared};
     }

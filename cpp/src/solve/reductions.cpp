@@ -27,7 +27,9 @@ std::optional<WithoutLines> without_common_lines(const Polyhedral& first,
   const Matrix common = cross(complement(apart), transposed(a.lines));
   const Matrix b_own = orthonormal_basis(without_span(b.lines, common), 1e-6);
   if (common.rows() == 0 || b_own.rows() + common.rows() != b.lines.rows()) return {};
-  const double misfit = row_lengths(without_span(common, b.lines)).norm() + 8 * kRankTolerance;
+  // Moving the common lines by the misfit moves each cone by that times the weights of a unit
+  // vector: 1 on the lines, and 1 / depth on the rays.
+  const double misfit = row_lengths(without_span(common, b.lines)).norm() + kNegligibleRay;
   return WithoutLines{with_lines(a.rays, cross(apart, transposed(a.lines))),
                       with_lines(b.rays, b_own), misfit * (2 + 1 / a.depth + 1 / b.depth)};
 }
