@@ -5,10 +5,10 @@
 
 #include "base/interrupt.hpp"
 #include "bindings.hpp"
-#include "frames/extreme_rays.hpp"
 #include "frames/frame.hpp"
 #include "projection/nnls.hpp"
 #include "proof/copositive.hpp"
+#include "proof/parts.hpp"
 #include "solve/transcript.hpp"
 
 namespace conedist::bindings {
@@ -58,13 +58,14 @@ py::tuple hull_point(const Array& unit_rows) {
                         Array(rows.cols(), found.direction.data()));
 }
 
-/// A step from unit rows to other rows.
-template <class Step>
-auto on_rows(Step step) {
-  return [step](const Array& unit_rows) {
-    const Matrix rows = some_rows(unit_rows);
-    return to_array(without_gil([&] { return step(rows); }));
-  };
+Array lines_of(const Array& unit_rows) {
+  const Matrix rows = some_rows(unit_rows);
+  return to_array(without_gil([&] { return detail::frame_of(rows).lines; }));
+}
+
+Array cancellations(const Array& unit_rows) {
+  const Matrix rows = some_rows(unit_rows);
+  return to_array(without_gil([&] { return detail::cancellations(rows, detail::kShallowTarget); }));
 }
 
 py::tuple to_tuple(const std::variant<detail::Cut, detail::Evidence>& entry) {
@@ -81,6 +82,35 @@ using Rows = std::pair<Array, Array>;  // orthonormal lines, and unit rays ortho
 
 detail::Frame to_frame(const Rows& rows) {
   return {detail::copy_of(to_matrix(rows.first)), detail::copy_of(to_matrix(rows.second))};
+}
+
+/// Runs a step on a frame and its depth. Raises ValueError if it has too many rays for the sweeps.
+template <class Step>
+auto planned(const Rows& rows, bool deepen, const Step& step) {
+  detail::Frame frame = to_frame(rows);
+  auto plan = without_gil([&] {
+    if (frame.rays.rows() > 0) {
+      frame.depth = detail::depth_along(frame.rays, detail::nearest_in_hull(frame.rays).direction);
+    }
+    return step(frame, deepen);
+  });
+  if (!plan) throw py::value_error("a cone has too many extreme rays for the sweeps");
+  return std::move(*plan);
+}
+
+py::tuple to_tuple(const detail::Cover& cover) {
+  py::list parts;
+  for (const detail::Cover& part : cover.parts) parts.append(to_tuple(part));
+  return py::make_tuple(cover.kept, Array(cover.mixture.size(), cover.mixture.data()), parts);
+}
+
+py::tuple cover_of(const Rows& p, bool deepen) {
+  return to_tuple(planned(p, deepen, detail::cover_of));
+}
+
+py::tuple target_of(const Rows& q, bool deepen) {
+  const detail::Target target = planned(q, deepen, detail::target_of);
+  return py::make_tuple(target.kept, to_array(target.added));
 }
 
 py::object transcribe(const Rows& p, const Rows& q, const Array& u, double angle, double gap,
@@ -109,10 +139,11 @@ py::object transcribe(const Rows& p, const Rows& q, const Array& u, double angle
 void bind_certificates(py::module_& module) {
   module.def("nnls", &nnls);
   module.def("hull_point", &hull_point);
-  module.def("lines_of", on_rows([](const Matrix& rows) { return detail::frame_of(rows).lines; }));
-  module.def("extreme_rays", on_rows([](const Matrix& rows) {
-               return detail::extreme_rays(rows, detail::kLargestOrder).value_or(rows);
-             }));
+  module.def("lines_of", &lines_of);
+  module.def("cancellations", &cancellations);
+  module.def("cover_of", &cover_of);
+  module.def("target_of", &target_of);
+  module.attr("GAP_SHARE") = detail::kGapShare;
   module.def("transcribe", &transcribe);
 }
 

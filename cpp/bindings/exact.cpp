@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/tuning.hpp"
 #include "bindings.hpp"
 #include "convert/conversion.hpp"
 
@@ -91,6 +92,7 @@ py::object exact_dual_of(const py::list& given, Int two_sided, Int dim, bool bri
 
 void bind_exact(py::module_& module) {
   module.def("exact_dual", &exact_dual_of);
+  module.attr("LARGEST_EXACT_SIMPLEX") = detail::kLargestExactSimplex;
   module.def("past_conversion_limits", &detail::past_conversion_limits);
 }
 

@@ -1,6 +1,8 @@
 #include "proof/parts.hpp"
 
+#include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 #include "base/limits.hpp"
@@ -10,24 +12,6 @@
 
 namespace conedist::detail {
 namespace {
-
-/// The weights of combinations that nearly cancel: of opposite pairs, or else of the hull's point.
-std::vector<Vector> cancellations(const Matrix& rays, double shallow) {
-  const Int count = rays.rows();
-  std::vector<Vector> found;
-  const Matrix gram = cross(rays, rays);
-  for (Int i = 1; i < count; ++i) {
-    const Int j = std::min_element(&gram(i, 0), &gram(i, i)) - &gram(i, 0);
-    if (gram(i, j) < kNearlyOpposite) {
-      found.emplace_back(axis_vector(count, i) + axis_vector(count, j));
-    }
-  }
-  if (count > 2) {
-    const HullPoint hull = nearest_in_hull(rays);
-    if (hull.distance < shallow) found.push_back(hull.weights);
-  }
-  return found;
-}
 
 /// One part for each sign along each line, if those are few. Signs give the relaxation more
 /// products to use, and edges can be bisected only among rays.
@@ -44,48 +28,119 @@ std::vector<Frame> pointed_parts(const Frame& cone) {
   return parts;
 }
 
-// With m = Σ w_i g_i, any combination of the rays can trade one of those g_i for m.
-std::vector<Frame> deep_parts(const Frame& cone) {
-  std::vector<Frame> done;
-  std::vector<Frame> waiting = pointed_parts(cone);
-  while (!waiting.empty()) {
-    Frame part = std::move(waiting.back());
-    waiting.pop_back();
-    const bool cuttable = part.depth < 0.05 && done.size() + waiting.size() < kMostParts;
-    const auto found = cuttable ? cancellations(part.rays, kShallowPart) : std::vector<Vector>();
-    for (Int i = 0; !found.empty() && i < part.rays.rows(); ++i) {
-      if (!(found[0][i] > 0)) continue;
-      Matrix rays = part.rays;
-      set_row(rays, i, combination(part.rays, found[0]).normalized());
-      rays = extreme_rays(rays, rays.rows()).value_or(rays);
-      waiting.push_back({part.lines, rays, depth_along(rays, nearest_in_hull(rays).direction)});
-    }
-    if (found.empty()) done.push_back(std::move(part));
+/// What is left of a frame's dropping_slack, beside its lines.
+double room_for_drops(const Frame& cone) { return kNegligibleRay / cone.depth; }
+
+/// The extreme rays, if that loses no more than `room`, which it then takes from; or else all.
+std::optional<Cover> without_mixtures(const Matrix& rays, Int limit, double& room) {
+  std::optional<EnoughRows> kept = extreme_rows(rays, limit);
+  if (!kept) return {};
+  if (kept->slack <= room) {
+    room -= kept->slack;
+  } else {
+    if (rays.rows() > limit) return {};
+    kept->rows.resize(rays.rows());
+    std::iota(kept->rows.begin(), kept->rows.end(), 0);
   }
-  return done;
+  return Cover{kept->rows, rows_at(rays, kept->rows)};
 }
 
-Matrix with_deep_rays(const Matrix& rays) {
-  Matrix all = rays;
-  for (const Vector& weights : cancellations(rays, kShallowTarget)) {
-    all = stacked(all, as_row(combination(rays, weights).normalized()));
+double depth_of(const Matrix& rays) { return depth_along(rays, nearest_in_hull(rays).direction); }
+
+// With m = Σ w_i g_i, any combination of the rays can trade one of those g_i for m. That loses the
+// rounding of m, which is dot_error times the weights that are traded. Those of a unit vector sum
+// to at most `weight_sum`, since no part is less deep than the whole.
+struct Cutter {
+  double weight_sum;
+  std::size_t parts;
+
+  void cut(Cover& cover, double depth, double room) {
+    if (!(depth < kDeepPart) || parts > kMostParts) return;
+    const Matrix found = cancellations(cover.rays, kShallowPart);
+    if (found.rows() == 0) return;
+    const Vector mixture = row_of(found, 0);
+    room -= dot_error((mixture.array() > 0).count()) * weight_sum;
+    if (!(room >= 0)) return;
+    cover.mixture = mixture;
+    std::vector<double> rooms;
+    for (Int i = 0; i < mixture.size(); ++i) {
+      if (!(mixture[i] > 0)) continue;
+      Matrix rays = cover.rays;
+      set_row(rays, i, combination(cover.rays, mixture).normalized());
+      // NOLINTNEXTLINE(bugprone-unchecked-optional-access): no rays are more than all of them
+      cover.parts.push_back(*without_mixtures(rays, rays.rows(), rooms.emplace_back(room)));
+    }
+    parts += cover.parts.size() - 1;
+    for (std::size_t k = cover.parts.size(); k-- > 0;) {
+      cut(cover.parts[k], depth_of(cover.parts[k].rays), rooms[k]);
+    }
   }
-  return all;
+};
+
+void list_parts(Cover& cover, const Matrix& lines, std::vector<Frame>& parts) {
+  if (cover.parts.empty()) parts.push_back({lines, std::move(cover.rays)});
+  for (std::size_t k = cover.parts.size(); k-- > 0;) list_parts(cover.parts[k], lines, parts);
 }
 
 }  // namespace
 
+Matrix cancellations(const Matrix& rays, double depth) {
+  const Int count = rays.rows();
+  const Matrix gram = cross(rays, rays);
+  Matrix found = Matrix::Zero(count, count);
+  Int rows = 0;
+  for (Int i = 1; i < count; ++i) {
+    const Int j = std::min_element(&gram(i, 0), &gram(i, i)) - &gram(i, 0);
+    if (!(gram(i, j) < kNearlyOpposite)) continue;
+    found(rows, i) = found(rows, j) = 1;
+    ++rows;
+  }
+  if (count > 2) {
+    const HullPoint hull = nearest_in_hull(rays);
+    if (hull.distance < depth) set_row(found, rows++, hull.weights);
+  }
+  return resized(found, rows, count);
+}
+
+std::optional<Cover> cover_of(const Frame& cone, bool may_cut) {
+  double room = room_for_drops(cone);
+  std::optional<Cover> cover = without_mixtures(cone.rays, kLargestOrder - cone.lines.rows(), room);
+  if (cover && may_cut) Cutter{1 / cone.depth, 1}.cut(*cover, cone.depth, room);
+  return cover;
+}
+
+std::optional<Target> target_of(const Frame& cone, bool may_add) {
+  std::optional<Cover> kept = cover_of(cone, false);
+  if (!kept) return {};
+  const Matrix& rays = kept->rays;
+  Target target{kept->kept, may_add ? cancellations(rays, kShallowTarget) : Matrix(0, rays.rows()),
+                rays};
+  for (Int k = 0; k < target.added.rows(); ++k) {
+    const Vector added = combination(rays, row_of(target.added, k)).normalized();
+    target.rays = stacked(target.rays, as_row(added));
+  }
+  return target;
+}
+
 Int Parts::divide(const Frame& p, const Frame& q, double slack, Bracket& bracket) {
-  const auto p_rays = extreme_rays(p.rays, kLargestOrder - p.lines.rows());
-  const auto q_rays = p_rays ? extreme_rays(q.rays, kLargestOrder - q.lines.rows()) : std::nullopt;
-  if (!p_rays || !q_rays) {
+  double room = room_for_drops(p);
+  const auto extreme = without_mixtures(p.rays, kLargestOrder - p.lines.rows(), room);
+  const auto target = extreme ? target_of(q, slack < kMostSlack) : std::nullopt;
+  if (!extreme || !target) {
     bracket.stop(Status::size_limit);
     return 0;
   }
   if (!(slack < kMostSlack)) return 0;
-  whole_q_ = {q.lines, with_deep_rays(*q_rays)};
+  whole_q_ = {q.lines, target->rays};
   q_ = gram_cone_of(whole_q_.lines, whole_q_.rays);
-  parts_ = deep_parts({p.lines, *p_rays, p.depth});
+  const std::vector<Frame> pointed = pointed_parts({p.lines, extreme->rays, p.depth});
+  Cutter cutter{1 / pointed[0].depth, pointed.size()};
+  parts_.clear();
+  for (auto part = pointed.rbegin(); part != pointed.rend(); ++part) {
+    Cover cover{{}, part->rays};
+    cutter.cut(cover, part->depth, room);
+    list_parts(cover, part->lines, parts_);
+  }
   return static_cast<Int>(parts_.size());
 }
 

@@ -9,17 +9,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from conedist import _core
 from conedist._certificates import trees
 from conedist._certificates.certificate import Angle, Certificate, Node
 from conedist._certificates.frames import (
     Sketch,
     axis_of,
-    cancellations,
     independent,
     listed,
     nnls,
     some_member,
     unit,
+    with_deep_rays,
 )
 from conedist._certificates.verifier import bracket
 from conedist._certificates.verifier.balls import precision, require_room
@@ -47,7 +48,7 @@ class Claim(NamedTuple):
     @property
     def gap(self) -> float:
         """The width to aim at."""
-        return max(0.99 * self.tol, self.upper - self.lower, FINEST)
+        return max(_core.GAP_SHARE * self.tol, self.upper - self.lower, FINEST)
 
     @property
     def widest(self) -> float:
@@ -112,7 +113,7 @@ def _hull(p: Sketch, q: Sketch, u: Array, angle: float) -> Node:
         top, slacks = h, -p.units
     else:
         frame = p.outer_frame()[1]
-        g = np.vstack([frame.generators, unit(cancellations(frame.rays, 1e-3) @ frame.rays)])
+        g = frame._replace(rays=with_deep_rays(frame.rays)).generators
         top, slacks, target = h @ g.T, -np.eye(len(g)), g @ target
     rows = np.block([[top, np.ones((len(h), 1))], [slacks, np.zeros((len(slacks), 1))]])
     lengths = np.linalg.norm(rows, axis=1)

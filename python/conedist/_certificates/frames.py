@@ -14,8 +14,6 @@ from conedist._input.arrays import DOUBLE, Array
 
 #: A unit row this near to a cone's lines is taken for one of them.
 _IN_LINES = 1e-11
-#: Rays whose inner product is below this nearly cancel.
-_OPPOSITE = -0.995
 
 
 def floats(values: Balls) -> Array:
@@ -50,22 +48,13 @@ def unit(rows: Array) -> Array:
     return rows / np.linalg.norm(rows, axis=-1, keepdims=True)  # type: ignore[no-any-return]
 
 
-def cancellations(rays: Array, depth: float) -> Array:
-    """Weights with which rays nearly cancel, one set a row.
-
-    They are those of opposite pairs, and of the hull's shortest point if it is within `depth`.
-    """
-    found = np.zeros((0, len(rays)))
+def with_deep_rays(rays: Array) -> Array:
+    """The rays, and the directions that are left where they nearly cancel."""
     if len(rays) < 2:
-        return found
+        return rays
     require_room(len(rays) ** 2)
-    first, second = np.nonzero(np.tril(rays @ rays.T, -1) < _OPPOSITE)
-    once = np.unique(first, return_index=True)[1]
-    found = np.eye(len(rays))[first[once]] + np.eye(len(rays))[second[once]]
-    weights = _core.hull_point(rays)[0].clip(min=0)
-    if len(rays) > 2 and np.linalg.norm(weights @ rays) < depth:
-        found = np.vstack([found, weights])
-    return found[(found @ rays).any(axis=1)]
+    left = _core.cancellations(rays) @ rays
+    return np.vstack([rays, unit(left[left.any(axis=1)])])
 
 
 class Frame(NamedTuple):

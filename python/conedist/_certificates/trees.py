@@ -5,23 +5,22 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from conedist import _core
 from conedist._certificates.certificate import Node
-from conedist._certificates.frames import Frame, axis_of, cancellations, listed, nnls, unit
+from conedist._certificates.frames import Frame, axis_of, listed, nnls, unit
 from conedist._certificates.verifier.balls import require_room
+from conedist._certificates.verifier.pieces import MOST_RAYS
 from conedist._input.arrays import DOUBLE, Array
 
-#: Of lines and rays in either cone, for the sweeps; and of generators of P, for the residual rule.
-_MOST_SWEPT, _MOST_RESIDUALS = 1000, 2000
 #: Multipliers in one certificate. Each takes about 12 bytes of the file.
 _MOST_NUMBERS = 20_000_000
-#: Depths: below the first P is split before it is swept, and above the second it is never split.
-_SHALLOW, _DEEP = 1e-3, 0.05
-_MOST_PARTS = 128
+
+#: The core's plan for a cone: the rays to keep, and the weights and the parts of a split, if any.
+_Cover: TypeAlias = tuple[list[int], Array, list[Any]]
 
 
 @dataclass
@@ -41,10 +40,12 @@ def proofs(p: Frame, q: Frame, polar: bool, goal: Goal) -> Iterator[Node]:
         yield from _pairs(p, q, goal) if polar else _from_residuals(p, q, goal)
     if goal.angle + goal.gap <= 0 or not p.generators.size or not q.generators.size:
         return
-    depth = min(axis_of(p.rays)[1], axis_of(q.rays)[1])
-    for deepen in [False] if depth >= _DEEP else [depth < _SHALLOW, depth >= _SHALLOW]:
+    planned = _Sweeps(goal, polar, deepen=True)
+    with suppress(ValueError):
+        yield planned.of(p, q)
+    if planned.deepened:  # The rays that it mixed may have cost the verifier too many digits.
         with suppress(ValueError):
-            yield _Sweeps(goal, polar, deepen).of(p, q)
+            yield _Sweeps(goal, polar, deepen=False).of(p, q)
 
 
 def _weight_sum(frame: Frame) -> tuple[Array, float]:
@@ -67,7 +68,7 @@ def _from_residuals(p: Frame, q: Frame, goal: Goal) -> Iterator[Node]:
         axis, weight_sum = _weight_sum(p)
         if farthest * weight_sum <= goal.angle + goal.gap:
             yield {"rule": "containment", "weights": listed(weights), "axis": listed(axis)}
-    if len(p.lines) or not 0 < len(g) <= _MOST_RESIDUALS:
+    if len(p.lines) or not 0 < len(g) <= MOST_RAYS:
         return
     gram, overlap = g @ g.T, w @ w.T
     tight = farthest + 64 * DOUBLE * (1 + weights.sum(axis=1).max())
@@ -78,63 +79,55 @@ def _from_residuals(p: Frame, q: Frame, goal: Goal) -> Iterator[Node]:
             yield {"rule": "residual", "weights": listed(weights), "sine": float(sine)}
 
 
-def _extreme(rays: Array) -> list[int]:
-    if len(rays) < 2:
-        return list(range(len(rays)))
-    places = {row.tobytes(): i for i, row in enumerate(rays)}
-    return sorted({places[row.tobytes()] for row in _core.extreme_rays(rays)})
-
-
 @dataclass
 class _Sweeps:
-    """The core's branch and bound on the extreme rays. ValueError if it finds no proof.
+    """The core's proof, in the rules of the verifier. ValueError if it finds none.
 
-    Where rays nearly cancel, what is left of them joins Q as a ray, and P is split there.
+    As in a solve, the core says which rays go. With `deepen` it also says where rays nearly cancel,
+    so that what is left of them joins Q as a ray, and P is split there.
     """
 
     goal: Goal
     polar: bool
     deepen: bool
-    parts: int = 1
+    deepened: bool = False
     numbers: int = 0
 
     def of(self, p: Frame, q: Frame) -> Node:
+        cover = _core.cover_of(p, self.deepen)
+
         def against(target: Frame) -> Node:
-            return self._covering(p, lambda part: self._swept(part, target))
+            return self._covering(p, cover, lambda part: self._swept(part, target))
 
         if self.polar:  # Then Q has to be covered like P.
-            return _swapped(self._covering(q, lambda part: _swapped(against(part))))
-        keep = _extreme(q.rays)
+            other = _core.cover_of(q, self.deepen)
+            return _swapped(self._covering(q, other, lambda part: _swapped(against(part))))
+        keep, added = _core.target_of(q, self.deepen)
+        self.deepened |= len(added) > 0
         rays = q.rays[keep]
-        added = cancellations(rays, _DEEP) if self.deepen else np.zeros((0, len(rays)))
         proof = against(Frame(q.lines, np.vstack([rays, unit(added @ rays)])))
         if len(keep) == len(q.rays) and len(added) == 0:
             return proof
         return {"rule": "shrink", "keep": keep, "add": listed(added), "proof": proof}
 
-    def _covering(self, p: Frame, prove: Callable[[Frame], Node]) -> Node:
-        keep = _extreme(p.rays)
-        kept = Frame(p.lines, p.rays[keep])
-        return _dropping(p.rays, keep, self._split(kept, prove) or prove(kept))
-
-    def _split(self, p: Frame, prove: Callable[[Frame], Node]) -> Node | None:
-        depth = axis_of(p.rays)[1]
-        if not (self.deepen and 0 < depth < _DEEP and self.parts < _MOST_PARTS):
-            return None
-        found = cancellations(p.rays, _SHALLOW)
-        if len(found) == 0:
-            return None
-        weights, support = found[0], np.flatnonzero(found[0])
-        self.parts += len(support) - 1
-        places, middle = np.arange(len(weights))[:, None], unit(weights @ p.rays)
-        frames = (Frame(p.lines, np.where(places == i, middle, p.rays)) for i in support)
-        parts = [self._covering(frame, prove) for frame in frames]
-        return {"rule": "split", "weights": listed(weights), "parts": parts}
+    def _covering(self, p: Frame, cover: _Cover, prove: Callable[[Frame], Node]) -> Node:
+        keep, weights, covers = cover
+        rays = p.rays[keep]
+        if not covers:
+            return _dropping(p.rays, keep, prove(Frame(p.lines, rays)))
+        self.deepened = True
+        places, middle = np.arange(len(rays))[:, None], unit(weights @ rays)
+        parts = [
+            self._covering(Frame(p.lines, np.where(places == i, middle, rays)), part, prove)
+            for i, part in zip(np.flatnonzero(weights > 0), covers, strict=True)
+        ]
+        split = {"rule": "split", "weights": listed(weights.clip(min=0)), "parts": parts}
+        return _dropping(p.rays, keep, split)
 
     def _swept(self, p: Frame, q: Frame) -> Node:
         goal, found = self.goal, None
         seconds, room = goal.deadline - time.monotonic(), _MOST_NUMBERS - self.numbers
-        if max(len(f.lines) + len(f.rays) for f in (p, q)) <= _MOST_SWEPT and seconds > 0:
+        if seconds > 0:
             claim = goal.u, max(goal.angle, 0), goal.gap + min(goal.angle, 0)
             found = _core.transcribe(p, q, *claim, self.polar, room, goal.unlimited, seconds)
         if found is None:

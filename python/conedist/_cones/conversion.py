@@ -10,8 +10,6 @@ from conedist._system.errors import warn_at_caller
 
 #: The angle by which the conversion of measured floats may differ from their cone.
 MEASURED_ERROR = 1e-6
-#: In more dimensions, or with no more rows than that, doubles may reach where integers do not.
-_MANY_DIMENSIONS = 128
 
 
 def converted(cone: Cone, inequalities: bool) -> Description | _core.Cone:
@@ -30,7 +28,11 @@ def exactly(given: Description) -> Description | None:
     """The other description. Past the limits, None if doubles may do, and else ValueError."""
     if (found := given.converted()) is not None:
         return _with_a_direction(found)
-    if given.dim > _MANY_DIMENSIONS or len(given.one_sided + given.two_sided) <= given.dim:
+    # In many dimensions, or with no more rows than that, doubles may reach where integers do not.
+    if (
+        given.dim > _core.LARGEST_EXACT_SIMPLEX
+        or len(given.one_sided + given.two_sided) <= given.dim
+    ):
         return None
     what = "extreme rays" if given.inequalities else "facets"
     raise ValueError(f"the cone's {what} cannot be listed: {_core.past_conversion_limits()}")
