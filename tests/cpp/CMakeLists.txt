@@ -1,11 +1,13 @@
 # Random cones and the independent checks of a result, shared by the tests and the fuzzer.
-add_library(test_support STATIC samples.cpp reference.cpp invariants.cpp dual_invariants.cpp)
+add_library(test_support STATIC samples.cpp reference.cpp invariants.cpp dual_invariants.cpp
+                                harness.cpp wide.cpp bounds.cpp)
 target_include_directories(test_support PUBLIC .)
 target_link_libraries(test_support PUBLIC conedist conedist_internal)
+add_gnu_options(test_support PRIVATE -ffp-contract=off)
 
-# One program; each file test_NAME.cpp is the suite NAME.
-file(GLOB suites CONFIGURE_DEPENDS test_*.cpp)
-add_executable(test_core harness.cpp ${suites})
+# One program; each file test_NAME.cpp is the suite NAME. The folders mirror those of the source.
+file(GLOB_RECURSE suites CONFIGURE_DEPENDS test_*.cpp)
+add_executable(test_core main.cpp ${suites})
 target_link_libraries(test_core PRIVATE test_support)
 foreach(file IN LISTS suites)
   string(REGEX REPLACE ".*/test_(.*)\\.cpp" "\\1" suite ${file})

@@ -1,4 +1,3 @@
-// Runs the suite named by the argument, or every suite.
 #include "harness.hpp"
 
 #include <cmath>
@@ -64,14 +63,14 @@ void check_holds(const std::string& text, const std::string& part, int line) {
   check(text.find(part) != std::string::npos, "'" + part + "' is not in '" + text + "'", line);
 }
 
-}  // namespace conedist::testing
-
-int main(int argc, char** argv) {
+bool run_tests(const char* suite) {
   int passed = 0;
   int failed = 0;
-  for (const auto& test : conedist::testing::tests()) {
-    if (argc < 2 || test.suite == argv[1]) ++(conedist::testing::passes(test) ? passed : failed);
+  for (const Test& test : tests()) {
+    if (suite == nullptr || test.suite == suite) ++(passes(test) ? passed : failed);
   }
   std::cout << passed << " passed, " << failed << " failed\n";
-  return failed == 0 && passed > 0 ? 0 : 1;
+  return failed == 0 && passed > 0;
 }
+
+}  // namespace conedist::testing

@@ -8,6 +8,8 @@
 namespace conedist::testing {
 
 bool add_test(const char* suite, const char* name, void (*body)()) noexcept;
+/// Whether the tests of a suite pass; of all, if it is null.
+bool run_tests(const char* suite);
 /// Says which case a loop has reached, for the report of a failure.
 void note(std::string text);
 void check(bool holds, const std::string& claim, int line);
