@@ -48,7 +48,8 @@ Rows turned(Random& random, const Rows& rows, int dim) {
 
 std::unique_ptr<detail::Polyhedral> reduced_cone(const Rows& rows, double slack) {
   const Matrix matrix = matrix_of(rows);
-  return std::make_unique<detail::Polyhedral>(matrix.data(), matrix.rows(), matrix.cols(), slack);
+  return std::make_unique<detail::Polyhedral>(
+      detail::ConeRecord(matrix.data(), matrix.rows(), matrix.cols()), slack);
 }
 
 void check_bracket(double lower, double upper, wide::Number truth) {
