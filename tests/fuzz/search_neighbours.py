@@ -1,7 +1,7 @@
 """Seeded collections: does every search equal a stable sort of the full matrix, bit for bit?
 
 A collection has sets around a few centres, of either sign, with ties, copies, dependent rows and
-other kinds of cone among them. The threads, the blocks, r, `reduce`, k and the radius vary.
+other kinds of cone among them. The threads, the blocks, the rule, k and the radius vary.
 
 Usage: python tests/fuzz/search_neighbours.py [SEED [COLLECTIONS]]
 """
@@ -54,7 +54,10 @@ def faults_of(rng):
     X, Y = (sets, None) if rng.random() < 0.5 else (sets[:3], sets[2:])
     rule = {"reduce": reduce} if reduce else {"r": rng.choice([1, 2, 3.5, np.inf])}
     collection.BLOCK_CONES = 1024
-    matrix = (cd.pairwise_generator_angles if reduce else cd.pairwise_distances)(X, Y, **rule)
+    if not reduce and rng.random() < 0.25:
+        rule, matrix = {"directed": True}, cd.pairwise_angles(X, Y)
+    else:
+        matrix = (cd.pairwise_generator_angles if reduce else cd.pairwise_distances)(X, Y, **rule)
     if Y is None:
         np.fill_diagonal(matrix, np.inf)
     order = np.argsort(matrix, axis=1, kind="stable")
@@ -65,7 +68,13 @@ def faults_of(rng):
     found = cd.nearest_cones(X, Y, k=k, n_jobs=n_jobs, **rule)
     if not np.array_equal(found, (values[:, :k], order[:, :k])):
         yield f"{k} nearest by {rule}"
+    found = cd.nearest_cones(X, Y, k=k, n_jobs=n_jobs, return_distance=False, **rule)
+    if not np.array_equal(found, order[:, :k]):
+        yield f"the indices of the {k} nearest by {rule}"
     radius = rng.choice(values[:, k - 1])
+    found = cd.cones_within(X, Y, radius=radius, n_jobs=n_jobs, return_distance=False, **rule)
+    if [list(row) for row in found] != [list(np.flatnonzero(row <= radius)) for row in matrix]:
+        yield f"the indices within {radius} by {rule}"
     found = zip(*cd.cones_within(X, Y, radius=radius, n_jobs=n_jobs, **rule), strict=True)
     for row, value, index in zip(found, values, order, strict=True):
         if not np.array_equal(row, (value[value <= radius], index[value <= radius])):

@@ -205,8 +205,10 @@ std::vector<Neighbour> BestFirst::neighbours() {
   for (const auto& [bound, number] : found_) {
     if (!(bound <= least_values_.limit())) break;
     if (question_.k > 0 && static_cast<Int>(nearest.size()) == question_.k) break;
-    const bool done = candidates_[number].stage == Stage::done;
-    nearest.push_back({position_of(number), done ? values_[number] : Bounds{bound, kInfinity, 0}});
+    Bounds value = candidates_[number].stage == Stage::done ? values_[number] : Bounds{bound};
+    if (!question_.wants_values && question_.k == 0 && value.upper <= question_.radius)
+      value.gap = 0;
+    nearest.push_back({position_of(number), value});
   }
   return nearest;
 }

@@ -8,7 +8,6 @@ import os
 import threading
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -262,7 +261,6 @@ class ConeIndex:
         if question.reduce is not None:
             for name, cone in cones.cone_objects().items():
                 with_generators(cone, name)
-        question = replace(question, k=min(question.k, 2**62))
         most = len(self) if lists is None else max(map(len, lists))
         require_room(len(cones), min(question.k, most))
         cones.check(settings.threads)

@@ -17,6 +17,8 @@ from conedist._system.memory import explaining_memory, require_memory, size_text
 QUERY, INDEX, VALUE, GAP = range(4)
 #: A neighbour takes its row of a table a few times over, while tables are joined and sorted.
 _BYTES_A_NEIGHBOUR = 128
+#: More than any collection has, and still an integer of the core.
+_MOST_NEIGHBOURS = 2**62
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,7 @@ def question_from(
     for name, flag in ("directed", directed), ("return_distance", values):
         if not isinstance(flag, (bool, np.bool_)):
             raise TypeError(f"{name} must be True or False, but is {flag!r}")
-    count = 0 if k is None else whole_number(k, "k", least=1)
+    count = 0 if k is None else min(whole_number(k, "k", least=1), _MOST_NEIGHBOURS)
     radius = tolerance(radius, "radius")
     return Question(count, radius, exponent(r), reduce, bool(directed), bool(values))
 

@@ -34,7 +34,7 @@ def nearly_equal(rng):
 
 
 def tokens(rng):
-    """Signed sets on which only the descent rules pairs out. Some rows are dependent."""
+    """Signed sets on which only the ascent rules pairs out. Some rows are dependent."""
     topics = rng.normal(size=(3, 12, 40))
     sets = [topics[i % 3][: rng.integers(6, 13)] + 0.3 for i in range(24)]
     sets = [rows + 0.4 * rng.normal(size=rows.shape) for rows in sets]
@@ -128,6 +128,12 @@ def test_an_open_bracket_within_the_radius_warns(rng):
         cd.cones_within(rng.normal(size=(3, 12, 12)), radius=3, time_limit=1e-9)
 
 
+def test_a_result_that_cannot_fit_gets_advice():
+    rays = np.broadcast_to(np.ones((1, 2)), (3_000_000, 1, 2))
+    with pytest.raises(MemoryError, match=r"2,000,000 neighbours for each of 3,000,000.*lower k"):
+        cd.nearest_cones(rays, k=2_000_000)
+
+
 def test_bad_searches():
     X = [np.eye(2)] * 2
     with pytest.raises(ValueError, match="k is 2, but each cone of X has only 1 others"):
@@ -137,6 +143,8 @@ def test_bad_searches():
             cd.cones_within(X, radius=radius)
     with pytest.raises(ValueError, match="reduce"):
         cd.nearest_cones(X, reduce="median")
+    with pytest.raises(TypeError, match="directed must be True or False"):
+        cd.nearest_cones(X, directed="yes")
 
 
 def test_out_is_filled_and_returned(rng):

@@ -41,6 +41,23 @@ def sets():
     return np.random.default_rng(0).random((37, 4, 30), np.float32)
 
 
+def test_shards_stay_on_the_workers_between_queries(client, sets):
+    parts = np.array_split(np.arange(len(sets)), 3)
+    shards = [client.submit(cd.ConeIndex, sets[part], part) for part in parts]
+    for queries in sets[:3], sets[20:21] + 0.1:
+        found = cd.nearest_cones(queries, shards, 15, client=client)
+        assert np.array_equal(found, cd.nearest_cones(queries, sets, 15))
+    assert cd.cones_within(sets[5:6], shards, radius=0, return_distance=False)[0].tolist() == [5]
+    assert all(client.who_has(shards).values())
+    with pytest.raises(TypeError, match="must give a ConeIndex"):
+        cd.nearest_cones(sets[:1], [client.submit(len, [])])
+
+
+def test_given_pairs(client, sets):
+    found = cd.paired_distances(sets, sets[::-1], client=client)
+    assert np.array_equal(found, cd.paired_distances(sets, sets[::-1]))
+
+
 def before_each_write(monkeypatch, action):
     write, written = Store.write, []
 

@@ -89,6 +89,28 @@ def test_fork_after_a_threaded_call():
 
 
 @linux_only
+def test_the_pool_waits_between_calls_and_is_ended_for_a_fork():
+    code = """
+        import os
+        import numpy as np
+        import conedist as cd
+
+        def threads():
+            return len(os.listdir("/proc/self/task"))
+
+        X, counts = np.random.default_rng(0).random((30, 8, 40)), [threads()]
+        for _ in range(2):
+            cd.pairwise_distances(X, n_jobs=2)
+            counts.append(threads())
+        if os.fork() == 0:
+            cd.pairwise_distances(X, n_jobs=2)
+            raise SystemExit(threads())
+        print(*counts, os.waitstatus_to_exitcode(os.wait()[1]))
+    """
+    assert run_python(code, OPENBLAS_NUM_THREADS="1").split() == ["1", "2", "2", "2"]
+
+
+@linux_only
 def test_no_more_threads_than_asked_for_or_allowed():
     code = """
         import os, threading, time

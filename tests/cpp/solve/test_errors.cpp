@@ -23,6 +23,21 @@ TEST(errors, rows) {
   CHECK_THROWS(Invalid, "row 0 holds infinity", polyhedral({{1, -infinity}}));
 }
 
+TEST(errors, each_carries_a_code) {
+  const auto code_of = [](const auto& action) {
+    try {
+      action();
+    } catch (const Error& error) {
+      return error.code();
+    }
+    return ErrorCode{};
+  };
+  const Row both_ways = {1, -1};
+  CHECK(code_of([] { polyhedral({{0, 0}}); }) == ErrorCode::invalid_argument);
+  CHECK(code_of([&] { Cone::inequalities(both_ways.data(), 2, 1); }) == ErrorCode::only_origin);
+  CHECK(code_of([&] { Cone::subspace(both_ways.data(), 1, 1 << 30); }) == ErrorCode::size_limit);
+}
+
 TEST(errors, sizes_are_refused_before_any_entry_is_read) {
   const double entry = 1;
   const std::size_t huge = std::numeric_limits<std::size_t>::max();
@@ -60,6 +75,8 @@ TEST(errors, options) {
   CHECK_THROWS(Invalid, "kelley_tol", solve_with(&Options::kelley_tol, -1));
   CHECK_THROWS(Invalid, "kelley_max_iter", solve_with(&Options::kelley_max_iter, 0));
   CHECK_THROWS(Invalid, "threads", solve_with(&Options::threads, 0));
+  CHECK_THROWS(Invalid, "threshold must be at least 0, but is -1", decide(ray, ray, -1));
+  CHECK_THROWS(Invalid, "threshold", decide(ray, ray, std::nan("")));
   CHECK_THROWS(Invalid, "r must", distance(ray, ray, 0.5));
   CHECK_THROWS(Invalid, "no vector kernel 'mmx'", set_vector_kernel("mmx"));
 }

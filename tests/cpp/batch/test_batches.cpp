@@ -1,14 +1,13 @@
 // Matrices: their values, the same bits on any number of threads, and stopping them.
 #include <algorithm>
+#include <atomic>
 #include <chrono>
 #include <cmath>
 #include <stdexcept>
 #include <thread>
-#include <tuple>
 
 #include "base/interrupt.hpp"
 #include "base/parallel.hpp"
-#include "batch/batch.hpp"
 #include "harness.hpp"
 #include "samples.hpp"
 
@@ -43,23 +42,6 @@ Options on_threads(int threads, Method method = Method::local) {
   Options options = options_for(method);
   options.threads = threads;
   return options;
-}
-
-/// For each cone of x in turn, its k nearest.
-std::vector<detail::Neighbour> nearest_cones(const std::vector<Cone>& x, const std::vector<Cone>& y,
-                                             detail::Int k, double r,
-                                             const detail::Request& request) {
-  const std::vector<double> unknown(x.size() * k, detail::kInfinity);
-  auto found = detail::neighbours(x, y, {r, {}, false, k, detail::kInfinity, unknown}, request);
-  std::sort(found.begin(), found.end(), [](const auto& a, const auto& b) {
-    return std::tie(a.query, a.value.lower, a.position) <
-           std::tie(b.query, b.value.lower, b.position);
-  });
-  std::vector<detail::Neighbour> nearest;
-  for (const detail::Neighbour& one : found) {
-    if (static_cast<detail::Int>(nearest.size()) < (one.query + 1) * k) nearest.push_back(one);
-  }
-  return nearest;
 }
 
 }  // namespace
@@ -121,20 +103,19 @@ TEST(batches, callers_may_share_cones) {
   for (const auto& result : results) CHECK(same_bits(result, alone));
 }
 
-TEST(batches, the_search_finds_the_least_entry_of_each_row) {
-  const auto y = mixed_cones(10);
-  const std::vector<Cone> x = {polyhedral(Random(3).rows(5, 37, 2)),
-                               polyhedral(Random(4).rows(9, 37, 2))};
+TEST(batches, given_pairs_have_the_bits_of_the_matrix) {
+  const auto x = mixed_cones(5);
+  const std::vector<Cone> y(x.rbegin(), x.rend());
+  const auto diagonal = [&](const std::vector<Bounds>& matrix) {
+    std::vector<Bounds> entries;
+    for (std::size_t at = 0; at < matrix.size(); at += x.size() + 1) entries.push_back(matrix[at]);
+    return entries;
+  };
   const Options options = on_threads(3);
-  const auto all = pairwise_distances(x, y, 2, options);
-  const auto nearest = nearest_cones(x, y, 1, 2, {options});
-  for (std::size_t k = 0; k < all.size(); ++k) {
-    const auto& best = nearest[k / y.size()];
-    CHECK(best.value.lower <= all[k].lower + 1e-9);
-    if (k % y.size() == static_cast<std::size_t>(best.position)) {
-      CHECK_NEAR(best.value.lower, all[k].lower, 1e-9);
-    }
-  }
+  CHECK(same_bits(paired_angles(x, y, options), diagonal(pairwise_angles(x, y, options))));
+  CHECK(same_bits(paired_distances(x, y, 1, options),
+                  diagonal(pairwise_distances(x, y, 1, options))));
+  CHECK_THROWS(std::invalid_argument, "x holds 8 cones and y 1", paired_angles(x, {y[0]}));
 }
 
 TEST(batches, no_cones_give_no_entries) {
@@ -185,6 +166,25 @@ TEST(batches, a_failure_in_a_worker_stops_the_others_and_reaches_the_caller) {
     }
   };
   CHECK_THROWS(std::range_error, "failed", detail::parallel_for(100, 3, nullptr, body));
+}
+
+// Each task waits for the other, so two threads take part.
+TEST(batches, the_pool_keeps_its_threads_and_serves_nested_loops) {
+  thread_local int visits = 0;
+  std::atomic<int> most{0};
+  for (int call = 1; call <= 3; ++call) {
+    std::atomic<int> begun{0};
+    detail::parallel_for(2, 2, nullptr, [&](detail::Int, int worker) {
+      for (++begun; begun < 2;) std::this_thread::yield();
+      if (worker == 1) most = ++visits;
+    });
+  }
+  CHECK(most == 3);
+  std::atomic<int> done{0};
+  detail::parallel_for(4, 3, nullptr, [&](detail::Int, int) {
+    detail::parallel_for(5, 3, nullptr, [&](detail::Int, int) { ++done; });
+  });
+  CHECK(done == 20);
 }
 
 }  // namespace conedist::testing
