@@ -72,8 +72,9 @@ Int SketchBounds::bound_group(const Sketch& p, Int first, Int most, const Sketch
   return count;
 }
 
+// The growth and longest_projection both have room for the few roundings from there to the cosine.
 double SketchBounds::angle(double cos_squared, const Sketch& p, const Sketch& q) {
-  const double rounded = std::acos(std::min(1.0, std::sqrt(cos_squared) * (1 + 4 * kEpsilon)));
+  const double rounded = std::acos(std::sqrt(cos_squared));
   const double least = rounded - p.header().row_slack - q.header().cone_slack;
   return least > 0 && least <= kRightAngle ? least : 0;
 }

@@ -32,13 +32,19 @@ Rows rounded_rows(const Sketch& sketch, Int count, int dim) {
   return rows;
 }
 
-/// As if its rounded rows were the true ones.
+/// As if its rounded rows were the true ones. R is halved, and the growth makes up for that.
 Sketch without_slack(const Sketch& sketch, int dim) {
   auto [bytes, start] = detail::Bytes::allocate(sketch.bytes().size());
   std::memcpy(start, sketch.bytes().data(), bytes.size());
   Sketch::Header header = sketch.header();
   header.row_slack = header.cone_slack = 0;
+  header.growth *= 4;
   std::memcpy(start, &header, sizeof(header));
+  const Int offset = reinterpret_cast<const std::byte*>(sketch.matrix()) - sketch.bytes().data();
+  auto* matrix = reinterpret_cast<float*>(start + offset);
+  for (Int i = 0; i < header.order; ++i) {
+    for (Int j = 0; j <= i; ++j) matrix[i * header.order + j] /= 2;
+  }
   return {bytes, dim};
 }
 
@@ -126,6 +132,16 @@ TEST(sketches, a_bound_holds_for_the_rounded_rows_and_is_near_their_angle) {
     const double bound = farthest_of_all(p, q);
     CHECK_AT_MOST(bound, angle);
     CHECK(bound >= std::min(angle.high, kHalfTurn / 2) - 0.02);
+  });
+}
+
+TEST(sketches, a_witness_inside_dependent_rows_that_nearly_cancel_has_no_angle) {
+  on_every_kernel(100, [](Random& random) {
+    const auto near_axis = [&](double x) { return Row{x, 0.01 + 0.01 * random.uniform()}; };
+    const Sketch p = without_slack(sketch_of_rows({{random.normal(), 1}}), 2);
+    const Sketch q =
+        without_slack(sketch_of_rows({near_axis(1), near_axis(-1), near_axis(0.3)}), 2);
+    CHECK(SketchBounds::steps(p, q) == 1 && farthest_of_all(p, q) == 0);
   });
 }
 

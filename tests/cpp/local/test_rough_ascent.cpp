@@ -2,8 +2,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "cones/polyhedral.hpp"
-#include "harness.hpp"
+#include "bounds.hpp"
 #include "local/rough_ascent.hpp"
 #include "samples.hpp"
 
@@ -55,6 +54,24 @@ TEST(rough_ascent, every_point_on_the_way_is_a_witness) {
       CHECK(ascent.least_angle(0, 1e-6) <= angle);
     });
   }
+}
+
+// A frame's error follows from its dimension, so a huge one makes room to spoil its inner products.
+TEST(rough_ascent, its_bound_allows_for_the_errors_and_the_slack_of_the_frames) {
+  on_every_kernel(8, [](Random& random) {
+    SpoiledPair cones(random.rows(1, 4, 2), random.rows(1, 4, 2), 0);
+    cones.p.dim = Int{1} << 40;
+    const double error = 0.99 * detail::product_error<double>(cones.p.dim);
+    cones.p.gram[0][0] += error;
+    cones.q.gram[0][0] += random.pick({-error, error});
+    cones.q.depth = 1;
+    cones.q.slack = random.pick({0.0, 0.01});
+    RoughAscent ascent;
+    ascent.bind(cones.pair);
+    ascent.start_from_generators({0});
+    ascent.settle(0);
+    CHECK_AT_MOST(ascent.least_angle(0, 1e-7) + cones.q.slack, cones.angle_of({{0}, {1}}));
+  });
 }
 
 TEST(rough_ascent, it_ends_at_the_angle_of_its_point) {

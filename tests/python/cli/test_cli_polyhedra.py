@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from conedist._cli import main
-from conedist._jobs import checkpoint
+from conedist._matrix import checkpoint
 
 
 def write(name, rows, options=""):

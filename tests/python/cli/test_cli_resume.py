@@ -261,8 +261,8 @@ def test_a_matrix_too_large_for_a_mat_file(run):
 SHORT_TILES = """
 import time
 from conedist._cli import main
-from conedist._jobs import checkpoint
-        from conedist._matrix import store, tiles
+from conedist._jobs import checkpoint, tiles
+from conedist._matrix import store
 tiles.TILE_SECONDS = checkpoint.SAVE_SECONDS = checkpoint.WORK_A_SAVE = 0
 write = store.Store.write
 store.Store.write = lambda *arguments: time.sleep(0.003) or write(*arguments)

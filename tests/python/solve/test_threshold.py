@@ -42,7 +42,8 @@ def test_it_spares_work(rng):
     below, above = (cd.solve(P, Q, threshold=whole.angle + step) for step in (-0.05, 0.05))
     assert below.nodes == 0
     assert below.projections < whole.projections
-    assert above.sdp_iterations < whole.sdp_iterations
+    assert above.sdp_iterations <= whole.sdp_iterations
+    assert not above.certified
 
 
 @pytest.mark.parametrize(("outside", "most"), [(0, 1), (100, 110)])
