@@ -229,6 +229,22 @@ TEST(sketches, any_weights_bound_a_projection) {
   });
 }
 
+// Two rays at ±t from the first axis, and u along it, whose projection has the length 1.
+TEST(sketches, weights_that_cancel_cannot_hide_behind_the_error) {
+  constexpr double kError = 1e-3;
+  const auto bound = [](double t, const std::vector<double>& y, double diagonal, double beside) {
+    detail::Grid<double> gram;
+    gram.zeros(2, 2);
+    gram[0][0] = gram[1][1] = 1 + diagonal;
+    gram[0][1] = gram[1][0] = std::cos(2 * t) + beside;
+    std::vector<double> c(gram.stride(), std::cos(t)), image(gram.stride());
+    return detail::longest_projection(gram, 2, c.data(), {0, 1}, y, kError, std::cos(t),
+                                      image.data());
+  };
+  CHECK(bound(0.01, {20.5, -19.5}, -kError / 2, kError / 2) >= 1);   // Hy seems short
+  CHECK(bound(kHalfTurn / 2 - 0.005, {2, 2}, kError, kError) >= 1);  // By seems to reach c
+}
+
 // Between rays the ascent's bound is sharp too, and single precision moves it either way.
 TEST(sketches, the_bound_of_an_ascent_holds_and_allows_for_dropped_rows) {
   on_every_kernel(30, [](Random& random) {

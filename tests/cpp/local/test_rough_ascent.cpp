@@ -74,6 +74,23 @@ TEST(rough_ascent, its_bound_allows_for_the_errors_and_the_slack_of_the_frames) 
   });
 }
 
+// The mixture of two rays that nearly cancel has large weights, and so seems far too long.
+TEST(rough_ascent, its_bound_allows_for_the_error_of_its_own_length) {
+  SpoiledPair cones({{1, 0.1, 0}, {-1, 0.1, 0}}, {{1, 1, 1}, {-1, 1, 1}}, 0);
+  cones.p.dim = Int{1} << 44;
+  for (const Int i : {0, 1}) {
+    for (const Int j : {0, 1})
+      cones.p.gram[i][j] += 0.99 * detail::product_error<double>(cones.p.dim);
+  }
+  cones.q.depth = 0.8;
+  RoughAscent ascent;
+  ascent.bind(cones.pair);
+  ascent.start_from({{0, 1}, {1, 1}});
+  const double bound = ascent.least_angle(0, 1e-7);
+  CHECK(bound > 0.7);
+  CHECK_AT_MOST(bound, cones.angle_of({{0, 1}, {1, 1}}));
+}
+
 TEST(rough_ascent, it_ends_at_the_angle_of_its_point) {
   for_each_ascent(1000, [](RoughAscent& ascent, double angle) {
     CHECK_NEAR(ascent.cos_squared(0), std::pow(std::max(0.0, std::cos(angle)), 2), 1e-4);
