@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from conedist._files.binary import read_hdf5, read_numpy, read_safetensors
-from conedist._files.cdd_sets import POLYHEDRON_SUFFIXES, read_polyhedron
+from conedist._files.arrays.binary import read_hdf5, read_numpy, read_safetensors
+from conedist._files.arrays.matlab import read_matlab
+from conedist._files.cdd.sets import POLYHEDRON_SUFFIXES, read_polyhedron
 from conedist._files.folders import list_files
-from conedist._files.matlab import read_matlab
-from conedist._files.parquet import read_parquet
 from conedist._files.sets import Form, ReadOptions, Sets, joined
-from conedist._files.table_sets import read_text
+from conedist._files.tables.parquet import read_parquet
+from conedist._files.tables.sets import read_text
+from conedist._files.tables.workbook import read_workbook
 from conedist._files.text import TEXT_SUFFIXES, plain_name
-from conedist._files.workbook import read_workbook
 from conedist._input.exact import rationals
 from conedist._system.errors import FileError
 

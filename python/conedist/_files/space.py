@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from conedist._files.cdd_sets import cone_over
+from conedist._files.cdd.sets import cone_over
 from conedist._files.read import read_path
 from conedist._files.sets import Form, ReadOptions, Sets, never_dropped
 from conedist._files.text import UNDECODED

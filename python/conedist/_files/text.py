@@ -1,20 +1,11 @@
-"""From the bytes of a text file to rows of cells: encoding, delimiter, quotes, comments."""
+"""From the bytes of a text file to its text: packing and encoding."""
 
 import codecs
-import csv
 import gzip
 import io
 import re
-from collections import Counter
-from collections.abc import Iterable
-from dataclasses import dataclass
-from itertools import takewhile
 from pathlib import Path
-from typing import NamedTuple
 
-from conedist._files.numbers import Stored, is_number
-from conedist._files.sets import ReadOptions
-from conedist._files.vectors import is_value, is_vector, lines_of
 from conedist._system.errors import FileError, parsing
 from conedist._system.memory import require_memory
 
@@ -33,82 +24,6 @@ _MARKS = {  # UTF-32 comes first: its little-endian mark starts with that of UTF
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_COMMENT = re.compile(r"\s*[#%]+(\s|$)")  # The space tells a comment from #N/A or a set named #1.
-_LEGEND = re.compile(r"Column \d+:([^~]*)")
-_SAMPLE_LINES = 25
-
-
-@dataclass(frozen=True)
-class Row:
-    """The trimmed cells of one record, without empty ones at its end."""
-
-    line: int
-    cells: list[str]
-
-
-class Lines(NamedTuple):
-    """The rows of a text or a sheet that hold something.
-
-    Attributes:
-        delimiter: " " means any run of blanks.
-        ignored: The text of the lines that are skipped or are comments, by their numbers.
-        comment: The cells of a comment right above the rows.
-        legend: The headings, where the file lists them one a line.
-    """
-
-    rows: list[Row]
-    delimiter: str
-    ignored: dict[int, str]
-    comment: tuple[str, ...] = ()
-    legend: Row | None = None
-
-
-def read_lines(path: Path, options: ReadOptions) -> Lines:
-    lines = lines_of(decode(path, options.encoding))
-    if declared := re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0], re.IGNORECASE):  # Excel's hint
-        lines[0] = ""
-    legend = _take_legend(lines)
-    skipped = max(options.skip_rows, bool(legend))
-    ignored = {
-        i: line
-        for i, line in enumerate(lines, 1)
-        if (i <= skipped and line.strip()) or _COMMENT.match(line)
-    }
-    lines[:skipped] = [""] * min(skipped, len(lines))
-    delimiter = options.delimiter or (declared[1] if declared else _find_delimiter(path, lines))
-    if delimiter in '"\r\n':
-        raise FileError(path, f"{delimiter!r} cannot be a delimiter")
-    limit = csv.field_size_limit(MAX_BYTES)  # A vector in one cell may pass the usual limit.
-    try:
-        rows = without_margin(_split(path, lines, delimiter))
-    finally:
-        csv.field_size_limit(limit)
-    above = lines[rows[0].line - 2] if rows and rows[0].line > 1 else ""
-    comment = _COMMENT.sub("", above, count=1) if _COMMENT.match(above) else ""
-    cells = tuple(cell.strip() for cell in comment.split(delimiter.strip(" ") or None))
-    return Lines(rows, delimiter, ignored, cells, legend)
-
-
-def _take_legend(lines: list[str]) -> Row | None:
-    """ENVI heads a plot with a line for each column, of which the first is the axis."""
-    if not lines[0].startswith("ENVI ASCII Plot File"):
-        return None
-    found = list(takewhile(bool, map(_LEGEND.match, lines[1:])))
-    lines[1 : len(found) + 1] = [""] * len(found)
-    return Row(2, [entry[1].strip() for entry in found if entry]) if found else None
-
-
-def row_of(line: int, record: Iterable[str]) -> Row:
-    cells = [cell if type(cell) is Stored else cell.strip() for cell in record]
-    while cells and not cells[-1]:
-        cells.pop()
-    return Row(line, cells)
-
-
-def without_margin(rows: list[Row]) -> list[Row]:
-    """Drop the columns on the left that are empty throughout."""
-    margin = min((next(i for i, c in enumerate(row.cells) if c) for row in rows), default=0)
-    return [Row(row.line, row.cells[margin:]) for row in rows] if margin else rows
 
 
 def plain_name(path: Path) -> Path:
@@ -157,72 +72,3 @@ def decode(path: Path, encoding: str | None) -> str:
         line = text[: text.index("\0")].count("\n") + 1
         raise FileError(path, "holds a zero byte, so it is damaged or is not text", line)
     return text.replace("\ufeff", "").rstrip("\x1a")  # DOS ended files with Ctrl-Z.
-
-
-def _find_delimiter(path: Path, lines: list[str]) -> str:
-    """Choose, among the marks that most lines hold, the one that leaves the cleanest numbers."""
-    content = [line for line in lines if re.search(r"\d", line) and not _COMMENT.match(line)]
-    sample = [re.sub(r'"[^"]*"', "0", line).strip(" ") for line in content[-_SAMPLE_LINES:]]
-    marks = [mark for mark in "\t;|," if 2 * sum(mark in line for line in sample) >= len(sample)]
-
-    def numbers(mark: str) -> list[bool]:
-        cells = [c.strip() for line in sample for c in line.split(None if mark == " " else mark)]
-        return [is_number(cell) for cell in cells if cell]
-
-    for mark in marks:  # In "cup,0.9 0.1", the blank parts the entries of one cell.
-        ends = [(line.partition(mark)[0], line.rpartition(mark)[2].strip()) for line in sample]
-        if ends and all(is_vector(last) and not is_value(first) for first, last in ends):
-            return mark
-    if marks in ([], [","]):  # Commas may be decimal marks between blanks, as in "0,5 1,25".
-        marks.append(" ")
-    found = {mark: numbers(mark) for mark in marks}
-    if " " in found and "," in found and all(found[" "] + found[","]):
-        for line in sample:
-            if " " in line and " ," not in line and ", " not in line:
-                cause = f"{line[:40]!r} may be parted by commas or by blanks"
-                raise FileError(path, f"{cause}; pass --delimiter , or --delimiter space")
-    return max(marks, key=lambda mark: 2 * sum(found[mark]) - len(found[mark]))
-
-
-def _split(path: Path, lines: list[str], delimiter: str) -> list[Row]:
-    if delimiter == " ":
-        lines = [line.replace("\t", " ").strip() for line in lines]
-    comments = {i: line for i, line in enumerate(lines, 1) if _COMMENT.match(line)}
-    source = ("\n" if i in comments else line + "\n" for i, line in enumerate(lines, 1))
-    reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True)
-    rows, line = [], 1
-    try:
-        for record in reader:
-            if reader.line_num > line and any(_swallows_a_row(c, delimiter) for c in record):
-                raise FileError(path, "a quotation mark is opened and not closed", line)
-            if (row := row_of(line, record)).cells:
-                rows.append(row)
-            line = reader.line_num + 1
-    except csv.Error as error:
-        raise FileError(path, f"cannot be split into cells ({error})", line) from None
-    _check_comments(path, comments, rows, delimiter)
-    return rows
-
-
-def _swallows_a_row(cell: str, delimiter: str) -> bool:
-    """Tell a stray quotation mark from a heading that has a line break in it."""
-    return "\n" in cell and any(
-        delimiter in line and any(is_number(part.strip()) for part in line.split(delimiter))
-        for line in cell.split("\n")
-    )
-
-
-def _check_comments(path: Path, comments: dict[int, str], rows: list[Row], delimiter: str) -> None:
-    """Refuse a comment that could as well be a row of a set whose name starts with "# "."""
-    if not rows or is_number(rows[-1].cells[0]):
-        return
-    for line, comment in comments.items():
-        cells = comment.split(delimiter)
-        if len(cells) == usual_width(rows) and is_number(cells[-1].strip()):
-            raise FileError(path, "may be a comment or a row; delete it, or quote its name", line)
-
-
-def usual_width(rows: list[Row]) -> int:
-    """The commonest number of cells in the rows that hold a number; the largest in a tie."""
-    widths = Counter(len(row.cells) for row in rows if any(map(is_value, row.cells)))
-    return max(widths, key=lambda width: (widths[width], width), default=0)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from conedist._files.padding import is_mask, tells_sizes, unpadded, unstacked
+from conedist._files.arrays.padding import is_mask, tells_sizes, unpadded, unstacked
 from conedist._files.sets import FORMAT_VERSION, Array, ReadOptions, Sets
 from conedist._input.names import names_from
 from conedist._system.errors import FileError

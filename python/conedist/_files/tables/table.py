@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from conedist._files.sets import Array
-from conedist._files.vectors import entries_of, is_vector
+from conedist._files.tables.vectors import entries_of, is_vector
 from conedist._system.errors import FileError
 
 

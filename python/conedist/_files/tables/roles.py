@@ -7,14 +7,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from conedist._files.clues import (
-    are_text,
-    counts_from,
-    fractional,
-    has_words,
-    is_ordered,
-    looks_like_axis,
-)
 from conedist._files.names import (
     DOUBTFUL_HEADING,
     INDEX_HEADING,
@@ -24,9 +16,17 @@ from conedist._files.names import (
     SUMMARIES,
     unprotect,
 )
-from conedist._files.numbers import is_number
 from conedist._files.sets import ReadOptions
-from conedist._files.table import Table
+from conedist._files.tables.clues import (
+    are_text,
+    counts_from,
+    fractional,
+    has_words,
+    is_ordered,
+    looks_like_axis,
+)
+from conedist._files.tables.numbers import is_number
+from conedist._files.tables.table import Table
 from conedist._input.columns import ITEM_HEADING, Sorted, sort_columns
 from conedist._input.names import AXIS_HEADING
 from conedist._system.errors import FileError

@@ -2,7 +2,7 @@
 
 import re
 
-from conedist._files.numbers import is_number
+from conedist._files.tables.numbers import is_number
 
 _SCALAR = re.compile(r"(?:np|numpy)\.\w+\(([^()]*)\)")
 _BRACKETED = re.compile(

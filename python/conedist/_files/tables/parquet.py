@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from conedist._files.arrays import Variables
-from conedist._files.numbers import Stored, is_number
-from conedist._files.padding import unpadded
+from conedist._files.arrays.named import Variables
+from conedist._files.arrays.padding import unpadded
 from conedist._files.sets import Array, ReadOptions, Sets
-from conedist._files.table import Table
-from conedist._files.table_sets import sets_in
+from conedist._files.tables.numbers import Stored, is_number
+from conedist._files.tables.sets import sets_in
+from conedist._files.tables.table import Table
 from conedist._input.columns import ITEM_HEADING
 from conedist._input.frames import pandas_index
 from conedist._input.names import UNNAMED_INDEX

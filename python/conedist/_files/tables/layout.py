@@ -3,14 +3,6 @@
 import re
 from pathlib import Path
 
-from conedist._files.clues import (
-    MISSING,
-    are_names,
-    counts_from,
-    fractional,
-    is_ordered,
-    looks_like_axis,
-)
 from conedist._files.names import (
     DOUBTFUL_HEADING,
     INDEX_HEADING,
@@ -18,11 +10,19 @@ from conedist._files.names import (
     NAME_HEADING,
     SET_HEADINGS,
 )
-from conedist._files.numbers import is_number
 from conedist._files.sets import ReadOptions
-from conedist._files.table import Table
-from conedist._files.text import Lines, Row, usual_width
-from conedist._files.vectors import entries_of, is_value
+from conedist._files.tables.clues import (
+    MISSING,
+    are_names,
+    counts_from,
+    fractional,
+    is_ordered,
+    looks_like_axis,
+)
+from conedist._files.tables.lines import Lines, Row, usual_width
+from conedist._files.tables.numbers import is_number
+from conedist._files.tables.table import Table
+from conedist._files.tables.vectors import entries_of, is_value
 from conedist._input.names import AXIS_HEADING
 from conedist._system.errors import FileError
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from conedist._files.arrays import Variables, collect
+from conedist._files.arrays.named import Variables, collect
 from conedist._files.sets import ReadOptions, Sets
 from conedist._input.tensors import dense
 from conedist._system.errors import parsing

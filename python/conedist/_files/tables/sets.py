@@ -10,16 +10,17 @@ from typing import Any
 
 import numpy as np
 
-from conedist._files.clues import counts_from
-from conedist._files.layout import find_table
+from conedist._files.arrays.padding import is_mask
 from conedist._files.names import unprotect
-from conedist._files.numbers import CellError, is_number, parse_grid
-from conedist._files.padding import is_mask
-from conedist._files.roles import Roles, advice_on, find_roles
 from conedist._files.sets import Array, ReadOptions, Sets
-from conedist._files.table import Table
-from conedist._files.text import UNDECODED, plain_name, read_lines
-from conedist._files.vectors import entries_of, is_value
+from conedist._files.tables.clues import counts_from
+from conedist._files.tables.layout import find_table
+from conedist._files.tables.lines import read_lines
+from conedist._files.tables.numbers import CellError, is_number, parse_grid
+from conedist._files.tables.roles import Roles, advice_on, find_roles
+from conedist._files.tables.table import Table
+from conedist._files.tables.vectors import entries_of, is_value
+from conedist._files.text import UNDECODED, plain_name
 from conedist._input.exact import joined, rationals
 from conedist._input.names import Names, names_from
 from conedist._system.errors import FileError, parsing

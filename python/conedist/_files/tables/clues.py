@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from conedist._files.numbers import rough_values
 from conedist._files.sets import Array
-from conedist._files.vectors import is_value
+from conedist._files.tables.numbers import rough_values
+from conedist._files.tables.vectors import is_value
 
 MISSING = re.compile(r"[-+]?(nan|inf(inity)?)|n/?a|null|none|#.+[!?]|#n/a|[-?]", re.IGNORECASE)
 #: A number with a unit or a currency, or the start of a row that has another delimiter.

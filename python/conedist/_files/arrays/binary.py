@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from conedist._files.arrays import NO_PICKLES, Variables, collect, split
+from conedist._files.arrays.named import NO_PICKLES, Variables, collect, split
 from conedist._files.sets import ReadOptions, Sets
 from conedist._input.tensors import dense, to_numpy
 from conedist._system.errors import FileError, parsing

@@ -8,11 +8,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from conedist._files.layout import find_table
-from conedist._files.numbers import Stored
 from conedist._files.sets import ReadOptions, Sets, joined
-from conedist._files.table_sets import sets_in
-from conedist._files.text import Lines, row_of, usual_width, without_margin
+from conedist._files.tables.layout import find_table
+from conedist._files.tables.lines import Lines, row_of, usual_width, without_margin
+from conedist._files.tables.numbers import Stored
+from conedist._files.tables.sets import sets_in
 from conedist._input.names import listing
 from conedist._system.errors import FileError, parsing
 from conedist._system.extras import needs_extra

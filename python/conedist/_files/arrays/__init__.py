@@ -1,0 +1,1 @@
+"""Files of arrays: those of NumPy, MATLAB, HDF5 and safetensors."""
