@@ -9,7 +9,7 @@ import numpy as np
 
 from conedist._input.arrays import Rows
 from conedist._input.names import Names, in_order, listing
-from conedist._input.spelling import exact, key_for, loose, near_matches
+from conedist._input.spelling import exact, key_for, loose_for, near_matches
 from conedist._system.errors import warn_at_caller
 from conedist._system.memory import SMALLER_CONES, require_memory
 
@@ -125,7 +125,7 @@ def _with_default_numbers(sides: dict[Names, Side]) -> dict[Names, Side]:
 
 def _into_first_order(sides: dict[Names, Side], key: _Key) -> dict[Names, Move]:
     owners: dict[Hashable, Side] = {}
-    families, moves = [], {}
+    families, moves, loose = [], {}, loose_for(map(_names, sides.values()))
     for given, side in sides.items():
         keys = list(map(loose, _names(side)))
         first = next((owners[name] for name in keys if name in owners), None)
@@ -188,6 +188,7 @@ def _permutation(target: Names, names: Names, key: _Key) -> list[int] | None:
     places, given = {key(name): i for i, name in enumerate(target)}, list(map(key, names))
     if len(places) == len(target) and places.keys() == set(given):
         return [places[name] for name in given]
+    loose = loose_for([target, names])
     return list(range(len(names))) if list(map(loose, target)) == list(map(loose, names)) else None
 
 

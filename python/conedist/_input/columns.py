@@ -64,5 +64,19 @@ def sort_columns(
         return Sorted(list(text), [j for j in headings if j in index], [], [])
     if not names or not text.keys() >= set(names) or items.intersection(names):
         return Sorted(data, names, constant, remarks)
-    keys = list(zip(*(text[j] for j in names), *([groups] if groups else []), strict=True))
-    return Sorted(data, names, constant, remarks, len(set(keys)) < len(keys))
+    keys = [*(text[j] for j in names), *([groups] if groups else [])]
+    return Sorted(data, names, constant, remarks, not tell_apart(keys))
+
+
+def tell_apart(columns: Sequence[Sequence[Any]]) -> bool:
+    """Whether no two rows agree in all of these columns."""
+    return len(set(zip(*columns, strict=True))) == len(columns[0])
+
+
+def ways_to_name(text: list[int]) -> list[list[int]]:
+    """Each column of text alone, and then ever more of them together.
+
+    The first that tell the rows apart name them. So a table with a column of identifiers is matched
+    with one that also has their descriptions.
+    """
+    return [[j] for j in text] + [text[:count] for count in range(2, len(text) + 1)]

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from conedist._input.arrays import DOUBLE, HALF, SINGLE, epsilon_of
-from conedist._input.columns import Sorted, sort_columns
+from conedist._input.columns import Sorted, sort_columns, tell_apart, ways_to_name
 from conedist._input.exact import joined, may_have_rounded
 from conedist._input.names import UNNAMED_INDEX, Names, names_from
 from conedist._input.tensors import dense
@@ -60,16 +60,20 @@ def unpack(value: Any, name: str) -> Unpacked | None:
         if isinstance(value, xarray.DataArray):
             axes = [names_from(value.indexes.get(dim, ())) for dim in value.dims[-2:]]
             return Unpacked(value.data, axes[0] if axes else None, axes[1] if axes[1:] else None)
-    if (anndata := sys.modules.get("anndata")) and isinstance(value, anndata.AnnData):
+    if (anndata := sys.modules.get("anndata")) and isinstance(value, _annotated(anndata)):
         if value.X is None:
             raise ValueError(f"{name} is an AnnData object without X; pass one of its layers")
-        matrix = value.X.to_memory() if hasattr(value.X, "to_memory") else value.X
-        return Unpacked(matrix, names_from(value.obs_names), names_from(value.var_names))
+        return Unpacked(value.X, names_from(value.obs_names), names_from(value.var_names))
     if isinstance(value, np.ndarray):
         return _unpack_frame(_of_records(value), name) if value.dtype.names else None
     if hasattr(type(value), "columns") and (frame := _through_narwhals(value)):
         return _unpack_frame(frame, name)
     return None
+
+
+def _annotated(anndata: Any) -> tuple[type[Any], ...]:
+    """AnnData's own class, and that of its `raw`."""
+    return anndata.AnnData, getattr(anndata, "Raw", anndata.AnnData)
 
 
 def _of_pandas(frame: Any) -> _Frame:
@@ -160,8 +164,8 @@ def _unpack_frame(frame: _Frame, name: str) -> Unpacked:
             " value, group by it and pass the groups to pairwise_distances"
         )
     index = frame.rows
-    if columns := [frame.column(j) for j in found.names]:
-        index = names_from(columns[0] if len(columns) == 1 else zip(*columns, strict=True))
+    if found.names:
+        index = _row_names({j: frame.column(j) for j in found.names})
     if len(kept) == 1 and kept[0] in others and any(map(is_vector, others[kept[0]][:1])):
         return Unpacked(others[kept[0]], index)
     columns_kept = frame.headings if len(kept) == len(headings) else [headings[j] for j in kept]
@@ -170,6 +174,18 @@ def _unpack_frame(frame: _Frame, name: str) -> Unpacked:
     if may_have_rounded(data):
         data = joined(np.ma.column_stack, [frame.column(j) for j in kept])
     return Unpacked(data, index, names_from(columns_kept), epsilon)
+
+
+def _row_names(columns: dict[int, Any]) -> Names:
+    """From as few of these columns as tell the rows apart, and from text before numbers."""
+    chosen = list(columns)
+    if len(chosen) > 1:
+        worded = [j for j in chosen if any(map(_is_label, columns[j]))]
+        ways = [*ways_to_name(worded), *([j] for j in reversed(chosen) if not worded)]
+        distinct = (way for way in ways if tell_apart([columns[j] for j in way]))
+        chosen = next(distinct, worded or chosen)
+    parts = [columns[j] for j in chosen]
+    return names_from(parts[0] if len(parts) == 1 else zip(*parts, strict=True))
 
 
 def _is_label(entry: Any) -> bool:

@@ -20,6 +20,8 @@ def sets_of(sets: Any, name: str) -> Any:
         return list(sets.unbind())
     if _is_cell_array(sets):
         return list(sets.ravel(order="F"))
+    if hasattr(sets, "__dlpack__") and not hasattr(sets, "__array__"):  # It may show no shape.
+        sets = dense(sets, name)
     shape = getattr(sets, "shape", None)
     ndim = len(shape) if isinstance(shape, tuple) else getattr(sets, "ndim", None)
     if ndim == 3:

@@ -16,10 +16,10 @@ def to_numpy(value: Any, name: str) -> tuple[NDArray[Any], float]:
     torch = sys.modules.get("torch")
     if torch and isinstance(value, torch.Tensor):
         return _from_torch(torch, dense(value, name), name)
-    value = dense(value, name)
     if hasattr(value, "chunks"):  # on disk, or yet to be computed
         _require_room(value, name)
-    array = np.asanyarray(value)
+        value = value.compute() if hasattr(value, "compute") else value  # Chunks may be sparse.
+    array = np.asanyarray(dense(value, name))
     if array.dtype.type.__module__.startswith("ml_dtypes"):  # the narrow types of JAX and others
         is_float = "float" in array.dtype.name
         epsilon = float(sys.modules["ml_dtypes"].finfo(array.dtype).eps) if is_float else DOUBLE
@@ -28,16 +28,42 @@ def to_numpy(value: Any, name: str) -> tuple[NDArray[Any], float]:
 
 
 def dense(value: Any, name: str) -> Any:
-    """A sparse array with its zeros written out, Arrow's tensors in their shape, or `value`."""
+    """What NumPy could not take, or would take wrongly, in a form that it can; or else `value`."""
+    if isinstance(value, np.ndarray):
+        # A subclass may index in a way of its own, as the images of Spectral Python do.
+        return value if isinstance(value, (np.ma.MaskedArray, np.memmap)) else np.asarray(value)
     if hasattr(getattr(value, "type", None), "shape") and not value.null_count:
-        whole = value.combine_chunks() if hasattr(value, "combine_chunks") else value
-        return whole.to_numpy_ndarray()
+        return _from_arrow(value.combine_chunks() if hasattr(value, "combine_chunks") else value)
+    if hasattr(value, "__dlpack__") and not hasattr(value, "__array__"):
+        return _from_dlpack(value, name)
+    if hasattr(value, "to_memory") and hasattr(value, "format"):  # AnnData's sparse data on disk
+        _require_room(value, name)
+        value = value.to_memory()
     is_sparse_tensor = str(getattr(value, "layout", "")).startswith(("torch.sparse", "torch._mkl"))
     for method in ("to_dense",) if is_sparse_tensor else ("toarray", "todense"):
         if hasattr(value, method):
             _require_room(value, name)
             return getattr(value, method)()
     return value
+
+
+def _from_arrow(tensors: Any) -> Any:
+    """Tensors in their shape, with NaN for a null. Arrow itself gives whatever lies under it."""
+    if (entries := tensors.storage.flatten()).null_count:
+        arrow, kind = sys.modules["pyarrow"], tensors.type
+        filled = arrow.array(entries.to_numpy(zero_copy_only=False))
+        storage = arrow.FixedSizeListArray.from_arrays(filled, kind.storage_type.list_size)
+        kind = arrow.fixed_shape_tensor(filled.type, kind.shape, permutation=kind.permutation)
+        tensors = arrow.ExtensionArray.from_storage(kind, storage)
+    return tensors.to_numpy_ndarray()
+
+
+def _from_dlpack(value: Any, name: str) -> NDArray[Any]:
+    try:
+        return np.from_dlpack(value)
+    except (BufferError, RuntimeError) as error:
+        advice = "copy it to the main memory, in a number type that NumPy has"
+        raise TypeError(f"{name} cannot be read through DLPack ({error}); {advice}") from error
 
 
 def _require_room(value: Any, name: str) -> None:

@@ -20,7 +20,7 @@ def parsing(path: Path, kind: str) -> Iterator[None]:
     """Name the file when another library's parser fails, whichever exception it raises."""
     try:
         yield
-    except (FileError, ImportError, MemoryError):
+    except (FileError, ImportError, MemoryError, Warning):
         raise
     except Exception as error:
         raise FileError(path, f"cannot be read as {kind}: {error}") from error

@@ -4,19 +4,22 @@ from __future__ import annotations
 
 import importlib
 import math
+from collections.abc import Iterator
 from itertools import compress
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from sklearn import get_config  # type: ignore[import-untyped]
+from sklearn.utils.validation import check_is_fitted  # type: ignore[import-untyped]
 
 from conedist._cones.base import Cone
-from conedist._cones.collection import ConesLike
+from conedist._cones.collection import Collection, ConesLike
 from conedist._cones.polyhedral import InequalityCone, PolyhedralCone
 from conedist._input.alignment import Missing, NameMismatch, NameWarning, odd_names
 from conedist._input.arrays import Array, Rows, finite
 from conedist._input.names import Names, in_order, listing
+from conedist._input.no_data import warn_of_no_data
 from conedist._input.scalars import real_number
 from conedist._system.errors import warn_at_caller
 from conedist.learn._base import SetTransformer
@@ -78,16 +81,16 @@ class SetWhitener(SetTransformer, auto_wrap_output_keys=None):  # type: ignore[c
         """
         if not 0 < real_number(self.power, "power") <= 1:
             raise ValueError(f"power must lie in (0, 1], but is {self.power}")
-        if not 0 < real_number(self.ridge, "ridge") < math.inf:
+        if not 0 < (ridge := real_number(self.ridge, "ridge")) < math.inf:
             raise ValueError(f"ridge must be positive and finite, but is {self.ridge}")
         sets = self._training_sets(X)
-        rows = np.vstack([self._unit_rows(item, i) for i, item in enumerate(sets)])
+        rows = np.vstack([unit for _, unit in self._each(sets)])
         mean = rows.mean(axis=0)
         rows -= mean
         if np.vdot(rows, rows) < _LEAST_VARIANCE * len(rows):
             raise ValueError("all rows of X have one direction, so there is no spread to whiten")
         shares, self.components_ = _principal_directions(rows)
-        self.gains_ = np.sqrt(self.ridge / (self.ridge + shares))
+        self.gains_ = np.sqrt(ridge / (ridge + shares))
         self.mean_ = mean
         self._record_features(sets)
         return self
@@ -124,11 +127,37 @@ class SetWhitener(SetTransformer, auto_wrap_output_keys=None):  # type: ignore[c
                 NameWarning,
             )
         whitened = []
-        for i, item in enumerate(sets):
-            z = self._unit_rows(item, i) - self.mean_
+        for item, unit in self._each(sets):
+            z = unit - self.mean_
             z += (z @ self.components_.T * (self.gains_ - 1)) @ self.components_
             whitened.append(self._as_output(np.maximum(np.hstack([z, -z]), 0), item))
         return whitened
+
+    def get_feature_names_out(self, input_features: ArrayLike | None = None) -> NDArray[np.object_]:
+        """The names of the new columns: each fitted name with "+", and then each with "-".
+
+        Args:
+            input_features: The names of the old columns. They must be `feature_names_in_`, if the
+                training sets had names. By default they are those, or else "x0", "x1", ...
+
+        Example:
+            >>> whitener = cd.learn.SetWhitener().fit([[[1, 0], [0, 1]]])
+            >>> whitener.get_feature_names_out(["red", "blue"]).tolist()
+            ['red+', 'blue+', 'red-', 'blue-']
+        """
+        check_is_fitted(self)
+        names = self._feature_names or tuple(f"x{i}" for i in range(self.n_features_in_))
+        if input_features is not None:
+            given = tuple(map(str, np.asarray(input_features, object).ravel()))
+            if self._feature_names and given != names:
+                raise ValueError("input_features is not equal to feature_names_in_")
+            if len(given) != len(names):
+                raise ValueError(
+                    f"input_features should have length equal to number of features ({len(names)}),"
+                    f" got {len(given)}"
+                )
+            names = given
+        return np.array([name + sign for sign in "+-" for name in names], object)
 
     def _as_output(self, rows: Array, given: Cone | Rows) -> Any:
         """In the container that `set_output`, or else scikit-learn's configuration, asks for."""
@@ -136,8 +165,7 @@ class SetWhitener(SetTransformer, auto_wrap_output_keys=None):  # type: ignore[c
         library = chosen.get("transform", get_config()["transform_output"])
         if library not in ("pandas", "polars"):
             return rows
-        names = self._feature_names or [f"x{i}" for i in range(self.n_features_in_)]
-        columns = [name + sign for sign in "+-" for name in names]
+        columns = self.get_feature_names_out().tolist()
         frame = importlib.import_module(library).DataFrame
         if library == "polars":
             return frame(rows, columns, orient="row")
@@ -150,6 +178,13 @@ class SetWhitener(SetTransformer, auto_wrap_output_keys=None):  # type: ignore[c
                 f"X has the coordinates {listing(unseen)}, which SetWhitener was not fitted on;"
                 " drop them, or fit on data that has them"
             ) from None
+
+    def _each(self, sets: Collection) -> Iterator[tuple[Cone | Rows, Array]]:
+        """Each set with its unit rows. A mark of no data would not show once it is whitened."""
+        warned = False
+        for i, item in enumerate(sets):
+            warned = warned or (isinstance(item, Rows) and warn_of_no_data(item.values, f"X[{i}]"))
+            yield item, self._unit_rows(item, i)
 
     def _unit_rows(self, item: Cone | Rows, i: int) -> Array:
         if isinstance(item, PolyhedralCone):
@@ -164,7 +199,7 @@ class SetWhitener(SetTransformer, auto_wrap_output_keys=None):  # type: ignore[c
         if not len(rows):
             raise ValueError(f"X[{i}]: every row is zero, so they span no direction")
         sizes = np.abs(rows)
-        sizes = (sizes / sizes.max(axis=1, keepdims=True)) ** self.power
+        sizes = (sizes / sizes.max(axis=1, keepdims=True)) ** real_number(self.power, "power")
         unit: Array = np.copysign(sizes, rows) / np.linalg.norm(sizes, axis=1, keepdims=True)
         return unit
 

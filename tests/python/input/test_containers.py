@@ -34,6 +34,28 @@ def sparse_rows():
     return [sparse.coo_array(row) for row in ROWS]
 
 
+class OnlyDLPack:
+    def __init__(self, array):
+        self._array = array
+
+    def __dlpack__(self, **settings):
+        return self._array.__dlpack__(**settings)
+
+    def __dlpack_device__(self):
+        return self._array.__dlpack_device__()
+
+
+class Image(np.ndarray):
+    """Keeps three axes whatever is asked of it, as the ImageArray of Spectral Python does."""
+
+    def __getitem__(self, at):
+        return np.asarray(self)[at][None].view(Image)
+
+
+def in_sparse_chunks(array, make):
+    return library("dask.array").from_array(array, 2).map_blocks(make)
+
+
 ONE_SET = {
     "a Series of arrays": lambda: pd.Series(list(ROWS)),
     "a Series of lists": lambda: pd.Series(ROWS.tolist(), index=list("abcdef")),
@@ -44,6 +66,9 @@ ONE_SET = {
     "Arrow lists": lambda: library("pyarrow").chunked_array([ROWS[:2].tolist(), ROWS[2:].tolist()]),
     "Zarr": lambda: library("zarr").array(ROWS),
     "Dask": lambda: library("dask.array").from_array(ROWS, 2),
+    "Dask, sparse": lambda: in_sparse_chunks(ROWS, sparse.csr_matrix),
+    "Dask, COO": lambda: in_sparse_chunks(ROWS, library("sparse").COO),
+    "DLPack": lambda: OnlyDLPack(ROWS),
     "unmasked rows": lambda: list(np.ma.array(ROWS)),
     "sparse rows": sparse_rows,
     "rows of several kinds": lambda: [list(map(Fraction, ROWS[0])), pd.Series(ROWS[1]), *ROWS[2:]],
@@ -63,6 +88,10 @@ MANY_SETS = {
     "Zarr": lambda: library("zarr").array(SETS, chunks=(2, 2, 2)),
     "Dask": lambda: library("dask.array").from_array(SETS, 2),
     "xarray": lambda: library("xarray").DataArray(SETS),
+    "Dask, COO": lambda: in_sparse_chunks(SETS, library("sparse").COO),
+    "DLPack": lambda: OnlyDLPack(SETS),
+    "a list by DLPack": lambda: list(map(OnlyDLPack, SETS)),
+    "an image": lambda: SETS.view(Image),
     "groups by number": lambda: pd.DataFrame({**COLUMNS, "k": KEYS}).groupby("k"),
     "groups by two keys": lambda: pd.DataFrame({"k": KEYS, "j": 1, **COLUMNS}).groupby(["j", "k"]),
     "groups with labels": lambda: pd.DataFrame(
@@ -180,6 +209,47 @@ def test_an_anndata_object_brings_its_names(monkeypatch, stored, real):
     assert cd.PolyhedralCone(data).generator_names == tuple("abcdef")
     assert cd.dis_r(data, pd.DataFrame(COLUMNS)) == 0
     assert cd.pairwise_distances([data, pd.DataFrame(COLUMNS)])[0, 1] == 0
+
+
+@pytest.mark.parametrize("part", ["raw", "backed", "backed X", "backed raw", "lazy"])
+def test_the_parts_of_anndata_and_those_on_disk(tmp_path, part):
+    anndata, path = library("anndata"), tmp_path / "s.h5ad"
+    data = anndata.AnnData(sparse.csr_matrix(ROWS), var=pd.DataFrame(index=list("wxyz")))
+    data.raw = data
+    data.write_h5ad(path)
+    if part == "lazy":
+        library("dask.array")
+        if not hasattr(anndata.experimental, "read_lazy"):
+            pytest.skip("this release of anndata reads nothing lazily")
+        data = anndata.experimental.read_lazy(path)
+    elif "backed" in part:
+        data = anndata.read_h5ad(path, backed="r")
+    cone = cd.PolyhedralCone(data.raw if "raw" in part else data.X if "X" in part else data)
+    assert cd.dis_r(cone, ROWS) == 0
+    assert cone.coordinate_names == (None if "X" in part else tuple("wxyz"))
+
+
+@pytest.mark.parametrize("maker", ["numpy.array", "xarray.DataArray", "torch.tensor"])
+def test_a_tensor_of_no_dimensions_is_its_number(maker):
+    module, name = maker.split(".")
+    box = getattr(library(module), name)
+    assert cd.RevolutionCone([1, 0], box(0.25)).half_angle == 0.25
+    assert cd.nearest_cones(SETS, k=box(2))[1].shape == (3, 2)
+    found, expected = (cd.cones_within(SETS, radius=r)[1] for r in (box(0.75), 0.75))
+    assert list(map(list, found)) == list(map(list, expected))
+    model = library("conedist.learn").ConeClassifier().fit(SETS, [box(i) for i in (7, 5, 9)])
+    assert model.predict(SETS).tolist() == [7, 5, 9]
+    for wrong in box(2.5), box(True), box([2]), np.ma.masked:
+        with pytest.raises(TypeError, match="k must be an integer"):
+            cd.nearest_cones(SETS, k=wrong)
+
+
+def test_an_image_of_spectral_python(tmp_path):
+    envi = library("spectral.io.envi")
+    envi.save_image(str(tmp_path / "s.hdr"), SETS)
+    image = envi.open(str(tmp_path / "s.hdr")).load()
+    assert np.array_equal(cd.pairwise_angles(image), cd.pairwise_angles(SETS))
+    assert cd.dis_r(image.reshape(6, 4), ROWS) == 0
 
 
 def test_a_missing_vector_is_named():

@@ -82,3 +82,17 @@ def test_a_whitener_stored_in_format_1_opens():
 def test_bad_input_is_named(options, sets, message):
     with pytest.raises(ValueError, match=message):
         SetWhitener(**options).fit(sets)
+
+
+def test_the_names_of_the_new_columns_follow_the_conventions():
+    with pytest.raises(NotFittedError):
+        SetWhitener().get_feature_names_out()
+    plain = make_pipeline(SetWhitener()).fit([np.eye(2)])
+    assert plain.get_feature_names_out().dtype == object
+    assert plain.get_feature_names_out().tolist() == ["x0+", "x1+", "x0-", "x1-"]
+    with pytest.raises(ValueError, match="should have length equal to number of features"):
+        plain.get_feature_names_out(["u"])
+    named = SetWhitener().fit([[{"u": 1, "v": 0}, {"u": 0, "v": 1}]])
+    assert named.get_feature_names_out(["u", "v"]).tolist() == ["u+", "v+", "u-", "v-"]
+    with pytest.raises(ValueError, match="not equal to feature_names_in_"):
+        named.get_feature_names_out(["v", "u"])
