@@ -3,6 +3,7 @@
 import argparse
 import re
 import shlex
+import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple, get_args
@@ -16,6 +17,7 @@ from conedist._files.space import Input, in_one_space
 from conedist._files.text import TEXT_SUFFIXES, plain_name
 from conedist._input.alignment import Missing
 from conedist._input.names import listing
+from conedist._input.no_data import NoDataWarning
 from conedist._system.errors import FileError
 
 #: A flag in the advice of a reader.
@@ -68,6 +70,7 @@ def add_options(parser: Parser) -> None:
     add("--sense", choices=("ge", "le"), help="with --inequalities: >= 0 (default) or <= 0")
     add("--key", metavar="NAME", help="the array, HDF5 group or sheet to read")
     add("--set-axis", choices=("first", "last"), help="the axis of a 3-D array that counts sets")
+    add("--trust-values", nargs=0, help="give no warning that a value like -9999 may be no data")
     group.add_argument(
         "--missing",
         choices=get_args(Missing),
@@ -88,8 +91,8 @@ def add_options(parser: Parser) -> None:
     add("--set-column", metavar="COL", help="names each row's set (default: the heading set)")
     add("--label-column", metavar="COL", help="labels the sets (default: label or class)")
     add("--name-column", metavar="COL", help="names the rows (default: a first column of text)")
-    add("--drop-column", metavar="COL", help="holds no numbers to use; repeatable")
-    add("--no-index", nargs=0, help="take no column for row numbers")
+    add("--drop-column", metavar="COL", help="a column or an array to leave out; repeatable")
+    add("--no-index", nargs=0, help="take nothing for row numbers or an axis")
     add("--header", choices=("yes", "no"), help="whether a first row of numbers is a header")
     add("--skip-rows", type=COUNT, metavar="N", help="ignore the first N lines")
     add("--delimiter", type=_delimiter, metavar="CHAR", help="one character, tab or space")
@@ -146,6 +149,8 @@ def read(args: argparse.Namespace, *paths: Path, exact: bool = False) -> list[Se
 
 def _together(inputs: list[Input], missing: Missing) -> list[Sets]:
     found = in_one_space(inputs, missing)
+    # That has warned in terms of the files, so the solvers need not. `main` undoes the filter.
+    warnings.simplefilter("ignore", NoDataWarning)
     named = any(names_in(given.sets).get("coordinates") for given in inputs)
     for given, used in zip(inputs, found, strict=True):
         say("note", note_on(given.path, given.sets, used, named))

@@ -13,6 +13,7 @@ from pathlib import Path
 
 from conedist._cli import inputs, notes, options, output
 from conedist._files import Sets
+from conedist._files.values import warn_of_marks
 from conedist._input.names import listing
 
 _ROWS, _COLUMNS, _SETS, _NAMES = 5, 8, 10, 30
@@ -26,6 +27,7 @@ def register(commands: options.Commands) -> None:
 
 def run(args: argparse.Namespace) -> None:
     (given,) = inputs.read_apart(args, args.file)
+    warn_of_marks(*given)
     sets = given.sets
     header = ["set", "rows", "coordinates", *["label"] * bool(sets.labels)]
     table = [

@@ -5,11 +5,17 @@ import warnings
 from collections.abc import Collection, Iterator
 from pathlib import Path
 
+from conedist._files.order import natural
 from conedist._files.text import plain_name
 from conedist._system.errors import FileError
 
 _CLUTTER = re.compile(r"\..*|~\$.*|__macosx|thumbs\.db|desktop\.ini", re.IGNORECASE)
 _NOTES = re.compile(r"(readme|licen[cs]e)(\..*)?", re.IGNORECASE)
+
+
+def is_folder(path: Path) -> bool:
+    """Whether it is a folder of files, and not one table or array in several parts."""
+    return path.is_dir() and path.suffix.lower() not in (".parquet", ".zarr")
 
 
 def list_files(
@@ -50,19 +56,13 @@ def list_files(
 
 
 def _walk(folder: Path, depth: int, layouts: str) -> Iterator[Path]:
-    for path in sorted(folder.iterdir(), key=_natural_order):
+    for path in sorted(folder.iterdir(), key=lambda path: natural(path.name)):
         if _CLUTTER.fullmatch(path.name):
             continue
-        if not path.is_dir():
+        if not is_folder(path):
             if not _NOTES.fullmatch(path.name):
                 yield path
         elif depth > 1:
             yield from _walk(path, depth - 1, layouts)
         else:
             raise FileError(path, f"this folder is nested too deeply; expected {layouts}")
-
-
-def _natural_order(path: Path) -> tuple[list[int | str], str]:
-    """Put set2 before set10."""
-    parts = re.split(r"([0-9]+)", path.name)
-    return [int(part) if i % 2 else part for i, part in enumerate(parts)], path.name

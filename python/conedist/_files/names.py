@@ -37,5 +37,5 @@ def protect(name: str) -> str:
 
 def unprotect(cell: str) -> str:
     """Undo `protect`."""
-    formula = re.fullmatch(r'="((?:[^"]|"")*)"', cell)
+    formula = cell[:1] == "=" and re.fullmatch(r'="((?:[^"]|"")*)"', cell)
     return formula[1].replace('""', '"') if formula else cell

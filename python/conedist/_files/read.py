@@ -9,15 +9,18 @@ from typing import Any
 
 import numpy as np
 
-from conedist._files.arrays.binary import read_hdf5, read_numpy, read_safetensors
+from conedist._files.arrays.binary import read_numpy, read_safetensors
+from conedist._files.arrays.hdf5 import read_hdf5
 from conedist._files.arrays.matlab import read_matlab
 from conedist._files.cdd.sets import POLYHEDRON_SUFFIXES, read_polyhedron
-from conedist._files.folders import list_files
+from conedist._files.folders import is_folder, list_files
+from conedist._files.foreign import what_it_is
 from conedist._files.sets import Form, ReadOptions, Sets, joined
 from conedist._files.tables.parquet import read_parquet
 from conedist._files.tables.sets import read_text
 from conedist._files.tables.workbook import read_workbook
 from conedist._files.text import TEXT_SUFFIXES, plain_name
+from conedist._files.values import check_values, warn_of_axis
 from conedist._input.exact import rationals
 from conedist._system.errors import FileError
 
@@ -43,24 +46,32 @@ _LESSER = {*_READERS, ".gz"} - {".npy", ".npz", ".mat", *TEXT_SUFFIXES}
 def read_path(path: Path, options: ReadOptions) -> Sets:
     """The sets of a file or a folder, one generator a row, each in its own coordinates."""
     try:
-        is_folder = path.is_dir() and path.suffix.lower() != ".parquet"
-        sets = _read_folder(path, options) if is_folder else _read_file(path, options)
+        sets = _read_folder(path, options) if is_folder(path) else _read_file(path, options)
     except OSError as error:
         raise FileError(Path(error.filename or path), error.strerror or str(error)) from error
-    zeros = _check_values(path, sets, options.columns)
+    zeros = check_values(path, sets, options.columns)
     return sets.leaving_out([f"{zeros} generator(s) that are zero"] if zeros else [])
 
 
 def _read_file(path: Path, options: ReadOptions) -> Sets:
     path.stat()  # That a file is missing matters more than its suffix.
     reader = _READERS.get(plain_name(path).suffix.lower() or ".txt")
-    if reader is None:
-        raise FileError(path, f"unknown input format; use a folder or {', '.join(_READERS)}")
-    sets = reader(path, options)
+    try:
+        if reader is None:
+            raise FileError(path, f"unknown input format; use a folder or {', '.join(_READERS)}")
+        sets = reader(path, options)
+    except FileError:
+        if cause := what_it_is(path, unknown_suffix=reader is None):
+            raise FileError(path, cause) from None
+        raise
     if sets.forms:  # The file says what its rows are.
         return sets
     sets = _transposed(sets) if options.columns else sets
-    return _as_inequalities(path, sets, options) if options.inequalities else sets
+    if options.inequalities:
+        return _as_inequalities(path, sets, options)
+    if not (options.no_index or (options.header == "no" and not options.columns)):
+        warn_of_axis(path, sets)
+    return sets
 
 
 def _as_inequalities(path: Path, sets: Sets, options: ReadOptions) -> Sets:
@@ -122,20 +133,3 @@ def _name_of(file: Path, files: Collection[Path]) -> str:
     """Without its suffix, unless that tells the two descriptions of a polyhedron apart."""
     both = all(file.with_suffix(suffix) in files for suffix in POLYHEDRON_SUFFIXES)
     return (file if both else plain_name(file).with_suffix("")).as_posix()
-
-
-def _check_values(path: Path, sets: Sets, columns: bool) -> int:
-    """Count the zero rows, and refuse what generates no cone while the set still has its name."""
-    zeros = 0
-    if not len(sets):
-        raise FileError(path, "holds no sets")
-    for i, (name, array) in enumerate(zip(sets.names, sets.arrays, strict=True)):
-        if not array.size:
-            raise FileError(path, f"set {name!r} is empty")
-        if array.dtype != object and not (finite := np.isfinite(array).all(axis=1)).all():
-            place = f"{'column' if columns else 'row'} {finite.argmin() + 1} of set {name!r}"
-            raise FileError(path, f"{place} holds NaN or infinity")
-        if not (array.any() or sets.form(i)):
-            raise FileError(path, f"set {name!r} holds only zeros, so it generates no cone")
-        zeros += 0 if sets.form(i) else len(array) - int(np.count_nonzero(array.any(axis=1)))
-    return zeros

@@ -59,6 +59,8 @@ class Sets:
     sources: dict[str, str] = field(default_factory=dict)
     #: Each line, column, array or file that is not used.
     left_out: tuple[str, ...] = ()
+    #: The values that the file says it holds where it has no data.
+    marks: tuple[float, ...] = ()
 
     def __len__(self) -> int:
         return len(self.names)
@@ -100,6 +102,7 @@ class ReadOptions:
     delimiter: str | None = None
     decimal: str | None = None
     encoding: str | None = None
+    trust_values: bool = False
     #: Whether the numbers of a text become integers and fractions, in an array of objects.
     exact: bool = False
 
@@ -112,20 +115,26 @@ def joined(parts: Sequence[tuple[str, Sets]], kind: str) -> Sets:
     ]
     labels = [label for _, sets in parts for label in sets.labels or ()]
     forms = [sets.form(i) for _, sets in parts for i in range(len(sets))]
+    left_out = [f"{part} of {stem}" for stem, sets in parts for part in sets.left_out]
     sources: dict[str, str] = {}
     for role, source in (entry for _, sets in parts for entry in sets.sources.items()):
         sources[role] = source if sources.get(role, source) == source else f"the {kind}"
+    if 0 < len(labels) < len(names):
+        left_out.insert(0, f"the labels, which only some of the {kind} have")
+        labels = []
+        del sources["labels"]
     return Sets(
         [found.given for found in rows],
         names,
-        labels if labels and len(labels) == len(names) else None,
+        labels or None,
         [found.coordinates for found in rows],
         [found.generators for found in rows],
         {names: path for _, sets in parts for names, path in sets.commented.items()},
         not_dropped=never_dropped(sets for _, sets in parts),
         forms=forms if any(forms) else None,
         sources=sources | {"sets": f"the names of the {kind}"},
-        left_out=tuple(f"{part} of {stem}" for stem, sets in parts for part in sets.left_out),
+        left_out=tuple(left_out),
+        marks=tuple({mark for _, sets in parts for mark in sets.marks}),
     )
 
 

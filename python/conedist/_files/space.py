@@ -14,6 +14,7 @@ from conedist._files.cdd.sets import cone_over
 from conedist._files.read import read_path
 from conedist._files.sets import Form, ReadOptions, Sets, never_dropped
 from conedist._files.text import UNDECODED
+from conedist._files.values import warn_of_marks
 from conedist._input.alignment import (
     Missing,
     Move,
@@ -25,6 +26,8 @@ from conedist._input.alignment import (
 )
 from conedist._input.arrays import Rows
 from conedist._input.names import Names, listing
+from conedist._input.numerals import is_number
+from conedist._input.spelling import key_for
 
 
 class Input(NamedTuple):
@@ -62,9 +65,20 @@ def in_one_space(inputs: Sequence[Input], missing: Missing) -> list[Sets]:
         advice = "" if error.respelt else f"; {_advice(*error.sides, inputs)}"
         raise ValueError(error.cause + advice) from None
     inputs = [given._replace(sets=_moved(given, moves)) for given in inputs]
+    for given in inputs:
+        warn_of_marks(*given)
     inputs = _lifted(inputs)
     _check_dimensions(inputs)
-    return _under_one_list_of_names([given.sets for given in inputs])
+    return _with_labels_alike(_under_one_list_of_names([given.sets for given in inputs]))
+
+
+def _with_labels_alike(found: list[Sets]) -> list[Sets]:
+    """A label that is a number is spelt as the first input that has it does: 1.0 may become 1."""
+    lists = [tuple(filter(is_number, dict.fromkeys(sets.labels or ()))) for sets in found]
+    key = key_for(lists)
+    first: dict[object, str] = {}
+    spelt = {label: first.setdefault(key(label), label) for labels in lists for label in labels}
+    return [replace(s, labels=s.labels and [spelt.get(x, x) for x in s.labels]) for s in found]
 
 
 def _under_one_list_of_names(found: list[Sets]) -> list[Sets]:

@@ -9,7 +9,7 @@ from pathlib import Path
 from conedist._system.errors import FileError, parsing
 from conedist._system.memory import require_memory
 
-#: Cells are held as strings while a table is read, which takes about ten times the file's size.
+#: Reading takes three times the size of a plain table, and up to ten times that of another.
 MAX_BYTES = 512 * 2**20
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat")
@@ -22,7 +22,7 @@ _MARKS = {  # UTF-32 comes first: its little-endian mark starts with that of UTF
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF8: "utf-8-sig",
 }
 
 
@@ -53,11 +53,12 @@ def _content(path: Path) -> bytes:
 
 
 def decode(path: Path, encoding: str | None) -> str:
+    """The text, with a line feed at the end of each line."""
     data = _content(path)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise FileError(path, "is a workbook or an archive, not text; save it as .xlsx or as CSV")
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), encoding)
-    if encoding is None and data.count(0) > len(data) / 4:
+    if encoding is None and 0 in data and data.count(0) > len(data) / 4:
         encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
     try:
         # A code page cannot be recognised, but numbers are the same in all of them. Its bytes
@@ -67,8 +68,14 @@ def decode(path: Path, encoding: str | None) -> str:
         raise FileError(path, f"unknown encoding {encoding!r}") from None
     except UnicodeDecodeError as error:
         line = data[: error.start].count(b"\n") + 1
-        raise FileError(path, f"is not {encoding} text; check --encoding", line) from None
+        raise FileError(
+            path, f"is not {str(encoding).removesuffix('-sig')} text; check --encoding", line
+        ) from None
+    del data  # A long text is held twice at most.
     if "\0" in text:
         line = text[: text.index("\0")].count("\n") + 1
         raise FileError(path, "holds a zero byte, so it is damaged or is not text", line)
-    return text.replace("\ufeff", "").rstrip("\x1a")  # DOS ended files with Ctrl-Z.
+    text = text.replace("\ufeff", "").rstrip("\x1a")  # DOS ended files with Ctrl-Z.
+    if "\r" in text:
+        text = text.replace("\r\n", "\n")
+    return text.replace("\r", "\n") if "\r" in text else text

@@ -62,6 +62,7 @@ def test_the_stored_sets_of_version_1_still_open():
         ({"sets": STACK * 1j}, "complex"),
         ({"sets": [1, 2]}, r"shape \(2,\)"),
         ({"sets": STACK[:0]}, "no sets"),
+        ({}, "no sets"),
         ({"sets": STACK[0], "sizes": [1, 1]}, "add up to 3"),
         ({"a": STACK[0], "b": STACK[0, :, :2]}, "'b' in 2; they would agree with --columns"),
         ({"a": STACK[0], "b": 0 * STACK[0]}, "'b' holds only zeros"),

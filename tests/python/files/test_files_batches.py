@@ -51,6 +51,16 @@ BATCHES = {
     "doclens": ({"embeddings": STACKED, "doclens": [2, 1]}, FIRST),
     "offsets": ({"embeddings": STACKED, "offsets": [0, 2, 3]}, FIRST),
     "starts": ({"embeddings": STACKED, "offsets": [0, 2]}, FIRST),
+    "expanded": ({"sets": TOKENS, "mask": LEFT[..., None].repeat(4, 2)}, LAST),
+    "expanded, for one set": ({"x": TOKENS[0], "mask": LEFT[0, :, None].repeat(4, 1)}, LAST[:1]),
+    "for broadcasting": ({"sets": TOKENS, "attention_mask": LEFT[:, None, None]}, LAST),
+    "with a total": ({"sets": TOKENS, "mask": LEFT, "num_tokens": [3], "seq_len": [3]}, LAST),
+    "ends of padded sets": ({"sets": TOKENS, "cu_seqlens": [0, 2, 3]}, FIRST),
+    "stacked, then masked": (
+        {"sets": TOKENS.reshape(6, 4), "sizes": [3, 3], "mask": LEFT.ravel()},
+        LAST,
+    ),
+    "masked, then stacked": ({"sets": STACKED, "cu_seqlens": [0, 2, 3], "mask": RIGHT}, FIRST),
     "one sentence": ({"tokens": TOKENS[0], "attention_mask": LEFT[:1]}, LAST[:1]),
 }
 
@@ -65,6 +75,8 @@ def test_a_mask_follows_the_axes(read):
     turned = read({"sets": TOKENS.transpose(0, 2, 1), "mask": LEFT}, columns=True)
     pages = read({"sets": np.moveaxis(TOKENS, 0, 2), "mask": LEFT.T}, "mat", set_axis="last")
     assert lists(turned.arrays) == lists(pages.arrays) == lists(LAST)
+    expanded = {"sets": TOKENS.transpose(0, 2, 1), "mask": LEFT[:, None].repeat(4, 1)}
+    assert lists(read(expanded, columns=True).arrays) == lists(LAST)
 
 
 def test_each_array_takes_its_own_mask_and_the_rest_is_named(read):
@@ -79,15 +91,52 @@ def test_each_array_takes_its_own_mask_and_the_rest_is_named(read):
 def test_what_only_has_the_name_of_a_mask_is_none(read):
     assert len(read({"data": TOKENS, "shape": [2, 2], "format": "RGB"}, key="data")) == 2
     assert read({"image": TOKENS[0], "mask": TOKENS[1]}).names == ["image", "mask"]
-    sets = read({"sets": TOKENS, "mask": np.ones((2, 2)), "lengths": [0.5, 1.5]})
-    assert lists(sets.arrays) == lists(TOKENS)
-    assert sets.left_out == ("array 'mask'", "array 'lengths'")
+
+
+def test_a_mask_that_fits_another_array_is_left_to_it(read):
+    arrays = {"tokens": TOKENS, "means": TOKENS.mean(axis=1), "mask": RIGHT, "lengths": [2, 1]}
+    sets = read(arrays, key="means")
+    assert lists(sets.arrays) == [arrays["means"].tolist()]
+    assert sets.left_out == ("array 'tokens'", "array 'mask'", "array 'lengths'")
+
+
+MISFITS = {
+    "too long": ({"mask": np.ones((2, 4))}, r"\(2, 4\), but needs .* 2 set\(s\) of 3 rows"),
+    "too short, for the ids": ({"mask": RIGHT[:, :2], "ids": RIGHT[:, :2]}, r"shape \(2, 2\)"),
+    "for attention": ({"attention_mask": np.ones((2, 1, 3, 3))}, r"shape \(2, 1, 3, 3\)"),
+    "of single entries": ({"mask": TOKENS % 2}, r"shape \(2, 3, 4\)"),
+    "additive": ({"mask": (RIGHT - 1) * 1e9}, "must be 1 for the rows to use"),
+    "time first": ({"mask": np.ones((3, 2))}, r"second axis counts the sets.*swapaxes\(0, 1\)"),
+    "lengths, time first": ({"Lengths": [1, 2, 1]}, "second axis counts the sets"),
+    "shares": ({"lengths": [0.5, 1.5]}, "must hold a whole number for each of the 2"),
+    "a second mask": ({"attention_mask": LEFT, "mask": RIGHT}, "marks other rows than"),
+    "second lengths": ({"sizes": [2, 1], "lens": [1, 1]}, "gives other numbers of rows than"),
+    "lengths beside a mask": ({"seq_lens": [2, 1, 1], "mask": RIGHT}, "gives other numbers"),
+}
+
+
+@pytest.mark.parametrize(("beside", "message"), MISFITS.values(), ids=MISFITS)
+def test_a_mask_or_a_length_is_never_just_left_out(read, beside, message):
+    with pytest.raises(ValueError, match=message) as caught:
+        read({"sets": TOKENS, **beside})
+    name = str(caught.value).rpartition("pass --drop-column ")[2]
+    assert f"array {name!r}" in read({"sets": TOKENS, **beside}, drop_column=(name,)).left_out
+
+
+@pytest.mark.parametrize(
+    "beside", [{"sizes": [2, 1]}, {"mask": np.ones((3, 4))}, {"b_mask": np.eye(3, 4)}]
+)
+def test_no_mask_is_for_several_arrays(read, beside):
+    with pytest.raises(ValueError, match=r"tells the rows of one array.*choose that with --key"):
+        read({"a": TOKENS[0], "b": TOKENS[1], **beside})
+    assert read({"a": TOKENS[0], "b": TOKENS[1], "sizes": [3, 3]}).left_out == ()
 
 
 @pytest.mark.parametrize(
     ("tokens", "name", "value", "advised"),
     [
         (TOKENS, "padding_mask", 1 - RIGHT, {"mask": RIGHT}),
+        (TOKENS, "padding_mask", np.ones((2, 4)), {"mask": RIGHT}),
         (TOKENS, "doc_lens", [2, 1], {"sizes": [2, 1]}),
         (STACKED, "doc_lens", [2, 1], {"sizes": [2, 1]}),
     ],
@@ -108,6 +157,9 @@ def test_an_array_that_may_tell_the_padding_is_warned_of(read, tokens, name, val
         ({"sets": TOKENS, "mask": RIGHT * [[1], [0]]}, "set '1' is empty"),
         ({"sets": STACKED, "doclens": [2, 2]}, "add up to 3"),
         ({"sets": STACKED, "offsets": [1, 2]}, "add up to 3"),
+        ({"sets": STACKED, "lengths": [7, 9, 8]}, "add up to 3"),
+        ({"sets": STACKED, "lengths": [2, 2], "images": TOKENS}, "add up to 3"),
+        ({"sets": TOKENS.reshape(6, 4), "mask": RIGHT}, r"has shape \(2, 3\), but needs"),
     ],
 )
 def test_padding_that_does_not_fit_is_refused(read, arrays, message):
@@ -229,6 +281,11 @@ def test_padding_in_parquet(parquet):
     assert lists(parquet(v=lists(TOKENS), length=[2, 1]).arrays) == lists(FIRST)
     with pytest.raises(ValueError, match="delete the rows that are padding, and then pass"):
         parquet(attention_mask=[1, 1, 0], v=TOKENS[0])
+    with pytest.raises(ValueError, match="may be a mask; delete the rows that are padding"):
+        parquet(x=[5, 2, 7], y=[3, 1, 4], mask=[1, 1, 0])
+    with pytest.raises(ValueError, match=r"'mask' has shape \(2, 2\).*--drop-column mask"):
+        parquet(v=TOKENS, mask=RIGHT[:, :2].tolist())
+    assert len(parquet(ReadOptions(drop_column=("mask",)), v=TOKENS, mask=[[1], [0]])) == 2
     columns = {"input_ids": RIGHT.tolist(), "attention_mask": RIGHT.tolist(), "v": TOKENS}
     with pytest.raises(ValueError, match=r"column 1 \('input_ids'\) has no place.*--drop-column 1"):
         parquet(**columns)

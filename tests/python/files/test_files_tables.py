@@ -140,6 +140,15 @@ def test_a_bad_file_is_refused_with_line_and_cause(read, content, message):
         read(content)
 
 
+@pytest.mark.parametrize("names", ["a b", "a,u b,u", "a,u,k b,u,k"])
+@pytest.mark.parametrize("marks", [",.", ";,", "\t,", "|,", " ,"])
+def test_names_may_outnumber_the_numbers(read, names, marks):
+    header = "".join(f"by{'e' * j}," for j in range(names.count(",") // 2 + 1)) + "s1\n"
+    table = header + "".join(f"{name},0.{i}5\n" for i, name in enumerate(names.split(), 1))
+    sets = read(table.translate(str.maketrans(",.", marks)), columns=True)
+    assert sets.arrays[0].tolist() == [[0.15, 0.25]]
+
+
 def test_a_column_names_the_sets(read):
     table = "007,p,1,2\n7,q,3,4\n007,p,5,6\n"
     for sets in read("Set,class,0,1\n" + table), read(table, set_column="1", label_column="2"):

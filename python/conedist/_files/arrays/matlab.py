@@ -8,7 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from conedist._files.arrays.named import Variables, collect
+from conedist._files.arrays.hdf5 import follow, load, traces_in
+from conedist._files.arrays.named import collect
+from conedist._files.arrays.variables import Traces, Variables
 from conedist._files.sets import ReadOptions, Sets
 from conedist._input.tensors import dense
 from conedist._system.errors import parsing
@@ -27,22 +29,44 @@ def read_matlab(path: Path, options: ReadOptions) -> Sets:
         version = scipy.io.matlab.matfile_version(str(path))[0]
         if version == 2:
             with h5py.File(path, "r") as root:
-                keys = [key for key in root if key[0] != "#"]
-                variables = Variables(keys, lambda key: _from_hdf5(root[key]))
-                return collect(path, variables, options, matlab=True)
+                return collect(path, _hdf5_variables(path, root), options, matlab=True)
         return collect(path, _scipy_variables(path, version), options, matlab=True)
+
+
+def _hdf5_variables(path: Path, root: Any) -> Variables:
+    nodes = {key: follow(root, key) for key in root if key[0] != "#"}
+
+    def read(key: str) -> Any:
+        return _from_hdf5(node) if hasattr(node := nodes[key], "attrs") else load(path, key, node)
+
+    def traces(keys: list[str]) -> list[list[str]]:
+        """An alphabetical order may be that of `save`, and not that of the user."""
+        return [trace for trace in traces_in(nodes, keys) if trace != sorted(keys)]
+
+    return Variables(nodes, read, traces)
+
+
+def _traces(path: Path, keys: list[str]) -> Traces | None:
+    """Unless it is given a list, MATLAB's `save` sorts the variables. SciPy never does."""
+    if keys != sorted(keys):
+        return None
+    with path.open("rb") as file:
+        by_scipy = file.read(29) == b"MATLAB 5.0 MAT-file Platform:"
+    return lambda chosen: [chosen] * by_scipy
 
 
 def _scipy_variables(path: Path, version: int) -> Variables:
     from scipy.io import matlab
 
     # SciPy 1.18 warns unless it is told which sparse type to return; before 1.15 it cannot be.
-    load: Callable[..., Any] = matlab.loadmat
-    if "spmatrix" in signature(load).parameters:
-        load = partial(load, spmatrix=False)
+    loadmat: Callable[..., Any] = matlab.loadmat
+    if "spmatrix" in signature(loadmat).parameters:
+        loadmat = partial(loadmat, spmatrix=False)
     if version == 0:
-        stored = load(str(path))
-        return Variables(list(stored), lambda key: _from_scipy(stored[key]))
+        stored = loadmat(str(path))
+        return Variables(
+            list(stored), lambda key: _from_scipy(stored[key]), _traces(path, list(stored))
+        )
     files: dict[str, Any] = {}
     part: Any
     # Older releases of SciPy have the function, but do not export it.
@@ -50,7 +74,7 @@ def _scipy_variables(path: Path, version: int) -> Variables:
     with path.open("rb") as file:
         for key, part in home.varmats_from_mat(file):
             if key == "None":  # SciPy's name for every object, such as a `string`.
-                value = load(part)[key]
+                value = loadmat(part)[key]
                 if isinstance(value, matlab.MatlabOpaque):
                     files[value[0][0].decode()] = None
                     continue
@@ -58,9 +82,9 @@ def _scipy_variables(path: Path, version: int) -> Variables:
                 files[key] = part
 
     def read(key: str) -> Any:
-        return _UNSUPPORTED if files[key] is None else _from_scipy(load(files[key])[key])
+        return _UNSUPPORTED if files[key] is None else _from_scipy(loadmat(files[key])[key])
 
-    return Variables(list(files), read)
+    return Variables(files, read, _traces(path, list(files)))
 
 
 def _from_scipy(value: Any) -> Any:

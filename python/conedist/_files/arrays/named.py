@@ -1,84 +1,83 @@
-"""How the named arrays of a file become sets."""
+"""Which of the named arrays of a file hold the sets, and what the others say of them."""
 
+import shlex
 import warnings
-from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from conedist._files.arrays.padding import is_mask, tells_sizes, unpadded, unstacked
-from conedist._files.sets import FORMAT_VERSION, Array, ReadOptions, Sets
-from conedist._input.names import names_from
+from conedist._files.arrays.batch import batch_in
+from conedist._files.arrays.padding import Misfit, looks_the_part, may_tell_sizes, tells_sizes
+from conedist._files.arrays.variables import Variables, numeric, texts_of
+from conedist._files.order import likely_order, natural
+from conedist._files.sets import FORMAT_VERSION, ReadOptions, Sets
+from conedist._input.axes import are_ordered, axis_named, find_axis, stands_alone_as_axis
+from conedist._input.names import AXIS_HEADING, listing, names_from
 from conedist._system.errors import FileError
 
 _ABOUT_SETS = ("labels", "names", "sizes", "format", "version")
 #: The arrays that name the two axes of a saved data frame.
 _AXES = {"index": "generators", "columns": "coordinates"}
-NO_PICKLES = (
-    "holds pickled Python objects, which are never loaded; "
-    "save ragged sets with np.savez(path, *sets), and text as an array of str"
-)
+#: An axis is held against this many rows of each of this many sets.
+_SAMPLE = 16
 
 
-class Variables(Mapping[str, Any]):
-    """Each is read when it is first asked for, so that the others cannot get in its way."""
-
-    def __init__(self, keys: list[str], read: Callable[[str], Any]) -> None:
-        self._keys, self._read = dict.fromkeys(keys), cache(read)
-
-    def __getitem__(self, key: str) -> Any:
-        if key not in self._keys:
-            raise KeyError(key)
-        return self._read(key)
-
-    def __contains__(self, key: object) -> bool:
-        return key in self._keys
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._keys)
-
-    def __len__(self) -> int:
-        return len(self._keys)
-
-
-def collect(path: Path, variables: Variables, options: ReadOptions, matlab: bool = False) -> Sets:
+def collect(path: Path, stored: Variables, options: ReadOptions, matlab: bool = False) -> Sets:
     """Take the sets from `sets` or the chosen key, or else one from each variable."""
-    _check_format(path, variables)
+    _check_format(path, stored)
+    dropped = {key for key in options.drop_column if key in stored and key != options.key}
+    variables = stored.without(dropped)
     labelling = options.label_column if options.label_column in variables else None
+    naming = options.name_column if options.name_column in variables else None
     told = {"labels": labelling or "labels", "sets": "names"}
     told = {role: key for role, key in told.items() if key in variables}
-    texts = {role: _texts(path, key, variables[key]) for role, key in told.items()}
-    keys = _chosen(path, variables, labelling, options)
+    texts = {role: _one_each(path, key, variables[key], matlab) for role, key in told.items()}
+    keys = _chosen(path, variables, {labelling, naming} - {options.key}, options)
     if len(keys) == 1:
         count = len(texts.get("labels") or texts.get("sets") or ())
-        sets, used = _one_array(path, keys[0], variables, options, count if matlab else None)
+        sets, used = batch_in(path, keys[0], variables, options, count if matlab else None)
+        sets, axes = _with_names(path, sets, variables, options.columns)
+        used += axes
     else:
-        sets, used = Sets([_numeric(path, key, variables[key]) for key in keys], keys), []
-        sets = replace(sets, keyed=True, sources={"sets": "the names of the arrays"})
+        keys, how = _in_order(path, keys, variables, texts)
+        sets, used = _one_set_each(path, keys, variables, options)
+        sets = replace(sets, keyed=True, sources={"sets": f"the names of the arrays{how}"})
+    if naming is not None and naming not in keys:
+        sets = _with_axis(path, sets, naming, variables[naming], options.columns)
+    if len(keys) > 1 and not (options.no_index or options.inequalities):
+        _refuse_axes(path, sets, options.columns)
     for role, key in told.items():
         if len(texts[role]) != len(sets):
             what = "labels" if role == "labels" else key
             raise FileError(path, f"has {len(sets)} sets and {len(texts[role])} {what}")
-    taken = {*keys, *used, *told.values(), "format", "version"}
+    taken = {*keys, *used, *told.values(), naming, "format", "version"}
     return replace(
         sets,
         names=texts.get("sets", sets.names),
         labels=texts.get("labels"),
+        not_dropped=frozenset(options.drop_column) - dropped if dropped else None,
         sources=sets.sources | {role: f"the array {key!r}" for role, key in told.items()},
-    ).leaving_out(f"array {key!r}" for key in variables if key not in taken)
+    ).leaving_out(f"array {key!r}" for key in stored if key not in taken)
+
+
+def _one_each(path: Path, key: str, value: Any, matlab: bool) -> list[str]:
+    """The names or the labels of the sets. Only MATLAB says in which order a matrix is read."""
+    texts = texts_of(path, key, value)
+    if not matlab and np.squeeze(value).ndim > 1 and texts != texts_of(path, key, value.T):
+        raise FileError(path, f"{key!r} has shape {value.shape}; save one entry for each set")
+    return texts
 
 
 def _chosen(
-    path: Path, variables: Variables, labelling: str | None, options: ReadOptions
+    path: Path, variables: Variables, spent: set[str | None], options: ReadOptions
 ) -> list[str]:
     """The arrays that hold the sets."""
-    keys = [key for key in variables if key not in (*_ABOUT_SETS, labelling)]
-    listing = ", ".join(keys[:8]) + (", ..." if len(keys) > 8 else "")
+    keys = [key for key in variables if key not in _ABOUT_SETS and key not in spent]
+    shown = ", ".join(keys[:8]) + (", ..." if len(keys) > 8 else "")
     if options.key is not None and options.key not in keys:
-        raise FileError(path, f"has no array {options.key!r}; it has {listing}")
+        raise FileError(path, f"has no array {options.key!r}; it has {shown}")
     if options.key is not None or "sets" in keys:
         return [options.key or "sets"]
     if len(keys) == 1:
@@ -87,43 +86,87 @@ def _chosen(
         others = [name for name in keys if name != key]
         if all(name in _AXES or tells_sizes(name, key) for name in others):
             axis = int(not options.columns)
-            shapes = [np.shape(_unless_pickled(variables, name)) for name in keys]
+            shapes = [np.shape(variables.unless_pickled(name)) for name in keys]
             if not all(len(shape) == 2 and shape[axis] == shapes[0][axis] for shape in shapes):
+                return [key]
+            if all(name not in _AXES and looks_the_part(name, variables[name]) for name in others):
                 return [key]
     for key in keys:
         if np.ndim(value := variables[key]) != 2 or value.dtype == object:
-            what = "holds a structure or an object" if _is_opaque(value) else "is not a matrix"
-            raise FileError(path, f"{key!r} {what}; choose among {listing} with --key")
+            opaque = np.asarray(value).dtype.names is not None
+            what = "holds a structure or an object" if opaque else "is not a matrix"
+            advice = f"choose among {shown} with --key, or pass --drop-column {shlex.quote(key)}"
+            raise FileError(path, f"{key!r} {what}; {advice}")
     return keys
 
 
-def _one_array(
-    path: Path, key: str, variables: Variables, options: ReadOptions, matlab_count: int | None
+def _in_order(
+    path: Path, keys: list[str], variables: Variables, texts: dict[str, list[str]]
+) -> tuple[list[str], str]:
+    """The keys as the names and the labels count them, and a phrase if they had to be sorted."""
+    if "sets" in texts and sorted(texts["sets"]) == sorted(keys):
+        return texts["sets"], ""
+    if variables.traces is None:
+        return keys, ""
+    paired = [role for role, entries in texts.items() if len(set(entries)) > 1]
+    if not paired:
+        return sorted(keys, key=natural), ", in natural order"
+    order, certain = likely_order(keys, variables.traces(keys))
+    if not certain and len(texts[paired[0]]) == len(keys):
+        what = "labels" if paired[0] == "labels" else "names"
+        warnings.warn(
+            f"{path}: the file does not keep the order of its arrays, so its {what} are taken to be"
+            f" for {listing(order)} in turn, which may be wrong; number the arrays in the order of"
+            f" the {what}, or stack them into one array 'sets' with their 'sizes'",
+            stacklevel=2,
+        )
+    return order, ", in natural order" * (order == sorted(keys, key=natural))
+
+
+def _one_set_each(
+    path: Path, keys: list[str], variables: Variables, options: ReadOptions
 ) -> tuple[Sets, list[str]]:
-    """Its sets, and the other arrays that were used. A .mat file gives its number of labels."""
-    value, axis, matlab = variables[key], options.set_axis, matlab_count is not None
-    if matlab and axis is None and np.ndim(value) == 3:
-        axis = _matlab_axis(path, key, value.shape, matlab_count)
-    sets = split(path, key, value, axis, first=int(matlab))
-    single = np.ndim(value) == 2 and value.dtype != object
+    """The sets, and the other arrays that were used. No mask can be for several arrays."""
+    arrays = [numeric(path, key, variables[key]) for key in keys]
+    heights = [array.shape[options.columns] for array in arrays]
+    used = ["sizes"] * (np.ravel(variables.get("sizes", 0)).tolist() == heights)
+    for name in filter(may_tell_sizes, variables.without(used)):
+        if name == "sizes" or looks_the_part(name, variables[name]):
+            for key in (key for key in keys if tells_sizes(name, key)):
+                fault = f"tells the rows of one array, such as {key!r}; choose that with --key"
+                raise Misfit(path, name, fault)
+    return Sets(arrays, keys), used
 
-    def read(name: str) -> Any:
-        found = _unless_pickled(variables, name)
-        if single:  # A single set has a single mask.
-            return np.reshape(found, (1, -1)) if is_mask(name) else np.ravel(found)
-        return np.transpose(found) if axis == "last" else found
 
-    beside = Variables(list(variables), read)
-    if single and (found := unstacked(path, key, value, beside)):
-        numbers = [str(i) for i in range(len(found.arrays))]
-        sets = Sets(found.arrays, numbers, sources={"sets": f"the array {found.by[0]!r}"})
-    else:
-        turn: Any = np.transpose if options.columns else np.asarray
-        if found := unpadded(path, key, list(map(turn, sets.arrays)), beside):
-            sets = replace(sets, arrays=list(map(turn, found.arrays))).leaving_out(found.left_out())
-    sets = replace(sets, sources=sets.sources | {"numbers": f"the array {key!r}"})
-    sets, naming = _with_names(path, sets, variables, options.columns)
-    return sets, naming + (found.by if found else [])
+def _refuse_axes(path: Path, sets: Sets, columns: bool) -> None:
+    """Refuse an array of one vector that may say where the others were measured."""
+    at = sorted({*range(len(sets))[:_SAMPLE], *range(len(sets))[-_SAMPLE:]})
+    arrays = [sets.arrays[i].T if columns else sets.arrays[i] for i in at]
+    width = max((array.shape[1] for array in arrays), default=0)
+    parts = [array.reshape(1, -1) if array.size == width else array for array in arrays]
+    if not parts or any(part.shape[1] != width or not part.size for part in parts):
+        return
+    rows = np.vstack([part[:_SAMPLE] for part in parts], dtype=float)
+    owners = [i for i, part in enumerate(parts) for _ in part[:_SAMPLE]]
+    named = sets.generators if columns else sets.coordinates
+    found = find_axis(rows, axis_named(named[0]) if named else None)
+    for row in (row for row, i in enumerate(owners) if len(parts[i]) == 1):
+        name, rest = sets.names[at[owners[row]]], np.delete(rows, row, axis=0)
+        called = AXIS_HEADING.fullmatch(name) and are_ordered(rows[row])
+        apart = sum(len(p) == 1 for p in parts) == 1 and stands_alone_as_axis(rows[row], rest)
+        if called or apart or (found and found.row == row):
+            flag = shlex.quote(name)
+            advice = f"--name-column {flag} if it names the coordinates, " * (not named)
+            advice += f"--drop-column {flag} to leave it out, or --no-index if it is one"
+            raise FileError(path, f"{name!r} may be an axis, and not a set; pass {advice}")
+
+
+def _with_axis(path: Path, sets: Sets, key: str, value: Any, columns: bool) -> Sets:
+    """The array that --name-column chose names the coordinates."""
+    axis = int(not columns)
+    if {array.shape[axis] for array in sets.arrays} != {np.size(value)}:
+        raise FileError(path, f"{key!r} has {np.size(value)} entries, and not one a coordinate")
+    return _named_by(path, sets, list(_AXES.values())[axis], key, value)
 
 
 def _with_names(
@@ -132,35 +175,26 @@ def _with_names(
     """The arrays `index` and `columns` name the rows and the columns, as those of a frame do."""
     used = []
     for axis, (key, role) in enumerate(_AXES.items()):
-        value = _unless_pickled(variables, key) if key in variables else ()
+        value = variables.unless_pickled(key) if key in variables else ()
         if value is None and axis != columns:
             cause = "holds pickled objects, so the coordinates get no names; save an array of str"
             warnings.warn(f"{path}: {key!r} {cause}", stacklevel=2)
         elif np.ndim(value) and {array.shape[axis] for array in sets.arrays} == {np.size(value)}:
-            value = np.asarray(value)
-            texts = value.ravel() if value.dtype.kind in "fM" else _texts(path, key, value)
-            named: dict[str, Any] = {role: [names_from(texts)] * len(sets)}
-            sets = replace(sets, **named, sources=sets.sources | {role: f"the array {key!r}"})
+            sets = _named_by(path, sets, role, key, value)
             used.append(key)
     return sets, used
 
 
-def _unless_pickled(variables: Variables, key: str) -> Any:
-    try:
-        return variables[key]
-    except ValueError as error:
-        if "allow_pickle" not in str(error):
-            raise
-        return None
+def _named_by(path: Path, sets: Sets, role: str, key: str, value: Any) -> Sets:
+    value = np.asarray(value)
+    texts = value.ravel() if value.dtype.kind in "fM" else texts_of(path, key, value)
+    named: dict[str, Any] = {role: [names_from(texts)] * len(sets)}
+    return replace(sets, **named, sources=sets.sources | {role: f"the array {key!r}"})
 
 
-def _is_opaque(value: Any) -> bool:
-    return np.asarray(value).dtype.names is not None
-
-
-def _check_format(path: Path, variables: Mapping[str, Any]) -> None:
+def _check_format(path: Path, variables: Variables) -> None:
     stamp = np.asarray(variables.get("format", ""))
-    kind = "".join(_texts(path, "format", stamp)) if stamp.dtype.kind in "SU" else ""
+    kind = "".join(texts_of(path, "format", stamp)) if stamp.dtype.kind in "SU" else ""
     if not kind.startswith("conedist-"):
         return
     if kind != "conedist-sets":
@@ -169,58 +203,3 @@ def _check_format(path: Path, variables: Mapping[str, Any]) -> None:
     if version > FORMAT_VERSION:
         cause = f"has format version {version}, and this release reads up to {FORMAT_VERSION}"
         raise FileError(path, f"{cause}; upgrade conedist")
-
-
-def _matlab_axis(path: Path, key: str, shape: tuple[int, ...], count: int | None) -> str:
-    """MATLAB stacks matrices along the last axis and SciPy along the first: the count may tell."""
-    axes = [axis for axis, size in (("first", shape[0]), ("last", shape[2])) if size == count]
-    if len(axes) != 1:
-        cause = f"{key!r} has shape {shape}, which may be {shape[0]} sets or {shape[2]}"
-        raise FileError(path, f"{cause}; pass --set-axis first or --set-axis last")
-    return axes[0]
-
-
-def split(path: Path, key: str, value: Any, axis: str | None, first: int = 0) -> Sets:
-    """The sets in one matrix, 3-D array or cell array, numbered from `first`."""
-    arrays: Array | list[Array]
-    if isinstance(value, np.ndarray) and value.dtype == object:
-        cells = enumerate(value.ravel(order="F"), first)
-        arrays = [_numeric(path, f"{key}{{{i}}}", cell, (2,)) for i, cell in cells]
-    elif _numeric(path, key, value, (2, 3)).ndim == 2:
-        return Sets([value], [path.stem if key in ("sets", "arr_0") else key])
-    else:
-        arrays = np.moveaxis(value, 2, 0) if axis == "last" else value
-    return Sets(arrays, [str(i + first) for i in range(len(arrays))])
-
-
-def _numeric(path: Path, key: str, value: Any, dimensions: tuple[int, ...] = (2,)) -> Array:
-    if not isinstance(value, np.ndarray) or value.dtype.kind not in "biuf":
-        if (kind := np.asarray(value).dtype).kind == "V" and not kind.names:
-            cause = f"holds items of {kind.itemsize} bytes without a type, as NumPy saves bfloat16"
-            raise FileError(path, f"{key!r} {cause} and float8; save its astype(np.float32)")
-        found = "complex numbers" if np.iscomplexobj(value) else "text, cells or a structure"
-        raise FileError(path, f"{key!r} holds {found}, where real numbers are needed")
-    if value.ndim not in dimensions:
-        cause = f"{key!r} has shape {value.shape}, but a set is a matrix with one generator a row"
-        raise FileError(path, cause)
-    return value
-
-
-def _texts(path: Path, key: str, value: Any) -> list[str]:
-    """Names or labels as text; 3 and 3.0 are the same label."""
-    array = np.asarray(value)
-    in_matlab = f"in MATLAB, use cellstr({key})"
-    if array.dtype.kind not in "biufSUO":
-        raise FileError(path, f"{key!r} must be text or numbers; {in_matlab}")
-    texts: list[str] = []
-    for item in array.ravel(order="F").tolist():
-        if isinstance(item, np.ndarray) and item.size == 1:
-            item = item.item()
-        if isinstance(item, bytes):
-            item = item.decode()
-        if not isinstance(item, str | int | float) or item != item:
-            hint = f"; {in_matlab}" if isinstance(item, tuple) else ""  # an object in a cell
-            cause = f"entry {len(texts) + 1} of {key!r} is not one name or number"
-            raise FileError(path, cause + hint)
-        texts.append(str(int(item) if isinstance(item, float) and item.is_integer() else item))
-    return texts

@@ -3,10 +3,6 @@
 import re
 from collections.abc import Sequence
 
-import numpy as np
-
-from conedist._files.sets import Array
-from conedist._files.tables.numbers import rough_values
 from conedist._files.tables.vectors import is_value
 
 MISSING = re.compile(r"[-+]?(nan|inf(inity)?)|n/?a|null|none|#.+[!?]|#n/a|[-?]", re.IGNORECASE)
@@ -39,40 +35,3 @@ def are_text(cells: Sequence[str]) -> bool:
 def has_words(cells: Sequence[str]) -> bool:
     """Whether some of the cells are text, other than marks of a missing number."""
     return all(cells) and any(not is_value(c) and not MISSING.fullmatch(c) for c in cells)
-
-
-def is_ordered(cells: Sequence[str]) -> bool:
-    """Whether three or more numbers rise throughout, or fall."""
-    steps = np.diff(rough_values(cells) / 2)
-    return len(cells) > 2 and bool((steps > 0).all() or (steps < 0).all())
-
-
-def looks_like_axis(
-    cells: Sequence[str], others: Sequence[Sequence[str]], stands_out: bool = False
-) -> bool:
-    """Whether numbers are like the wavelengths or times at which the `others` were measured.
-
-    Less is asked of them if their heading `stands_out` from the other headings.
-    """
-    if len(cells) < 3 or not others:
-        return False
-    axis, data = rough_values(cells), np.array([rough_values(other) for other in others])
-    if not (np.isfinite(axis).all() and np.isfinite(data).all()) or len(set(axis)) < len(axis):
-        return False
-    whole, long = not (axis % 1).any(), len(axis) >= 6
-    far_above = axis.min() / 10 > np.abs(data).max()
-    if _evenly_spaced(axis) and axis.min() >= 0 and not _evenly_spaced(data[0]):
-        return bool(
-            stands_out or far_above or long or (whole and len(axis) > 3 and (data % 1).all())
-        )
-    ordered = is_ordered(cells)
-    return bool(
-        far_above
-        and sum(map(bool, (ordered, long, whole, stands_out))) >= 2
-        and (ordered or stands_out)
-    )
-
-
-def _evenly_spaced(values: Array) -> bool:
-    steps = np.diff(values / 4)
-    return bool(steps[0] and np.allclose(steps, steps[0], rtol=0.02, atol=0))

@@ -1,7 +1,10 @@
 """Which rows of a table are its titles, its header and its data."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
+
+import numpy as np
 
 from conedist._files.names import (
     DOUBTFUL_HEADING,
@@ -11,19 +14,20 @@ from conedist._files.names import (
     SET_HEADINGS,
 )
 from conedist._files.sets import ReadOptions
+from conedist._files.tables.bulk import Bulk, Column
 from conedist._files.tables.clues import (
     MISSING,
     are_names,
     counts_from,
     fractional,
-    is_ordered,
-    looks_like_axis,
 )
 from conedist._files.tables.lines import Lines, Row, usual_width
-from conedist._files.tables.numbers import is_number
+from conedist._files.tables.numbers import rough_values
 from conedist._files.tables.table import Table
 from conedist._files.tables.vectors import entries_of, is_value
+from conedist._input.axes import are_ordered, find_axis, leads_as_axis
 from conedist._input.names import AXIS_HEADING
+from conedist._input.numerals import is_number
 from conedist._system.errors import FileError
 
 _SAMPLE_ROWS = 8
@@ -41,7 +45,8 @@ def find_table(path: Path, lines: Lines, options: ReadOptions) -> Table:
         raise FileError(path, "has a header and no rows under it")
     width = usual_width(body) or usual_width(rows)
     headings = _fit_header(path, header, body, width, options) if header else None
-    for row in body:
+    bulk = lines.bulk
+    for row in (*body, *(_like_the_header(bulk, headings) if bulk and headings else ())):
         if len(row.cells) != width:
             cause = "a cell is empty or missing" if len(row.cells) < width else "a cell too many"
             count = f"{len(row.cells)} cells where other rows have {width}"
@@ -50,15 +55,40 @@ def find_table(path: Path, lines: Lines, options: ReadOptions) -> Table:
             raise FileError(path, "repeats the header; delete the line", row.line)
     above = (row for row in rows[: len(rows) - len(body)] if row is not header)
     ignored = lines.ignored | {row.line: (delimiter or " ").join(row.cells) for row in above}
+    columns: list[Sequence[str]] = list(zip(*(row.cells for row in body), strict=True))
+    numbers = [row.line for row in body]
+    if bulk:
+        columns = [Column(first, bulk, j) for j, first in enumerate(columns)]
+        numbers += bulk.lines
+    if not (header or options.header or options.skip_rows):
+        _refuse_a_line_of_sizes(path, body[0], len(numbers) - 1)
     return Table(
         path,
         headings,
-        list(zip(*(row.cells for row in body), strict=True)),
-        [row.line for row in body],
+        columns,
+        numbers,
         delimiter,
         index_columns=[0] if lines.legend else [],
         left_out=[f"line {line} ({ignored[line].strip()[:60]!r})" for line in sorted(ignored)],
+        bulk=bulk,
     )
+
+
+def _like_the_header(bulk: Bulk, headings: list[str]) -> list[Row]:
+    """The rows that may repeat it. One that has text above numbers cannot be among them."""
+    if len(headings) != len(bulk.fields) or not all(is_number(headings[j]) for j in bulk.places):
+        return []
+    first = list(bulk.words.items())[:1]
+    at = (i for j, cells in first for i, cell in enumerate(cells) if cell == headings[j])
+    return [Row(bulk.lines[i], bulk.row(i)) for i in at]
+
+
+def _refuse_a_line_of_sizes(path: Path, first: Row, below: int) -> None:
+    """Above other widths it does not pass for a row. 1 2 above one row is too common to doubt."""
+    if below > 1 and first.cells == [str(below), "2"]:
+        cause = f"{' '.join(first.cells)} may be the numbers of rows and columns, or a generator"
+        advice = f"pass --skip-rows {first.line} to leave it out, or --header no"
+        raise FileError(path, f"{cause}; {advice}", first.line)
 
 
 def _if_no_data(row: Row, body: list[Row], header: Row | None) -> str:
@@ -174,7 +204,10 @@ def _may_be_headings(first: list[str], rest: list[Row], options: ReadOptions) ->
         return False
     numbers = [first[i] for i in at]
     below = [[row.cells[i] for i in at] for row in rest[:_SAMPLE_ROWS]]
-    if looks_like_axis(numbers, below):
+    values = np.array([rough_values(cells) for cells in (numbers, *below)])
+    if leads_as_axis(values[0], values[1:]):
+        return True
+    if (found := find_axis(values)) and found.row == 0:
         return True
     if options.set_column or options.label_column or at != list(range(1, len(first))):
         return False
@@ -183,7 +216,7 @@ def _may_be_headings(first: list[str], rest: list[Row], options: ReadOptions) ->
     if any(h.fullmatch(first[0]) for h in (NAME_HEADING, DOUBTFUL_HEADING, AXIS_HEADING)):
         return True
     whole = len(set(numbers)) == len(numbers) > 1 and all(map(str.isdecimal, numbers))
-    rising = is_ordered(numbers) and not any(map(is_ordered, below))
+    rising = bool(are_ordered(values[0]) and not are_ordered(values[1:]).any())
     return rising or (whole and all(map(fractional, below)))
 
 

@@ -1,34 +1,18 @@
-"""Numbers as tables spell them: a decimal point or comma, marks between thousands, fractions."""
+"""The cells of a table as numbers, with the one decimal mark that fits them all."""
 
 import math
 import re
 from collections.abc import Sequence
 from decimal import Decimal
-from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
 
 from conedist._files.sets import Array, ReadOptions
 from conedist._input.exact import rational
+from conedist._input.numerals import fraction, plain
 from conedist._system.errors import FileError
 
-_GROUP_MARKS = " '’\u00a0\u202f"
-
-
-def _pattern(decimal: str, other: str) -> re.Pattern[str]:
-    whole = rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{other}{_GROUP_MARKS}][0-9]{{3}})+)"
-    exponent = r"(?:[eE][-+−]?[0-9]+|[dD][-+][0-9]+)?"  # D is Fortran's.
-    return re.compile(rf"[-+−]?(?:{whole}(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+){exponent}")
-
-
-_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
-_DIGITS = "[1-9][0-9]{0,99999}"  # A leading zero, as in 01/02, marks a date.
-_FRACTION = re.compile(rf"([-+−]?)(?:({_DIGITS}) )?(0|{_DIGITS})[/⁄]({_DIGITS})")
-_TO_PLAIN = {
-    decimal: str.maketrans(f"{decimal}−dD", ".-ee", other + _GROUP_MARKS)
-    for decimal, other in (".,", ",.")
-}
 # Over these characters, float() accepts just what the pattern does, and is far quicker.
 _PLAIN = {decimal: re.compile(rf"[-+0-9eE{decimal}]*") for decimal in ".,"}
 
@@ -42,15 +26,6 @@ class Stored(str):
         if isinstance(value, (int, float, Decimal)):
             return cls(str(int(value) if isinstance(value, bool) else value).removesuffix(".0"))
         return "" if value is None else str(value)
-
-
-def is_number(cell: str) -> bool:
-    """Whether the cell is a number with either decimal mark, or a fraction."""
-    return bool(
-        _PATTERNS["."].fullmatch(cell)
-        or _PATTERNS[","].fullmatch(cell)
-        or _FRACTION.fullmatch(cell)
-    )
 
 
 def rough_values(cells: Sequence[str]) -> Array:
@@ -110,8 +85,8 @@ def _parse_exactly(grid: Sequence[Sequence[str]], decimal: str) -> Array:
     for i, cells in enumerate(grid):
         for j, cell in enumerate(cells):
             try:
-                plain = _plain(cell, decimal)
-                values[i, j] = rational(Decimal(plain) if plain else _fraction(cell))
+                text = _plain(cell, decimal)
+                values[i, j] = rational(Decimal(text) if text else fraction(cell))
             except (ValueError, ArithmeticError):
                 raise CellError(i, j) from None
     return values
@@ -124,27 +99,15 @@ def _parse_row(cells: Sequence[str], decimal: str) -> list[float]:
             return [float(cell.replace(",", ".")) for cell in cells]
         except ValueError:
             pass
-    return [float(plain) if (plain := _plain(c, decimal)) else _nearest(c) for c in cells]
+    return [float(text) if (text := _plain(c, decimal)) else _nearest(c) for c in cells]
 
 
 def _plain(cell: str, decimal: str) -> str:
-    """As Python spells it, if it is a decimal with this mark."""
-    if isinstance(cell, Stored):
-        return cell
-    return cell.translate(_TO_PLAIN[decimal]) if _PATTERNS[decimal].fullmatch(cell) else ""
-
-
-def _fraction(cell: str) -> Fraction | float:
-    """1/3, or 1 1/3 as spreadsheets write it; NaN for anything else."""
-    if not (parts := _FRACTION.fullmatch(cell)):
-        return math.nan
-    # int() alone stops at 4300 digits.
-    whole, above, below = (int(Decimal(digits or 0)) for digits in parts.groups()[1:])
-    return (whole + Fraction(above, below)) * (1 if parts[1] in "+" else -1)
+    return cell if isinstance(cell, Stored) else plain(cell, decimal)
 
 
 def _nearest(cell: str) -> float:
     try:
-        return float(_fraction(cell))
+        return float(fraction(cell))
     except OverflowError:
         return math.inf

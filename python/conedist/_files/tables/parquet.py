@@ -1,20 +1,23 @@
 """Parquet files, through Arrow. Columns of numbers, vectors and matrices keep their type."""
 
+import os
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from conedist._files.arrays.named import Variables
 from conedist._files.arrays.padding import unpadded
+from conedist._files.arrays.variables import Variables
+from conedist._files.order import natural
 from conedist._files.sets import Array, ReadOptions, Sets
-from conedist._files.tables.numbers import Stored, is_number
+from conedist._files.tables.numbers import Stored
 from conedist._files.tables.sets import sets_in
 from conedist._files.tables.table import Table
 from conedist._input.columns import ITEM_HEADING
 from conedist._input.frames import pandas_index
-from conedist._input.names import UNNAMED_INDEX
+from conedist._input.names import UNNAMED_INDEX, listing
+from conedist._input.numerals import is_number
 from conedist._input.tensors import dense
 from conedist._system.errors import FileError, parsing
 from conedist._system.extras import needs_extra
@@ -27,12 +30,42 @@ def read_parquet(path: Path, options: ReadOptions) -> Sets:
 
     with parsing(path, "a Parquet file"):
         if path.is_dir():
-            stored = pyarrow.parquet.read_table(path)
+            stored = _joined_parts(path)
         else:
             with path.open("rb") as file:
                 stored = pyarrow.parquet.ParquetFile(file).read()
-        table = _without_padding(_table(path, stored), stored)
+        table = _without_padding(_table(path, stored), stored, options)
     return sets_in(table, path.stem, options)
+
+
+def _joined_parts(path: Path) -> Any:
+    """The parts in natural order, as Dask reads them.
+
+    Arrow would sort them as text, and give all of them the columns and the types of the first.
+    """
+    import pyarrow.dataset
+
+    found = pyarrow.dataset.dataset(path, format="parquet", partitioning="hive")
+    parts = {}
+    for part in sorted(found.get_fragments(), key=lambda part: natural(part.path)):
+        table = part.to_table(schema=part.physical_schema)
+        for name, value in pyarrow.dataset.get_partition_keys(part.partition_expression).items():
+            if name not in table.column_names:  # A folder such as label=cup stands for a column.
+                table = table.append_column(name, [[Stored.text_of(value)] * len(table)])
+        if len(table):
+            parts[os.path.relpath(part.path, path)] = table
+    if not parts:
+        raise FileError(path, "holds no numbers")
+    common = set.intersection(*(set(table.column_names) for table in parts.values()))
+    for file, table in parts.items():
+        odd = [name for name in table.column_names if name not in common]
+        # pandas stores an index as a column only in those parts where it is no plain range.
+        if lacking := [name for name in odd if not UNNAMED_INDEX.fullmatch(name)]:
+            other = next(name for name in parts if lacking[0] not in parts[name].column_names)
+            cause = f"{file} has the column(s) {listing(lacking)}, and {other} lacks {lacking[0]!r}"
+            raise FileError(path, f"{cause}; give all parts the same columns")
+        parts[file] = table.drop_columns(odd)
+    return pyarrow.concat_tables(parts.values(), promote_options="permissive")
 
 
 def _table(path: Path, stored: Any) -> Table:
@@ -54,16 +87,23 @@ def _table(path: Path, stored: Any) -> Table:
     return Table(path, header, columns, range(1, stored.num_rows + 1), "", marked)
 
 
-def _without_padding(table: Table, stored: Any) -> Table:
+def _without_padding(table: Table, stored: Any, options: ReadOptions) -> Table:
     header, columns = table.header or [], list(table.columns)
-    flat = [name for name in header if _is_flat(stored, name)]
+    dropped = {name.lower() for name in options.drop_column}
+    kept = (name for j, name in enumerate(header, 1) if not dropped & {name.lower(), str(j)})
+    flat = [name for name in kept if _is_flat(stored, name)]
     for j in filter(table.holds_matrices, range(len(columns))):
+        if dropped & {header[j].lower(), str(j + 1)}:
+            continue
         beside = Variables(flat, lambda name: np.asarray(dense(stored[name], name)))
         if found := unpadded(table.path, header[j], columns[j], beside):
             columns[j] = _boxed(found.arrays)
             spent = [*table.spent, *map(header.index, found.by)]
             left_out = [*table.left_out, *found.left_out()]
             table = replace(table, columns=columns, spent=spent, left_out=left_out)
+        if "tensor" in str(stored[header[j]].type):  # Their nulls do no harm in the padding.
+            for row in (i for i, matrix in enumerate(columns[j]) if np.isnan(matrix).any()):
+                raise table.error(f"the matrix in {table.describe(j)} holds NaN or a null", row)
     return table
 
 
@@ -78,7 +118,7 @@ def _depth(kind: Any) -> int | None:
 
     if any(test(kind) for test in (types.is_integer, types.is_floating, types.is_boolean)):
         return 0
-    if any(test(kind) for test in (types.is_list, types.is_large_list, types.is_fixed_size_list)):
+    if "list" in str(kind).partition("<")[0] and hasattr(kind, "value_type"):  # of any layout
         inner = _depth(kind.value_type)
         return None if inner is None else inner + 1
     return None

@@ -4,9 +4,11 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from conedist._files.arrays.padding import is_mask, may_tell_sizes
 from conedist._files.names import (
     DOUBTFUL_HEADING,
     INDEX_HEADING,
@@ -22,13 +24,13 @@ from conedist._files.tables.clues import (
     counts_from,
     fractional,
     has_words,
-    is_ordered,
-    looks_like_axis,
 )
-from conedist._files.tables.numbers import is_number
 from conedist._files.tables.table import Table
-from conedist._input.columns import ITEM_HEADING, Sorted, sort_columns
+from conedist._input.arrays import Rows
+from conedist._input.axes import LONG, are_ordered, axis_named, find_axis, leads_as_axis
+from conedist._input.columns import ITEM_HEADING, Sorted, sort_columns, tell_apart, ways_to_name
 from conedist._input.names import AXIS_HEADING
+from conedist._input.numerals import is_number
 from conedist._system.errors import FileError
 
 #: How many columns a doubtful one is held against.
@@ -44,6 +46,8 @@ class Roles:
     labels: int | None
     names: list[int]
     not_dropped: frozenset[str]
+    #: Whether text stands before the numbers.
+    worded: bool = False
 
 
 def find_roles(table: Table, options: ReadOptions) -> Roles:
@@ -86,8 +90,8 @@ def find_roles(table: Table, options: ReadOptions) -> Roles:
         names = names or [i for i in kinds.remarks if NAME_HEADING.fullmatch(table.title(i))][:1]
     if not options.no_index:
         for i in free:
-            _refuse_if_doubtful(table, i, free, options, i == first, unnamed=not text)
-    return Roles(free, sets, chosen.get("--label-column"), names, absent)
+            _refuse_if_doubtful(table, i, free, options, i == first)
+    return Roles(free, sets, chosen.get("--label-column"), names, absent, worded=bool(text))
 
 
 def _sorted(
@@ -205,8 +209,7 @@ def _is_index(table: Table, index: int, leading: bool) -> bool:
 
 def _distinct(table: Table, columns: list[int], sets: int | None) -> bool:
     """Whether these columns tell the rows of each set apart."""
-    cells = [table.cells(i) for i in (*columns, sets) if i is not None]
-    return len(set(zip(*cells, strict=True))) == len(table.lines)
+    return tell_apart([table.cells(i) for i in (*columns, sets) if i is not None])
 
 
 def _naming_columns(
@@ -222,11 +225,14 @@ def _naming_columns(
     A column that is dropped from the generators still says which coordinate a row is.
     """
     worded = sorted([*text, *(i for i in (*indexes, *dropped) if has_words(table.cells(i)))])
-    candidates = [[i] for i in worded] + [worded[:count] for count in range(2, len(worded) + 1)]
+    candidates = ways_to_name(worded)
     candidates += [
         [i]
         for i in dropped
-        if _is_marked(table, i) or _is_doubtful(table, i) or _is_axis(table, i, free, i < free[0])
+        if _is_marked(table, i)
+        or _is_doubtful(table, i)
+        or AXIS_HEADING.fullmatch(table.title(i))
+        or (i < free[0] and _leads_as_axis(table, i, free, _first_set(table, sets)))
     ]
     candidates += [[i] for i in reversed(indexes) if not text]
     # Names that repeat cannot be matched, but still show whether two tables have one order.
@@ -235,41 +241,76 @@ def _naming_columns(
     return next((found for found in candidates if _distinct(table, found, sets)), repeating)
 
 
-def _is_axis(table: Table, index: int, free: list[int], leading: bool) -> bool:
-    """Whether a column of numbers may say where each row was measured."""
-    heading = table.heading(index)
-    if heading and AXIS_HEADING.fullmatch(heading):
-        return True
-    others = [i for i in free if i != index][:_NEIGHBOURS]
-    if not leading or not others or (heading and _stem(table, index) == _stem(table, others[0])):
+def _first_set(table: Table, sets: int | None) -> Any:
+    """The rows on which an axis is judged, since it starts again with each set."""
+    if sets is None:
+        return slice(None)
+    owners = list(table.cells(sets))
+    return [i for i, owner in enumerate(owners) if owner == owners[0]]
+
+
+def _leads_as_axis(table: Table, index: int, free: list[int], rows: Any) -> bool:
+    """Whether a first column of numbers may say where each row was measured."""
+    heading, others = table.heading(index), [i for i in free if i != index][:_NEIGHBOURS]
+    if not others or (heading and _stem(table, index) == _stem(table, others[0])):
         return False
     if heading and NAME_HEADING.fullmatch(heading):
         return True
-    numbered = len(others) > 1 and len({_stem(table, i) for i in others}) == 1
-    neighbours = [table.cells(i) for i in others]
-    long = len(table.lines) >= 10 and not is_ordered(neighbours[0])
-    if heading and (numbered or long) and is_ordered(table.cells(index)):
-        return True
-    return looks_like_axis(table.cells(index), neighbours, stands_out=bool(heading))
+    first, rest = table.rough(index)[rows], np.array([table.rough(i)[rows] for i in others])
+    if heading:
+        numbered = len(others) > 1 and len({_stem(table, i) for i in others}) == 1
+        enough = numbered or (len(first) >= 10 and not are_ordered(rest[0]))
+    else:
+        enough = len(first) >= LONG and 2 * are_ordered(rest).sum() <= len(rest)
+    return bool(enough and are_ordered(first)) or leads_as_axis(first, rest, bool(heading))
+
+
+def refuse_axes(table: Table, roles: Roles, first: Rows, options: ReadOptions) -> None:
+    """Refuse a generator of the `first` set that may be an axis, or describe the points of one."""
+    free, axis = roles.numbers, axis_named(first.coordinates)
+    for index in (i for i in free if AXIS_HEADING.fullmatch(table.title(i))):
+        raise _doubt(table, index, options)
+    rows = _first_set(table, roles.sets)
+    if axis is None and not roles.worded and _leads_as_axis(table, free[0], free, rows):
+        raise _doubt(table, free[0], options)
+    values = first.values.astype(float, copy=False)
+    if not (found := find_axis(values, axis)):
+        return
+    # Where each spectrum brings the axis with it, one message names every copy.
+    copies = [free[i] for i in np.flatnonzero((values == values[found.row]).all(axis=1))]
+    drop = " ".join(f"--drop-column {i + 1}" for i in copies)
+    advice = None if axis is None else f"pass {drop}"
+    raise _doubt(table, free[found.row], options, f", since {found.trait}", advice)
 
 
 def _refuse_if_doubtful(
-    table: Table, index: int, free: list[int], options: ReadOptions, leading: bool, unnamed: bool
+    table: Table, index: int, free: list[int], options: ReadOptions, leading: bool
 ) -> None:
+    if table.holds_vectors(index):
+        return
     doubtful = _is_marked(table, index) or _is_doubtful(table, index)
     if leading and not doubtful and len(free) > 1 and not _heads_a_series(table, index):
         cells = table.cells(index)
         others = [c for i in range(index + 1, len(table.columns)) for c in table.cells(i, slice(2))]
         long_enough = len(cells) > 2 or (len(cells) == 2 and fractional(others))
         doubtful = long_enough and _counts_rows(cells)
-    if options.columns and not doubtful:
-        doubtful = _is_axis(table, index, free, unnamed and index == free[0])
-    if doubtful and not table.holds_vectors(index):
-        what = "a generator" if options.columns else "a coordinate"
-        advice = advice_on(table, index, options)
-        if any(map(is_number, table.cells(index))):
-            advice += ", or --no-index if it is one"
-        raise table.error(f"{table.describe(index)} may not be {what}; {advice}", 0)
+    if doubtful:
+        raise _doubt(table, index, options)
+    masks = is_mask(table.title(index)) and may_tell_sizes(table.title(index))
+    if masks and np.isin(table.rough(index), (0, 1)).all():
+        advice = f"delete the rows that are padding, and then pass --drop-column {index + 1}"
+        cause = f"{table.describe(index)} may be a mask; {advice}, or pass --no-index if it is data"
+        raise table.error(cause, 0)
+
+
+def _doubt(
+    table: Table, index: int, options: ReadOptions, reason: str = "", advice: str | None = None
+) -> FileError:
+    what = "a generator" if options.columns else "a coordinate"
+    advice = advice or advice_on(table, index, options)
+    if any(map(is_number, table.cells(index))):
+        advice += ", or --no-index if it is one"
+    return table.error(f"{table.describe(index)} may not be {what}{reason}; {advice}", 0)
 
 
 def advice_on(table: Table, index: int, options: ReadOptions) -> str:

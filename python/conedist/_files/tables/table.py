@@ -7,6 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from conedist._files.sets import Array
+from conedist._files.tables.bulk import HEAD_LINES, Bulk
+from conedist._files.tables.numbers import rough_values
 from conedist._files.tables.vectors import entries_of, is_vector
 from conedist._system.errors import FileError
 
@@ -23,6 +25,7 @@ class Table:
         index_columns: Those that the file itself marks as naming the rows.
         spent: Those that have told the padding of a column of matrices.
         left_out: The lines that are neither header nor data.
+        bulk: The last rows, where their numbers have been read already.
     """
 
     path: Path
@@ -33,6 +36,7 @@ class Table:
     index_columns: Sequence[int] = ()
     spent: Sequence[int] = ()
     left_out: Sequence[str] = ()
+    bulk: Bulk | None = None
 
     def cells(self, index: int, rows: slice = slice(None)) -> Sequence[str]:
         """A column as text."""
@@ -42,6 +46,16 @@ class Table:
         if self.holds_vectors(index):
             return ["[...]"] * len(column)
         return [str(entry).removesuffix(".0") for entry in column + 0]
+
+    def rough(self, index: int) -> Array:
+        """A column as doubles, with NaN for what is no number, and whichever mark fits it best."""
+        column = self.columns[index]
+        if isinstance(column, np.ndarray) and not self.holds_vectors(index):
+            return column.astype(float)
+        if self.bulk is None or index not in self.bulk.places:
+            return rough_values(self.cells(index))
+        first = rough_values(self.cells(index, slice(-len(self.bulk))))
+        return np.append(first, self.bulk.matrix[HEAD_LINES:, self.bulk.places[index]])
 
     def heading(self, index: int) -> str | None:
         return self.header[index] if self.header else None

@@ -2,7 +2,7 @@
 
 import re
 
-from conedist._files.tables.numbers import is_number
+from conedist._input.numerals import is_number
 
 _SCALAR = re.compile(r"(?:np|numpy)\.\w+\(([^()]*)\)")
 _BRACKETED = re.compile(
@@ -10,13 +10,14 @@ _BRACKETED = re.compile(
     r"[^\[\](){}]*)[\])}]{1,2}(?:,\s*\w+=[^()]*)?\)?",
     re.IGNORECASE,
 )
+_MAY_BE_LIST = re.compile(r"\[[\s(\[{]*(?:[-+−.\d,;/]|nan|inf|null|np\.|numpy\.)", re.IGNORECASE)
 _BARE = re.compile(r"[-+.\d][-+.\deE]*[\s,;|][-+.\deE\s,;|]*")
-_QUOTED_OR_LIST = re.compile(r'"[^"]*"|(?<![^\s,;|])\[[-+.\deE ,;/]+\](?![^\s,;|])')
+_QUOTED_OR_LIST = re.compile(r'"[^"]*"|\[(?<![^\s,;|]\[)[-+.\deE ,;/]+\](?![^\s,;|])')
 
 
 def entries_of(cell: str) -> list[str] | None:
     """The entries of a vector, or None. Within brackets they may be spoilt."""
-    if bracketed := _BRACKETED.fullmatch(_SCALAR.sub(r"\1", cell)):
+    if cell[-1:] in ")]}" and (bracketed := _BRACKETED.fullmatch(_SCALAR.sub(r"\1", cell))):
         entries = _parted(bracketed["entries"].rstrip(", "))
         return entries if len(entries) > 1 or cell[0] == "[" else None
     if _BARE.fullmatch(cell):
@@ -43,8 +44,7 @@ def is_value(cell: str) -> bool:
 
 def lines_of(text: str) -> list[str]:
     """The lines of a text, each at its own number, with every list quoted and unbroken."""
-    text = text.replace("\r\n", "\n").replace("\r", "\n")
-    if "[" not in text:
+    if "[" not in text or not _MAY_BE_LIST.search(text):
         return text.split("\n")
 
     def as_cell(found: re.Match[str]) -> str:
