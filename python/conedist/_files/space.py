@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
+from unicodedata import normalize
 
 import numpy as np
 
@@ -73,12 +74,17 @@ def in_one_space(inputs: Sequence[Input], missing: Missing) -> list[Sets]:
 
 
 def _with_labels_alike(found: list[Sets]) -> list[Sets]:
-    """A label that is a number is spelt as the first input that has it does: 1.0 may become 1."""
-    lists = [tuple(filter(is_number, dict.fromkeys(sets.labels or ()))) for sets in found]
-    key = key_for(lists)
+    """Each label as the first input that has it spells it: 1.0 may become 1. Case counts."""
+    lists = [tuple(dict.fromkeys(sets.labels or ())) for sets in found]
+    by_value = key_for(tuple(filter(is_number, labels)) for labels in lists)
     first: dict[object, str] = {}
-    spelt = {label: first.setdefault(key(label), label) for labels in lists for label in labels}
-    return [replace(s, labels=s.labels and [spelt.get(x, x) for x in s.labels]) for s in found]
+    alike = []
+    for sets, labels in zip(found, lists, strict=True):
+        keys = {x: by_value(x) if is_number(x) else normalize("NFC", x) for x in labels}
+        spelt = {label: first.get(key, label) for label, key in keys.items()}
+        first = {key: label for label, key in keys.items()} | first
+        alike.append(replace(sets, labels=sets.labels and [spelt[x] for x in sets.labels]))
+    return alike
 
 
 def _under_one_list_of_names(found: list[Sets]) -> list[Sets]:

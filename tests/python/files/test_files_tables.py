@@ -156,6 +156,11 @@ def test_a_column_names_the_sets(read):
         assert [array.tolist() for array in sets.arrays] == [[[1, 2], [5, 6]], [[3, 4]]]
 
 
+def test_a_whole_number_names_one_set_with_or_without_its_point(read):
+    sets = read("set,label,x,y\n3,1,5,1\n3.0,1.0,2,7\n")
+    assert (sets.names, sets.labels) == (["3"], ["1"])
+
+
 @pytest.mark.parametrize("other", ["CUP", "cup.", "ｃｕｐ"])
 def test_sets_that_are_named_almost_alike_are_warned_of(read, other):
     with pytest.warns(UserWarning, match=f"has 'cup' and '{other}', which are taken to differ"):

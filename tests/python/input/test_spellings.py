@@ -77,9 +77,10 @@ def test_files_are_matched_however_they_spell_their_names(run):
     assert run("distance a.csv b.csv --columns", *texts)["distance"] == 0
 
 
-def test_labels_are_compared_as_numbers(run):
+def test_labels_are_compared_as_numbers_and_whatever_encodes_an_accent(run):
     pytest.importorskip("sklearn")
-    texts = (f"set,label,x,y\na,1{end},5,0\nb,2{end},0,5\n" for end in ("", ".0"))
+    spellings = ("1", "0.5", "th\u00e9"), ("1.0", "5e-1", "the\u0301")
+    texts = ("set,label,x,y\na,{},5,0\nb,{},0,5\nc,{},3,3\n".format(*s) for s in spellings)
     assert run("classify a.csv b.csv", *texts)["accuracy"] == 1
 
 

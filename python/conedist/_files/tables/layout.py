@@ -85,7 +85,7 @@ def _like_the_header(bulk: Bulk, headings: list[str]) -> list[Row]:
 
 def _refuse_a_line_of_sizes(path: Path, first: Row, below: int) -> None:
     """Above other widths it does not pass for a row. 1 2 above one row is too common to doubt."""
-    if below > 1 and first.cells == [str(below), "2"]:
+    if below > 1 and re.fullmatch(rf"{below}\s+2[,;]?", " ".join(first.cells)):
         cause = f"{' '.join(first.cells)} may be the numbers of rows and columns, or a generator"
         advice = f"pass --skip-rows {first.line} to leave it out, or --header no"
         raise FileError(path, f"{cause}; {advice}", first.line)

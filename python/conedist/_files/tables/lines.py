@@ -20,6 +20,7 @@ from conedist._system.errors import FileError
 
 _COMMENT = re.compile(r"\s*[#%]+(\s|$)")  # The space tells a comment from #N/A or a set named #1.
 _LEGEND = re.compile(r"Column \d+:([^~]*)")
+_OCTAVE = re.compile(r"# name: (.*)\n# type: (?:global )?(?:float )?(.*(?:\n# rows)?)")
 _SAMPLE_LINES = 25
 
 
@@ -61,7 +62,7 @@ def read_lines(path: Path, options: ReadOptions) -> Lines:
         for i, line in enumerate(lines, 1)
         if (i <= skipped and line.strip()) or _COMMENT.match(line)
     }
-    _refuse_octave(path, ignored)
+    _refuse_octave(path, "\n".join(line for i, line in ignored.items() if i > skipped))
     lines[:skipped] = [""] * min(skipped, len(lines))
     delimiter = options.delimiter or (declared[1] if declared else _find_delimiter(path, lines))
     if delimiter in '"\r\n':
@@ -99,12 +100,9 @@ def _rows(
     return rows, bulk
 
 
-def _refuse_octave(path: Path, comments: dict[int, str]) -> None:
+def _refuse_octave(path: Path, comments: str) -> None:
     """Octave's text is a table only if it holds one full matrix."""
-    text = "\n".join(comments.values())
-    found = re.findall(
-        r"^# name: (.*)\n# type: (?:global )?(?:float )?(.*\n?(?:# rows)?)", text, re.M
-    )
+    found = _OCTAVE.findall(comments)
     if len(found) > 1 or (found and found[0][1] != "matrix\n# rows"):
         names = listing(name for name, _ in found)
         raise FileError(path, f"holds Octave's variables {names}; save them with -v7, as .mat")

@@ -20,6 +20,7 @@ from conedist._files.tables.table import Table
 from conedist._files.tables.values import ASK_ENCODING, numbers_in, vectors_in
 from conedist._files.text import UNDECODED, plain_name
 from conedist._input.names import Names, names_from
+from conedist._input.spelling import exact
 from conedist._system.errors import FileError, parsing
 
 _FOREIGN = re.compile(r"(amb_space|_application|inequalities|equations|INEQUALITIES|EQUATIONS)\b")
@@ -160,8 +161,9 @@ def _texts(table: Table, column: int) -> list[str]:
         if not cell or UNDECODED.search(cell):
             cause = ASK_ENCODING if cell else "is empty"
             raise table.error(f"{table.describe(column)} {cause}", row)
-        text = unprotect(cell)  # An accent typed in two ways is still one name.
-        texts.append(spellings.setdefault(unicodedata.normalize("NFC", text), text))
+        text = unprotect(cell)  # An accent typed in two ways is still one name, as 1.0 is 1.
+        key = exact(text) if text == cell else unicodedata.normalize("NFC", text)
+        texts.append(spellings.setdefault(key, text))
     alike: dict[str, str] = {}
     for text in spellings.values():
         first = alike.setdefault(unicodedata.normalize("NFKC", text).casefold().rstrip("."), text)
