@@ -13,6 +13,7 @@ from pathlib import Path
 
 from conedist._cli import index, inputs, notes, options, output
 from conedist._files import Sets
+from conedist._files.values import warn_of_marks
 from conedist._input.names import listing
 
 _ROWS, _COLUMNS, _SETS, _NAMES = 5, 8, 10, 30
@@ -29,6 +30,7 @@ def run(args: argparse.Namespace) -> None:
         index.inspect(args)
         return
     (given,) = inputs.read_apart(args, args.file)
+    warn_of_marks(*given)
     sets = given.sets
     header = ["set", "rows", "coordinates", *["label"] * bool(sets.labels)]
     table = [

@@ -7,13 +7,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
+from unicodedata import normalize
 
 import numpy as np
 
-from conedist._files.cdd_sets import cone_over
+from conedist._files.cdd.sets import cone_over
 from conedist._files.read import read_path
 from conedist._files.sets import Form, ReadOptions, Sets, never_dropped
 from conedist._files.text import UNDECODED
+from conedist._files.values import warn_of_marks
 from conedist._input.alignment import (
     Missing,
     Move,
@@ -25,6 +27,8 @@ from conedist._input.alignment import (
 )
 from conedist._input.arrays import Rows
 from conedist._input.names import Names, listing
+from conedist._input.numerals import is_number
+from conedist._input.spelling import key_for
 
 
 class Input(NamedTuple):
@@ -62,9 +66,25 @@ def in_one_space(inputs: Sequence[Input], missing: Missing) -> list[Sets]:
         advice = "" if error.respelt else f"; {_advice(*error.sides, inputs)}"
         raise ValueError(error.cause + advice) from None
     inputs = [given._replace(sets=_moved(given, moves)) for given in inputs]
+    for given in inputs:
+        warn_of_marks(*given)
     inputs = _lifted(inputs)
     _check_dimensions(inputs)
-    return _under_one_list_of_names([given.sets for given in inputs])
+    return _with_labels_alike(_under_one_list_of_names([given.sets for given in inputs]))
+
+
+def _with_labels_alike(found: list[Sets]) -> list[Sets]:
+    """Each label as the first input that has it spells it: 1.0 may become 1. Case counts."""
+    lists = [tuple(dict.fromkeys(sets.labels or ())) for sets in found]
+    by_value = key_for(tuple(filter(is_number, labels)) for labels in lists)
+    first: dict[object, str] = {}
+    alike = []
+    for sets, labels in zip(found, lists, strict=True):
+        keys = {x: by_value(x) if is_number(x) else normalize("NFC", x) for x in labels}
+        spelt = {label: first.get(key, label) for label, key in keys.items()}
+        first = {key: label for label, key in keys.items()} | first
+        alike.append(replace(sets, labels=sets.labels and [spelt[x] for x in sets.labels]))
+    return alike
 
 
 def _under_one_list_of_names(found: list[Sets]) -> list[Sets]:

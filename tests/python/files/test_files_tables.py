@@ -140,11 +140,25 @@ def test_a_bad_file_is_refused_with_line_and_cause(read, content, message):
         read(content)
 
 
+@pytest.mark.parametrize("names", ["a b", "a,u b,u", "a,u,k b,u,k"])
+@pytest.mark.parametrize("marks", [",.", ";,", "\t,", "|,", " ,"])
+def test_names_may_outnumber_the_numbers(read, names, marks):
+    header = "".join(f"by{'e' * j}," for j in range(names.count(",") // 2 + 1)) + "s1\n"
+    table = header + "".join(f"{name},0.{i}5\n" for i, name in enumerate(names.split(), 1))
+    sets = read(table.translate(str.maketrans(",.", marks)), columns=True)
+    assert sets.arrays[0].tolist() == [[0.15, 0.25]]
+
+
 def test_a_column_names_the_sets(read):
     table = "007,p,1,2\n7,q,3,4\n007,p,5,6\n"
     for sets in read("Set,class,0,1\n" + table), read(table, set_column="1", label_column="2"):
         assert (sets.names, sets.labels) == (["007", "7"], ["p", "q"])
         assert [array.tolist() for array in sets.arrays] == [[[1, 2], [5, 6]], [[3, 4]]]
+
+
+def test_a_whole_number_names_one_set_with_or_without_its_point(read):
+    sets = read("set,label,x,y\n3,1,5,1\n3.0,1.0,2,7\n")
+    assert (sets.names, sets.labels) == (["3"], ["1"])
 
 
 @pytest.mark.parametrize("other", ["CUP", "cup.", "ｃｕｐ"])
