@@ -23,6 +23,7 @@ SCRIPTS = (
     "max_angle",
     "certificates",
     "limits",
+    "reading",
     "classification",
     "classification_paper",
 )

@@ -48,23 +48,28 @@ std::vector<Cone> prepare(std::vector<py::array> sets, const py::sequence& names
   return cones;
 }
 
-Array least_leans(std::vector<py::array> sets, int threads) {
+/// The lean and the peak of each set.
+Array survey(std::vector<py::array> sets, int threads) {
   const std::vector<detail::GivenRows> given = given_sets(sets);
-  Array leans(static_cast<Int>(given.size()));
-  double* to = leans.mutable_data();
+  const auto count = static_cast<Int>(given.size());
+  Array found({Int{2}, count});
+  double* to = found.mutable_data();
   {
     const py::gil_scoped_release release;
-    detail::parallel_for(static_cast<Int>(given.size()), threads, check_signals,
-                         [&](Int i, int) { to[i] = detail::least_lean(given[i]); });
+    detail::parallel_for(count, threads, check_signals, [&](Int i, int) {
+      const detail::Survey one = detail::survey(given[i]);
+      to[i] = one.lean;
+      to[count + i] = one.peak;
+    });
   }
-  return leans;
+  return found;
 }
 
 }  // namespace
 
 void bind_sets(py::module_& module) {
   module.def("prepare", &prepare);
-  module.def("least_leans", &least_leans);
+  module.def("survey", &survey);
 }
 
 }  // namespace conedist::bindings

@@ -19,6 +19,7 @@ from conedist._core import __version__
 from conedist._index.index import ConeIndex
 from conedist._index.nearest import cones_within, nearest_cones
 from conedist._input.alignment import NameWarning
+from conedist._input.no_data import NoDataWarning
 from conedist._jobs import worker as _worker
 from conedist._matrix.paired import paired_angles, paired_distances
 from conedist._matrix.pairwise import (
@@ -42,6 +43,7 @@ __all__ = [
     "Explanation",
     "InequalityCone",
     "NameWarning",
+    "NoDataWarning",
     "PolyhedralCone",
     "PrecisionWarning",
     "RevolutionCone",

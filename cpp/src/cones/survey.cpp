@@ -38,25 +38,29 @@ auto with_entries(const GivenRows& rows, Use use) {
 }
 
 template <class T>
-double least_lean_of(const T* rows, Int count, Int dim) {
-  const auto dot = kernels_for<T>().dot;
+Survey survey_of(const T* rows, Int count, Int dim) {
+  const TypedKernels<T>& typed = kernels_for<T>();
   std::vector<double> scales(count);
   std::vector<T> sum(dim);
+  double peak = 0;
   for (Int i = 0; i < count; ++i) {
     if (i % 256 == 255) checkpoint();
     const T* row = rows + i * dim;
-    const double length = std::sqrt(dot(row, row, dim));
-    if (length == 0 && kernels_for<T>().largest(row, dim) == 0) continue;
-    if (!(length > 1e-30 && length < 1e30)) return NAN;
-    scales[i] = 1 / length;
+    const double largest = typed.largest(row, dim);
+    if (largest == 0) continue;
+    if (!(largest > 1e-30 && largest < 1e30)) return {NAN, NAN};
+    peak = std::max(peak, largest);
+    scales[i] = 1 / std::sqrt(typed.dot(row, row, dim));
     const auto scale = static_cast<T>(scales[i]);
     for (Int k = 0; k < dim; ++k) sum[k] += scale * row[k];
   }
-  double least = NAN;
+  if (peak == 0) return {NAN, NAN};
+  double least = kInfinity;
   for (Int i = 0; i < count; ++i) {
-    if (scales[i] > 0) least = std::fmin(least, scales[i] * dot(rows + i * dim, sum.data(), dim));
+    if (scales[i] == 0) continue;
+    least = std::min(least, scales[i] * typed.dot(rows + i * dim, sum.data(), dim));
   }
-  return least > 0 ? least / std::sqrt(dot(sum.data(), sum.data(), dim)) : least;
+  return {least > 0 ? least / std::sqrt(typed.dot(sum.data(), sum.data(), dim)) : least, peak};
 }
 
 }  // namespace
@@ -67,10 +71,10 @@ Cone cone_of(const GivenRows& rows) {
       rows, [&](auto entries) { return Cone::polyhedral(entries, rows.count, rows.dim); });
 }
 
-double least_lean(const GivenRows& rows) {
-  if (std::max<std::size_t>(rows.count, rows.dim) > std::min(kMaxRows, kMaxDimension)) return NAN;
-  return with_entries(rows,
-                      [&](auto entries) { return least_lean_of(entries, rows.count, rows.dim); });
+Survey survey(const GivenRows& rows) {
+  if (std::max<std::size_t>(rows.count, rows.dim) > std::min(kMaxRows, kMaxDimension))
+    return {NAN, NAN};
+  return with_entries(rows, [&](auto entries) { return survey_of(entries, rows.count, rows.dim); });
 }
 
 }  // namespace conedist::detail

@@ -14,9 +14,14 @@ struct GivenRows {
 
 Cone cone_of(const GivenRows& rows);
 
-/// About the least cosine between a row and the sum of the unit rows. If it is positive, the cone
-/// is at least so far from holding a line. NaN if there may be no cone at all: an entry is not
-/// finite, or no row is of a moderate length.
-double least_lean(const GivenRows& rows);
+struct Survey {
+  /// About the least cosine between a row and the sum of the unit rows. If it is positive, the cone
+  /// is at least so far from holding a line.
+  double lean;
+  /// The largest magnitude of an entry.
+  double peak;
+};
+/// Both are NaN if there may be no cone at all, or a row is of an extreme size.
+Survey survey(const GivenRows& rows);
 
 }  // namespace conedist::detail

@@ -14,8 +14,8 @@ import argparse
 from pathlib import Path
 
 from conedist._cli import inputs, options, output
-from conedist._files.cdd_sets import POLYHEDRON_SUFFIXES
-from conedist._files.cdd_write import write_polyhedron
+from conedist._files.cdd.sets import POLYHEDRON_SUFFIXES
+from conedist._files.cdd.write import write_polyhedron
 from conedist._files.conversion import described
 from conedist._input.names import listing
 

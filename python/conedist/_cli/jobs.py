@@ -32,7 +32,7 @@ def connected(args: argparse.Namespace, job: Job) -> Iterator["Cluster | None"]:
     """The cluster, if there is one; once the job has been checked."""
     if args.scheduler is None:
         job.require_working_memory()
-    job.check(remote=args.scheduler is not None)
+    job.check()
     if args.scheduler is None:
         yield None
         return

@@ -19,6 +19,7 @@ from conedist._cones.membership import includes
 from conedist._input.alignment import Missing, Move, Side, align, require_policy
 from conedist._input.arrays import DOUBLE, Array, Rows, for_core, require_same_space
 from conedist._input.names import Names
+from conedist._input.no_data import warn_of_no_data
 from conedist._input.rows import read_array, rows_of
 from conedist._input.scalars import tolerance
 from conedist._system.formats import require_known_format
@@ -207,6 +208,7 @@ def vectors_of(value: ArrayLike, name: str, any_size: bool = False) -> Rows:
     if vectors.values.ndim not in (1, 2):
         shape = vectors.values.shape
         raise ValueError(f"{name} must be a vector, or one a row, but its shape is {shape}")
+    warn_of_no_data(vectors.values, name)
     return vectors
 
 

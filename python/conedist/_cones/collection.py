@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -20,6 +20,7 @@ from conedist._cones.precision import (
 from conedist._input.alignment import Missing, Move, Side, align
 from conedist._input.arrays import DOUBLE, Array, Rows, epsilon_of, for_core, require_same_space
 from conedist._input.names import Names
+from conedist._input.no_data import LEAST_MARK, warn_of_no_data
 from conedist._input.rows import read_array
 from conedist._input.sets import count_of, part_of, sets_of
 from conedist._system.memory import SMALLER_CONES, explaining_memory, require_memory
@@ -40,10 +41,10 @@ def collect(
 
     Its coordinates begin with those of `reference`, or else of the first cone that names them.
     """
-    surveys = [_Survey(cones, name) for name, cones in given.items()]
-    sides = [side for survey in surveys for side in survey.named.values()]
+    looks = [_FirstLook(cones, name) for name, cones in given.items()]
+    sides = [side for look in looks for side in look.named.values()]
     moves = align([reference, *sides] if reference else sides, missing)
-    collections = [Collection(survey, moves) for survey in surveys]
+    collections = [Collection(look, moves) for look in looks]
     filled = [cones for cones in collections if len(cones)]
     for other in filled[1:]:
         first = filled[0]
@@ -61,7 +62,7 @@ class _Outline(NamedTuple):
     position: int | None = None
 
 
-class _Survey:
+class _FirstLook:
     """A first look at an argument: its sets, and what their alignment and their blocks need.
 
     Attributes:
@@ -148,14 +149,14 @@ class Collection:
         entries: How many numbers all cones have.
     """
 
-    def __init__(self, survey: _Survey, moves: dict[Names | None, Move]) -> None:
-        self.name, self._sets, self._narrow = survey.name, survey.sets, survey.narrow
-        self._wide, self._plain, self._moves = survey.wide, survey.plain, moves
-        names = next(filter(None, survey.named), () if survey.named else None)
+    def __init__(self, look: _FirstLook, moves: dict[Names | None, Move]) -> None:
+        self.name, self._sets, self._narrow = look.name, look.sets, look.narrow
+        self._wide, self._plain, self._moves = look.wide, look.plain, moves
+        names = next(filter(None, look.named), () if look.named else None)
         self.coordinates = moves[names].names if names in moves else names
         self.first_shape: tuple[int, ...] = ()
-        costs = [self._costs(outline, i) for outline, i in survey.outlines.items()]
-        entries, sizes, lasting, passing = np.array(costs, float).reshape(-1, 4)[survey.kinds].T
+        costs = [self._costs(outline, i) for outline, i in look.outlines.items()]
+        entries, sizes, lasting, passing = np.array(costs, float).reshape(-1, 4)[look.kinds].T
         self.entries = int(entries.sum())
         self.blocks: list[slice] = []
         self.block_bytes = start = 0
@@ -212,22 +213,27 @@ class Collection:
             names = [f"{self.name}[{i}]" for i in range(block.start, block.stop)]
             return _core.prepare(list(self._sets[block]), names, threads)
 
-    def check(self, threads: int, always: bool = False) -> None:
-        """Raise now what preparing a later block would raise in the middle of a long job.
+    def check(self, threads: int) -> None:
+        """Raise now what preparing a block would raise in the middle of a long job.
 
-        A single block is taken to be prepared at once, and is looked at only if `always`. Also warn
-        once of the arrays whose lines depend on their own rounding, or on the solver's.
+        Also warn, once for each, of values that stand for no data, and of the arrays whose lines
+        depend on their own rounding or on the solver's. The core says which need a closer look.
         """
         require_memory(self.block_bytes, f"preparing the cones of {self.name}", SMALLER_CONES)
-        near_lines = []
-        for block in self.blocks if len(self.blocks) > 1 or always or self._narrow else ():
-            positions, leans = self._leans(block, threads)
-            for i in positions[np.isnan(leans)].tolist():
+        near_lines, marked = [], False
+        for block in self.blocks:
+            positions, (leans, peaks) = self._survey(block, threads)
+            odd = ~(peaks < LEAST_MARK) | (self._narrow & ~(leans > CLEAR_LEAN))
+            if not odd.any():
+                continue
+            for i in positions[np.isnan(peaks)].tolist():
                 self.prepare(slice(i, i + 1), threads)
-            for i in positions[~(leans > CLEAR_LEAN)].tolist() if self._narrow else ():
-                item = self.item(i)
-                if isinstance(item, Rows) and nearly_holds_line(item):
-                    near_lines.append(f"{self.name}[{i}]")
+            items, name = list(self.items(block)), self.name
+            for i, lean in zip(positions[odd].tolist(), leans[odd].tolist(), strict=True):
+                rows = cast(Rows, items[i - block.start])
+                marked = marked or warn_of_no_data(rows.values, f"{name}[{i}]")
+                if not lean > CLEAR_LEAN and nearly_holds_line(rows):
+                    near_lines.append(f"{name}[{i}]")
         for i, item in enumerate(self if self._wide else ()):
             if isinstance(item, Rows) and _may_be_rounded(item.given.dtype):
                 exact = exact_numbers(item)
@@ -236,13 +242,13 @@ class Collection:
                     break
         warn_of_near_lines(near_lines)
 
-    def _leans(self, block: slice, threads: int) -> tuple[NDArray[np.intp], Array]:
-        """The positions of a block's arrays, and the core's `least_leans` of them."""
+    def _survey(self, block: slice, threads: int) -> tuple[NDArray[np.intp], Array]:
+        """The positions of a block's arrays, and the core's lean and peak of each."""
         if self._plain:
             positions = np.arange(block.start, block.stop)
-            return positions, _core.least_leans(list(self._sets[block]), threads)
+            return positions, _core.survey(list(self._sets[block]), threads)
         arrays = _arrays_in(self.items(block), block.start)
-        return np.array(list(arrays), np.intp), _core.least_leans(list(arrays.values()), threads)
+        return np.array(list(arrays), np.intp), _core.survey(list(arrays.values()), threads)
 
     def _name_of(self, block: slice) -> str:
         if block.stop - block.start == 1:

@@ -58,5 +58,5 @@ def in_doubles(cone: Cone, inequalities: bool) -> Description | _core.Cone:
 
 def _with_a_direction(found: Description) -> Description:
     if not (found.inequalities or found.rows):
-        raise ValueError("only the origin meets all the constraints exactly")
+        raise _core.OnlyOrigin("only the origin meets all the constraints exactly")
     return found

@@ -9,6 +9,7 @@ from conedist._cones.polyhedral import PolyhedralCone
 from conedist._cones.subspace import Subspace
 from conedist._input.alignment import Missing
 from conedist._input.arrays import Rows
+from conedist._input.no_data import warn_of_no_data
 from conedist._input.rows import rows_of
 
 
@@ -18,6 +19,7 @@ def as_cone(value: ConeLike | Rows, name: str, warn: bool = True) -> Cone:
         return value
     cone, rows = object.__new__(PolyhedralCone), rows_of(value, name, any_size=True)
     cone._build(rows, name)
+    warn_of_no_data(rows.values, name)
     if warn:
         cone._warn(rows, name)
     return cone
@@ -30,7 +32,8 @@ def as_subspace(value: Subspace | ArrayLike, name: str) -> Subspace:
     if isinstance(value, Cone):
         raise TypeError(f"{name} must be a Subspace or an array, but is {value!r}")
     span = object.__new__(Subspace)
-    span._span(rows_of(value, name, any_size=True), name, None)
+    span._span(rows := rows_of(value, name, any_size=True), name, None)
+    warn_of_no_data(rows.values, name)
     span._warn(name)
     return span
 

@@ -17,11 +17,12 @@ from conedist._cones.description import Description, as_array, both_ways, exact_
 from conedist._cones.thin import OnlyOrigin, prepare_exact
 from conedist._input.alignment import Move
 from conedist._input.arrays import DOUBLE, Array, Rows, finite, for_core, row_exponents
+from conedist._input.axes import warn_of_axis
 from conedist._input.constraints import constraints_of
 from conedist._input.exact import rationals
-from conedist._input.names import AXIS_HEADING, Names
+from conedist._input.names import Names
+from conedist._input.no_data import warn_of_no_data
 from conedist._input.rows import rows_of
-from conedist._system.errors import warn_at_caller
 from conedist._system.memory import SMALLER_CONES, explaining_memory, require_memory
 
 
@@ -147,6 +148,7 @@ class PolyhedralCone(Convertible):
     def __init__(self, generators: ArrayLike) -> None:
         rows = rows_of(generators, "generators", any_size=True)
         self._build(rows)
+        warn_of_no_data(rows.values, "generators")
         self._warn(rows, "generators")
 
     def _warn(self, rows: Rows, name: str) -> None:
@@ -211,11 +213,7 @@ class PolyhedralCone(Convertible):
             (('bread', 'pastry'), ('flour', 'butter'))
         """
         rows: Any = rows_of(generators, "generators", any_size=True).transposed()
-        if rows.generators and not rows.coordinates and AXIS_HEADING.fullmatch(rows.generators[0]):
-            warn_at_caller(
-                f"the column {rows.generators[0]!r} is taken as a generator; if it names the"
-                " coordinates, make it the index"
-            )
+        warn_of_axis(rows)
         return cls(rows)
 
     @property

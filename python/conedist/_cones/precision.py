@@ -113,7 +113,7 @@ def nearly_holds_line(rows: Rows) -> bool:
 
 def _is_clearly_pointed(values: NDArray[Any], reach: float) -> bool:
     """Whether every row leans towards the mean direction by more than `reach`, as most cones do."""
-    return bool(_core.least_leans([for_core(values)], 1)[0] > 2 * reach)
+    return bool(_core.survey([for_core(values)], 1)[0, 0] > 2 * reach)
 
 
 def _distance_from_origin(points: Array) -> float:

@@ -13,6 +13,7 @@ from conedist._cones.base import naming, read_only
 from conedist._cones.description import Description, as_array, exact_numbers
 from conedist._cones.polyhedral import Convertible
 from conedist._input.arrays import DOUBLE, Array, Rows, finite, for_core
+from conedist._input.no_data import warn_of_no_data
 from conedist._input.rows import rows_of
 from conedist._input.scalars import real_number, whole_number
 from conedist._system.memory import SMALLER_CONES, explaining_memory, require_memory
@@ -40,7 +41,8 @@ class Subspace(Convertible):
     _ARRAY = "basis"
 
     def __init__(self, basis: ArrayLike, rank_tol: float | None = None) -> None:
-        self._span(rows_of(basis, "basis", any_size=True), "basis", rank_tol)
+        self._span(rows := rows_of(basis, "basis", any_size=True), "basis", rank_tol)
+        warn_of_no_data(rows.values, "basis")
         self._warn("basis")
 
     def _warn(self, name: str) -> None:
@@ -93,6 +95,7 @@ class Subspace(Convertible):
             array([[1., 0.]])
         """
         given = rows_of(data, "data")
+        warn_of_no_data(given.values, "data")
         k = whole_number(k, "k", least=1)
         if rank_tol is not None and not 0 <= real_number(rank_tol, "rank_tol") < 1:
             raise ValueError(f"rank_tol must lie in [0, 1), but is {rank_tol}")

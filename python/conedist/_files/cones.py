@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from conedist import _core
 from conedist._cones.base import Cone
 from conedist._cones.kinds import as_cone
 from conedist._cones.polyhedral import InequalityCone
@@ -40,7 +41,7 @@ def _cut_out(rows: Rows, form: Form) -> InequalityCone:
     try:
         cone = InequalityCone(*given)
     except ValueError as error:
-        empty = form.space == "polyhedron" and "origin" in str(error)
+        empty = form.space == "polyhedron" and isinstance(error, _core.OnlyOrigin)
         raise empty_polyhedron(form) if empty else ValueError(f"{form.source}: {error}") from None
     holds_origin = (parts[0][:, 0] >= 0).all() and (parts[1][:, 0] == 0).all()
     if form.space == "polyhedron" and not holds_origin:

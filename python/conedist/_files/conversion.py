@@ -7,6 +7,7 @@ whether the solver could hold the cone.
 import warnings
 from dataclasses import replace
 
+from conedist import _core
 from conedist._cones.base import Cone, naming
 from conedist._cones.conversion import exactly, in_doubles
 from conedist._cones.description import Description, as_array, exact_numbers
@@ -43,7 +44,7 @@ def _exactly(exact: Array, form: Form) -> Description | None:
     try:
         found = exactly(Description.of(exact, form.equalities, form.inequalities))
     except ValueError as error:
-        empty = over_polyhedron and "origin" in str(error)
+        empty = over_polyhedron and isinstance(error, _core.OnlyOrigin)
         raise empty_polyhedron(form) if empty else ValueError(f"{form.source}: {error}") from None
     if found is not None and over_polyhedron and not any(ray[0] for ray in found.one_sided):
         raise empty_polyhedron(form)

@@ -249,7 +249,7 @@ def _neighbours(
         require_outputs(out, (queries, question.k), np.intp, question.wants_values)
         if client is None:
             search.require_working_memory()
-        search.check(remote=client is not None)
+        search.check()
         run_job(search, search.neighbours, progress, cluster_of(client))
         table = search.neighbours.table()
         keys = table[:, INDEX].astype(np.intp)

@@ -2,8 +2,7 @@
 
 import math
 import sys
-from collections.abc import Collection, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -26,8 +25,6 @@ _MARKS = {*_WRITTEN, *np.array(_WRITTEN, np.float32).tolist()} - {
 }
 #: The marks of USGS's spectra and of netCDF, and the ends of the float types, to three digits.
 _HUGE = [-1.23e34, 9.96921e36, 3.4028235e38, -3.4028235e38, -sys.float_info.max]
-#: Sets of up to this many entries are looked at in groups of this many.
-_SMALL = 512
 
 
 class NoDataWarning(UserWarning):
@@ -48,36 +45,17 @@ class NoDataWarning(UserWarning):
     __module__ = "conedist"
 
 
-def warn_of_no_data(arrays: NDArray[Any] | Sequence[Any], name: str, start: int = 0) -> bool:
-    """Warn of the first mark in a set, or in the sets `name[start]`, `name[start + 1]`, ...
-
-    Many sets are a list, whose other items are passed over, or a 3-D array. Returns whether it
-    warned.
-    """
-    single = isinstance(arrays, np.ndarray) and arrays.ndim < 3
-    for i, array in [(0, arrays)] if single else _worth_a_look(arrays):
-        if isinstance(array, np.ndarray) and (found := find_mark(array)):
-            value, row, column = found
-            warn_at_caller(
-                f"{name if single else f'{name}[{start + i}]'}: row {row} holds {value} in column"
-                f" {column}, which usually stands for no data, and is taken as a number; leave out"
-                " such columns or rows",
-                NoDataWarning,
-            )
-            return True
-    return False
-
-
-def _worth_a_look(sets: Any) -> Iterator[tuple[int, Any]]:
-    """Small sets are cleared in groups, since a call for each would cost more than its work."""
-    for start in range(0, len(sets), _SMALL):
-        group = sets[start : start + _SMALL]
-        if len(group) > 8 and max(getattr(item, "size", math.inf) for item in group) <= _SMALL:
-            with suppress(TypeError, ValueError):
-                entries = group if isinstance(group, np.ndarray) else np.concatenate(group)
-                if entries.min() > -LEAST_MARK and entries.max() < LEAST_MARK:
-                    continue
-        yield from enumerate(group, start)
+def warn_of_no_data(array: NDArray[Any], name: str) -> bool:
+    """Warn of the first mark in a vector or a set. Returns whether it did."""
+    if not (found := find_mark(array)):
+        return False
+    value, row, column = found
+    warn_at_caller(
+        f"{name}: row {row} holds {value} in column {column}, which usually stands for no data, and"
+        " is taken as a number; leave out such columns or rows",
+        NoDataWarning,
+    )
+    return True
 
 
 def find_mark(array: NDArray[Any], declared: Collection[float] = ()) -> tuple[str, int, int] | None:

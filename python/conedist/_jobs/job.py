@@ -187,13 +187,13 @@ class Job:
         require_memory(self.working_bytes, f"working on the cones of {name}", SMALLER_CONES)
         return self.working_bytes
 
-    def check(self, remote: bool) -> None:
+    def check(self) -> None:
         """Raise now for a cone that would stop the job later."""
         if self.spec.reduce is not None:
             for name, cone in self.x.cone_objects().items():
                 with_generators(cone, name)
         for cones in self.collections:
-            cones.check(self.spec.settings.threads, always=remote or not all(self.shape))
+            cones.check(self.spec.settings.threads)
         if self.spec.settings.method == "kelley" and all(self.shape):
             self._check_kelley(self.x, self.y)
             if self.spec.r is not None and not self.spec.symmetric:

@@ -55,7 +55,7 @@ def _paired(
         planes = given_planes(out, (len(x),), bounds, [x, y])
     cluster = cluster_of(client)
     for cones in x, y:
-        cones.check(settings.threads, always=cluster is not None)
+        cones.check(settings.threads)
     steps = range(0, len(x), _PAIRS_A_THREAD * settings.threads)
     starts = sorted({*steps, *(block.start for block in (*x.blocks, *y.blocks))})
     blocks = list(map(slice, starts, [*starts[1:], len(x)]))

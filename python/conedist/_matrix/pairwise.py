@@ -52,7 +52,7 @@ def _matrix(
         store = new_store(job, condensed, working, advice)
     else:
         store = given_store(job, condensed, out)
-    job.check(remote=client is not None)
+    job.check()
     run_job(job, store, progress, cluster_of(client))
     store.flush()
     if len(store.planes) == 2:

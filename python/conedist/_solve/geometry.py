@@ -12,6 +12,7 @@ from conedist._cones.kinds import as_cone, as_subspace
 from conedist._cones.subspace import Subspace
 from conedist._input.alignment import Missing, align
 from conedist._input.arrays import Array, finite, require_same_space
+from conedist._input.no_data import warn_of_no_data
 from conedist._input.rows import rows_of
 from conedist._input.scalars import exponent
 
@@ -125,6 +126,8 @@ def set_distance(C: ArrayLike, D: ArrayLike, r: float = 2, *, missing: Missing =
     r = exponent(r)
     first, second = aligned(rows_of(C, "C"), "C", rows_of(D, "D"), "D", missing)
     c, d = finite(first.values, "C"), finite(second.values, "D")
+    warn_of_no_data(c, "C")
+    warn_of_no_data(d, "D")
     smaller, larger = sorted((_core.directed_set_distance(c, d), _core.directed_set_distance(d, c)))
     if smaller == 0 or math.isinf(larger):
         return larger

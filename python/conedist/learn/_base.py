@@ -10,6 +10,7 @@ from sklearn.utils.validation import check_is_fitted, column_or_1d  # type: igno
 from conedist._cones.collection import Collection, ConesLike, collect
 from conedist._input.alignment import Missing, Side
 from conedist._input.names import Names
+from conedist._input.scalars import unboxed
 from conedist._system.formats import require_known_format
 
 #: The version of a pickled estimator's state, a dict of this number and the attributes. Version 2
@@ -111,6 +112,8 @@ def encode_labels(y: ArrayLike | None, count: int) -> tuple[NDArray[Any], NDArra
     """
     if y is None:
         raise ValueError("y is None, but each set of X needs a label")
+    if isinstance(y, (list, tuple)):
+        y = [unboxed(label, "y") for label in y]
     labels = column_or_1d(y, warn=True)
     if len(labels) != count:
         raise ValueError(f"X holds {count} sets, but y holds {len(labels)} labels; give one a set")

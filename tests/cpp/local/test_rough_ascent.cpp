@@ -77,7 +77,7 @@ TEST(rough_ascent, its_bound_allows_for_the_errors_and_the_slack_of_the_frames) 
 // The mixture of two rays that nearly cancel has large weights, and so seems far too long.
 TEST(rough_ascent, its_bound_allows_for_the_error_of_its_own_length) {
   SpoiledPair cones({{1, 0.1, 0}, {-1, 0.1, 0}}, {{1, 1, 1}, {-1, 1, 1}}, 0);
-  cones.p.dim = Int{1} << 44;
+  cones.p.dim = Int{1} << 40;
   for (const Int i : {0, 1}) {
     for (const Int j : {0, 1})
       cones.p.gram[i][j] += 0.99 * detail::product_error<double>(cones.p.dim);

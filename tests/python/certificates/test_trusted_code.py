@@ -25,7 +25,7 @@ def rows_of_the_table():
         case, lines, code, _ = map(str.strip, line.strip("|").split("|"))
         for part in code.split(";"):
             folder, *names = re.findall(r"`(.+?)`", part)
-            files |= {PACKAGE / folder / n for n in names} or set((PACKAGE / folder).glob("*.py"))
+            files |= {PACKAGE / folder / n for n in names} or set((PACKAGE / folder).rglob("*.py"))
         rows[case] = set(files), int(lines.replace(",", ""))
     return rows
 
