@@ -50,7 +50,7 @@ RULES = "polar obtuse direct dual hull members split cut drop shrink swap pairs"
 RULES += " containment residual copositive tangent"
 
 
-def crowded_pair(rng):
+def branching_pair(rng):
     """Many rays in a small space, or nearly orthogonal ones, on which the proof branches."""
     n, shift = pick(rng, [(6, 1), (24, 0)])
     while True:
@@ -191,7 +191,7 @@ def alteration(rng, rows, forms, content, earlier):
 
 def true_certificate(rng):
     while True:
-        pair = pick(rng, [*FAMILIES.values(), crowded_pair])(rng)
+        pair = pick(rng, [*FAMILIES.values(), branching_pair])(rng)
         rows = [np.vstack([c.basis, -c.basis]) if isinstance(c, cd.Subspace) else c for c in pair]
         forms, angle = rng.random(2) < 0.25, pick(rng, ["max-min", "max-min", *SOLVERS])
         if rows[0].shape[1] > 12:  # too many rays to list

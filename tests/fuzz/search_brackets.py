@@ -191,7 +191,7 @@ def search(seed, numbers, time_limit, show_open):
     return counts
 
 
-def draw_crowded(rng):
+def draw_overcomplete(rng):
     """A near copy, a subset or small integers, in up to 12 dimensions."""
     n, count = rng.integers(3, 13), rng.integers(4, 50)
     P = rng.random((count, n)) ** 3 if rng.random() < 0.5 else 1.5 + rng.normal(size=(count, n))
@@ -202,19 +202,19 @@ def draw_crowded(rng):
     ][rng.integers(3)]()
 
 
-def search_crowded(seed, numbers):
+def search_overcomplete(seed, numbers):
     """These must close, pass the audit, and agree with their certificates."""
     counts = Counter()
     for number in numbers:
-        P, Q = draw_crowded(np.random.default_rng([seed, number, 1]))
+        P, Q = draw_overcomplete(np.random.default_rng([seed, number, 1]))
         if not (P.any() and Q.any()):
             continue
         result = cd.solve(P, Q, tol=TOL)
         wrong = not result.certified or not cd.check(P, Q, result)
         if wrong or contradiction(verified(P, Q, result, tol=TOL), result.angle, result.upper):
             counts["FALSE brackets"] += 1
-            print(f"crowded pair {number}: [{result.angle}, {result.upper}] {result.status}")
-        counts["crowded pairs"] += 1
+            print(f"overcomplete pair {number}: [{result.angle}, {result.upper}] {result.status}")
+        counts["overcomplete pairs"] += 1
     return counts
 
 
@@ -228,7 +228,7 @@ def main():
     args = parser.parse_args()
     numbers = range(args.first, args.first + args.count)
     counts = search(args.seed, numbers, args.time_limit, args.open)
-    counts.update(search_crowded(args.seed, numbers))
+    counts.update(search_overcomplete(args.seed, numbers))
     for name in sorted({*counts, "FALSE brackets"}):
         print(f"{name}: {counts[name]}")
     return 1 if counts["FALSE brackets"] or counts[LOWERED] else 0

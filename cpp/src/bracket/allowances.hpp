@@ -19,6 +19,9 @@ inline double acute_angle_of(double cos_squared) {
 
 /// By how much the angle from a unit vector to a cone may be too small, beside the `rounding` that
 /// the projection reports. An upper end that is such an angle adds this.
+/// The weights of the projection, at unit length, sum to at most `weights`.
+double projection_error(Int dim, double weights);
+/// The same for any projection onto a cone, from its condition number, which may take work.
 double projection_error(const Shape& cone);
 
 }  // namespace conedist::detail

@@ -28,9 +28,13 @@ double conditioning_allowance(const Shape& cone, double backward_error) {
 // The projection is exact for generators that are moved by kGeneratorError, and so is off by that
 // times its weights. Past kWellConditioned it reports that itself, and formula_error has room for
 // weights that sum to 1.
+double projection_error(Int dim, double weights) {
+  const double counted = weights < kWellConditioned ? std::max(weights, 1.0) : kWellConditioned;
+  return formula_error(dim) + kGeneratorError * (counted - 1);
+}
+
 double projection_error(const Shape& cone) {
-  const double weights = std::clamp(condition_of(cone), 1.0, kWellConditioned);
-  return formula_error(cone.dim()) + kGeneratorError * (weights - 1);
+  return projection_error(cone.dim(), condition_of(cone));
 }
 
 Work& operator+=(Work& total, const Work& more) {

@@ -57,7 +57,8 @@ void revolution_to_polyhedral(const Revolution& p, const Polyhedral& q, const Re
   const Nearest foot = nearest_in(onto_q, p.axis());
   ++bracket.work.projections;
   bracket.raise(p.axis(), foot);
-  bracket.cap(foot.angle + p.half_angle() + projection_error(q));
+  const double weights = onto_q.length() > 0 ? onto_q.weights().sum() / onto_q.length() : 1;
+  bracket.cap(foot.angle + p.half_angle() + projection_error(p.dim(), weights));
   if (p.half_angle() == 0) return;
   if (foot.angle <= kRankTolerance) {
     solve_by_inradius(p, q, request, bracket);

@@ -124,17 +124,17 @@ class RaySearch {
   bool projects_onto_itself(Int i) {
     if (kept_.empty()) return false;
     solver_->reset();
-    solver_->solve(row_of(rows_, i));
+    row_ = row_of(rows_, i);
+    solver_->solve(row_);
     if (!(solver_->residual().norm() <= tolerance_)) return false;
     const double* weights = solver_->weights().data();
     const Int n = rows_.cols();
     mixture_.clear();
     for (const Int k : solver_->support()) mixture_.push_back(kept_[k]);
-    Vector left = row_of(rows_, i);
     for (std::size_t k = 0; k < mixture_.size(); ++k) {
-      kernels().combine(&rows_(mixture_[k], 0), n, 1, n, weights + k, -1, left.data());
+      kernels().combine(&rows_(mixture_[k], 0), n, 1, n, weights + k, -1, row_.data());
     }
-    dropped_.drop(i, mixture_, weights, left.norm());
+    dropped_.drop(i, mixture_, weights, row_.norm());
     return true;
   }
 
@@ -188,7 +188,8 @@ class RaySearch {
   DroppedRows dropped_;
   std::vector<State> state_;
   Indices kept_;
-  Indices mixture_;  // of the last row that was projected onto itself
+  Vector row_;       // the last that was projected, and then what its mixture leaves of it
+  Indices mixture_;  // of that row
   Matrix rays_;
   std::unique_ptr<Nnls> solver_;
   std::vector<Simplex> simplices_;
