@@ -90,6 +90,7 @@ void raise_in_space(const Coordinates& coordinates, const Polyhedral& q, Pair& p
     nearest = q.nearest(u, pair.onto_q.support());
     nearest.rounding = std::max(nearest.rounding, found.rounding());
   });
+  nearest.angle -= q.slack();
   bracket.raise(u, nearest);
 }
 
@@ -113,7 +114,7 @@ void solve_in_coordinates(const Polyhedral& p, const Polyhedral& q, const Reques
   if (found.has_witness() && found.u().size() != p.dim()) {
     raise_in_space(coordinates, q, pair, bracket);
   } else {
-    bracket.raise(found);
+    bracket.raise(found, q.slack());
   }
   bracket.cap(found, coordinates.distortion);
 }

@@ -3,6 +3,7 @@
 #include <string>
 
 #include "base/interrupt.hpp"
+#include "bracket/allowances.hpp"
 #include "conedist/error.hpp"
 #include "frames/conditioning.hpp"
 #include "kelley/master.hpp"
@@ -132,8 +133,16 @@ void PolyhedralSolver::solve(bool backward, const Request& request, Bracket& bra
   if (same_) return bracket.cap_by_definition(p);
   bracket.allow_for(p.slack());
   if (is_ray_or_line(p)) {
-    for (Int i = 0; i < p.count(); ++i) bracket.raise(p.generator(i), q.nearest(p.generator(i)));
-    bracket.cap(bracket.lower() + formula_error(p.dim()));
+    double farthest = 0;
+    for (Int i = 0; i < p.count(); ++i) {
+      Nearest found = q.nearest(p.generator(i));
+      farthest = std::max(farthest, found.angle);
+      found.angle -= q.slack();
+      bracket.raise(p.generator(i), found);
+    }
+    // The result needs the condition number of Q only where the lower end is positive.
+    bracket.cap(farthest +
+                (farthest > 0 ? projection_error(q) : projection_error(q.dim(), kWellConditioned)));
     bracket.work.projections = p.count();
     return;
   }
