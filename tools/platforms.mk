@@ -15,7 +15,7 @@
 #   make test-wheel-arm  one of them, on Debian's Python for ARM; needs qemu-user
 
 PYTHONS ?= 3.10 3.11 3.12 3.13 3.14 3.14t
-RELEASE ?= e115740
+RELEASE ?= b96d18a
 
 MACHINE := $(shell uname -m)
 TOOLS := $(VENV)/has-build $(VENV)/has-wheel

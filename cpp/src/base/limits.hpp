@@ -7,6 +7,14 @@
 
 namespace conedist::detail {
 
+/// The most coordinates and rows of a cone.
+constexpr std::size_t kMaxDimension = 10'000'000;
+constexpr std::size_t kMaxRows = 10'000'000;
+/// The most rows of a Gram matrix, of a cone in Gram arithmetic, and of a sketch. The last is part
+/// of the index's file format.
+constexpr Int kLargestGram = 8192;
+constexpr Int kLargestGramCone = 1000;
+constexpr Int kLargestSketch = 1024;
 /// The most entries of an orthogonal complement.
 constexpr Int kLargestComplement = 50'000'000;
 /// An eigendecomposition cannot be interrupted, so steps that can do without one stay within this.
@@ -35,6 +43,8 @@ constexpr Int kMostLiftedNormals = 500;
 
 // Proofs.
 
+/// The work that Method::automatic and Method::local may spend on one angle.
+constexpr Cost kAutomaticBudget = 50'000'000'000;
 /// The most lines and extreme rays of one cone that the sweeps are tried on.
 constexpr Int kLargestOrder = 1000;
 /// The most generators whose residual certificate is factorised.

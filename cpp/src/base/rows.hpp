@@ -14,6 +14,8 @@ namespace conedist::detail {
 using Vector = Eigen::VectorXd;
 using Matrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 using MatrixView = Eigen::Ref<const Matrix>;
+/// Rows that lie end to end in memory that belongs to someone else.
+using MatrixMap = Eigen::Map<const Matrix>;
 using Indices = std::vector<Int>;
 
 Vector vector_of(const double* entries, Int n);

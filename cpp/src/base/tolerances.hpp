@@ -102,4 +102,12 @@ constexpr double kGramProjectionError = 1e-6;
 /// product with its normal exceeds the root of this, which bounds the rounding of a piece.
 constexpr double kCutStiffness = 10;
 
+// The search for neighbours.
+
+/// A bound gives way by this, so that it stays below the value that would be computed. That value
+/// is good to 1e-12, or for a generator's angle to kGeneratorError times weights of up to 1e4: a
+/// cone that needs larger ones is too shallow for a sketch. The inverse cosine of a bound, and
+/// joining two angles into Dis_r, are good to a few epsilon.
+constexpr double kValueError = 1e-9;
+
 }  // namespace conedist::detail

@@ -424,4 +424,76 @@ constexpr int kMostExchanges = 20;
 /// and how near to π/2 it may still be that of two generators.
 constexpr double kBarelyObtuse = 1e-9;
 
+// Prepared cones, and thresholds.
+
+/// Multiplications for a Gram matrix that counts as preparation, and for one that is built at all.
+constexpr double kQuickGram = 4e9;
+constexpr double kSlowGram = 3e11;
+/// For a condition number, and for the extreme rays.
+constexpr Cost kPreparationBudget = 10'000'000'000;
+/// With more rows than both of these allow, the extreme rays are sought before anything else.
+constexpr Int kRowsToReduce = 32;
+constexpr Int kRowsPerDimension = 4;
+/// A workspace that has served more generators than this holds too much memory to be kept.
+constexpr Int kLargestKeptWorkspace = 300;
+/// With a threshold, so many generators of a cone with more rows than this are tried first.
+constexpr Int kTriedGenerators = 4;
+constexpr Int kRowsToTryGenerators = 300;
+/// By how much, as a cos², an ascent goes past a ceiling, so that rounding does not take it back.
+constexpr double kCeilingLead = 1e-7;
+
+// Matrices.
+
+/// The product of a tile of so many rows fits the second-level cache.
+constexpr Int kFloatTileRows = 400;
+/// The same in double precision.
+constexpr Int kDoubleTileRows = 240;
+/// A side of a tile has at most so many cones. It is halved, down to so many rows, until there are
+/// so many tiles for each thread.
+constexpr std::size_t kMostTileCones = 64;
+constexpr Int kLeastTileRows = 64;
+constexpr Int kTilesAThread = 4;
+/// The columns whose cones stay in the cache while the rows pass.
+constexpr Int kStripColumns = 8;
+
+// Sketches.
+
+/// The rows that a cone past kLargestSketch gets, as witnesses.
+constexpr Int kSampledRows = 64;
+/// A sketch that may be further than this from its cone would rule nothing out.
+constexpr double kWidestSketchSine = 0.25;
+/// A row counts as dependent if its squared distance from the span of those before it is below
+/// this, which is about what the rounding of 1,000 coordinates gives it.
+constexpr double kLeastSketchPivot = 1e-6;
+/// An inverse that is further off than this is not kept.
+constexpr double kWidestSketchDefect = 0.01;
+/// A depth below this is worth the search for the best one.
+constexpr double kGoodSketchDepth = 0.1;
+
+// The search for neighbours.
+
+/// The witnesses that every candidate gets, in each direction.
+constexpr Int kGlanceWitnesses = 4;
+/// Passes of coordinate descent: in a glance, in the later steps, and where all generators count.
+constexpr int kGlancePasses = 2;
+constexpr int kWitnessPasses = 5;
+constexpr int kReducedPasses = 2;
+/// Passes of the rough ascent in each direction between two looks at the bound.
+constexpr int kPassesPerLook = 3;
+/// The estimate has to be this far beyond the limit before a proof of it is tried.
+constexpr double kFirstLead = 1e-3;
+/// The starts of the last ascent before a value.
+constexpr Int kThoroughStarts = 6;
+/// The limit is seldom more than this times the k-th least bound of the scan.
+constexpr double kScanShortfall = 1.1;
+/// One start seldom leaves a bound below this share of the value.
+constexpr double kSureShare = 0.9;
+/// So many prepared cones of a query are kept from one stage to the next.
+constexpr std::size_t kKeptCones = 64;
+/// The sketches of so many candidates stay in the second-level cache while the queries pass.
+constexpr Int kScannedTogether = 8;
+/// A block has so many queries for each thread, unless they would have more pairs than this.
+constexpr Int kQueriesAThread = 16;
+constexpr Int kPairsABlock = 1 << 20;
+
 }  // namespace conedist::detail

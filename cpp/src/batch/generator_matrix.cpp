@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "base/blocked.hpp"
+#include "base/tuning.hpp"
 #include "batch/batch.hpp"
 #include "batch/generator_angles.hpp"
 #include "batch/scheduler.hpp"
@@ -15,8 +16,6 @@ namespace conedist {
 namespace detail {
 namespace {
 
-/// The product of a tile, in double precision, then fits the second-level cache.
-constexpr Int kDoubleTileRows = 240;
 /// Stands in for an entry that is not done.
 constexpr double kNoAngle = -1;
 

@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "base/blocked.hpp"
+#include "base/tuning.hpp"
 #include "batch/batch.hpp"
 #include "batch/scheduler.hpp"
 #include "solve/dispatch.hpp"
@@ -14,8 +15,6 @@ namespace conedist {
 namespace detail {
 namespace {
 
-/// The product of a tile then fits the second-level cache.
-constexpr Int kTileRows = 400;
 /// Stand in for the lower end of an entry that is not done: the screen has not run, or has failed.
 constexpr double kPending = -1;
 constexpr double kScreened = -2;
@@ -84,7 +83,7 @@ class MatrixJob {
     };
     const Cones down = reduced_cones(x_, request_.options);
     const Cones across = symmetric() ? Cones() : reduced_cones(y_, request_.options);
-    const Tiling tiling(down, symmetric() ? down : across, kTileRows, threads,
+    const Tiling tiling(down, symmetric() ? down : across, kFloatTileRows, threads,
                         [&](const Group& a, const Group& b) {
                           return promising(a) || (symmetric() && promising(b));
                         });
@@ -107,11 +106,10 @@ class MatrixJob {
   }
 
   void solve_the_rest() {
-    constexpr Int kStrip = 8;  // columns whose cones stay in the cache while the rows pass
     std::vector<std::pair<Int, Int>> pending;
-    for (Int first = 0; first < columns_; first += kStrip) {
+    for (Int first = 0; first < columns_; first += kStripColumns) {
       for (Int i = 0; i < static_cast<Int>(x_.size()); ++i) {
-        for (Int j = first; j < std::min(first + kStrip, columns_); ++j) {
+        for (Int j = first; j < std::min(first + kStripColumns, columns_); ++j) {
           if (symmetric() && i == j) {
             record(i, j, {});
           } else if (symmetric() ? i < j && !(done(i, j) && done(j, i)) : !done(i, j)) {

@@ -1,4 +1,5 @@
 // Cutting a matrix into tiles, each of which takes one product.
+#include "base/tuning.hpp"
 #include "batch/batch.hpp"
 #include "batch/scheduler.hpp"
 
@@ -17,13 +18,12 @@ Cones reduced_cones(const Cones& cones, const Options& options) {
 }
 
 std::vector<Group> groups_of(const Cones& cones, Int rows) {
-  constexpr std::size_t kMostMembers = 64;
   std::vector<Group> groups;
   for (std::size_t i = 0; i < cones.size(); ++i) {
     const auto* cone = cones[i].shape().as<Polyhedral>();
     if (cone == nullptr || !cone->has_gram_at_once()) continue;
     if (groups.empty() || static_cast<Int>(groups.back().rows.size()) >= rows ||
-        groups.back().members.size() == kMostMembers) {
+        groups.back().members.size() == kMostTileCones) {
       groups.emplace_back();
     }
     Group& group = groups.back();
@@ -34,8 +34,6 @@ std::vector<Group> groups_of(const Cones& cones, Int rows) {
 }
 
 Tiling::Tiling(const Cones& x, const Cones& y, Int rows, int threads, const Filter& wanted) {
-  constexpr Int kLeastRows = 64;
-  constexpr Int kTilesAThread = 4;
   const bool symmetric = &x == &y;
   for (;; rows /= 2) {
     down = groups_of(x, rows);
@@ -48,7 +46,7 @@ Tiling::Tiling(const Cones& x, const Cones& y, Int rows, int threads, const Filt
       }
     }
     const bool enough = threads == 1 || static_cast<Int>(tiles.size()) / kTilesAThread >= threads;
-    if (enough || rows < 2 * kLeastRows) return;
+    if (enough || rows < 2 * kLeastTileRows) return;
   }
 }
 

@@ -7,6 +7,7 @@
 #include <optional>
 
 #include "base/interrupt.hpp"
+#include "base/limits.hpp"
 #include "base/linalg.hpp"
 #include "conedist/conedist.hpp"
 #include "cones/shape.hpp"
@@ -34,9 +35,6 @@ struct Request {
     return {others, true, floor, master, glance, ceiling};
   }
 };
-
-/// The work that Method::automatic and Method::local may spend on one angle.
-constexpr Cost kAutomaticBudget = 50'000'000'000;
 
 /// While it lives, the time and the work of this thread are those of one angle.
 class Limits {

@@ -59,12 +59,12 @@ Inequalities::Inequalities(const Polyhedral& normals)
     : Inequalities({std::shared_ptr<const Polyhedral>(), &normals}, normals.dim()) {}
 
 Matrix Inequalities::definition() const {
-  return normals_ ? normals_->doubles() : Matrix(0, dim());
+  return normals_ ? normals_->definition() : Matrix(0, dim());
 }
 
 std::shared_ptr<const Shape> Inequalities::negated() const {
-  return std::make_shared<Inequalities>(normals_ ? polyhedral_of(-normals_->doubles()) : nullptr,
-                                        dim());
+  return std::make_shared<Inequalities>(
+      normals_ ? polyhedral_of(opposite_rows(normals_->doubles())) : nullptr, dim());
 }
 
 const Inequalities::Reduced* Inequalities::reduced() const {

@@ -8,6 +8,8 @@
 #include <vector>
 
 #include "base/blocked.hpp"
+#include "base/limits.hpp"
+#include "base/tuning.hpp"
 #include "conedist/conedist.hpp"
 #include "frames/conditioning.hpp"
 #include "frames/extreme_rays.hpp"
@@ -15,17 +17,6 @@
 namespace conedist {
 namespace detail {
 namespace {
-
-/// Multiplications for a Gram matrix that is built with the cone, and for one that is built at all.
-constexpr double kQuickGram = 4e9;
-constexpr double kSlowGram = 3e11;
-constexpr Int kLargestGram = 8192;
-constexpr Int kLargestFrame = 1000;
-/// For a condition number, and for the extreme rays.
-constexpr Cost kPreparationBudget = 10'000'000'000;
-/// With more rows than both of these allow, the extreme rays are sought before anything else.
-constexpr Int kFewRows = 32;
-constexpr Int kRowsPerDimension = 4;
 
 double gram_work(Int count, Int dim) {
   return static_cast<double>(count) * static_cast<double>(count * dim);
@@ -134,7 +125,7 @@ bool Polyhedral::acute() const {
 }
 
 const GramCone* Polyhedral::gram_cone() const {
-  if (!has_gram() || count() > kLargestFrame) return nullptr;
+  if (!has_gram() || count() > kLargestGramCone) return nullptr;
   const GramCone& found = gram_cone_.get([this] {
     auto made = std::make_unique<GramCone>();
     list_rows(made->rows);
@@ -148,7 +139,7 @@ const GramCone* Polyhedral::gram_cone() const {
 }
 
 bool Polyhedral::overcomplete() const {
-  return !slack_ && count() > std::max(kFewRows, kRowsPerDimension * dim());
+  return !slack_ && count() > std::max(kRowsToReduce, kRowsPerDimension * dim());
 }
 
 const Polyhedral& Polyhedral::reduced() const {
@@ -156,7 +147,7 @@ const Polyhedral& Polyhedral::reduced() const {
   const auto& found = reduced_.get([this] {
     auto made = std::make_unique<std::unique_ptr<const Polyhedral>>();
     within_budget(kPreparationBudget, [&] {
-      const std::optional<EnoughRows> enough = enough_rows(generators(), kLargestFrame);
+      const std::optional<EnoughRows> enough = enough_rows(generators(), kLargestGramCone);
       if (!enough) return;
       const Matrix rows = rows_at(doubles(), enough->rows);
       *made =
@@ -212,8 +203,10 @@ Matrix Polyhedral::copy_in_doubles() const {
   return rows;
 }
 
-const Matrix& Polyhedral::doubles() const {
-  return doubles_.get([this] { return std::make_unique<Matrix>(copy_in_doubles()); });
+MatrixMap Polyhedral::doubles() const {
+  if (!record_.single()) return {record_.row<double>(0), count(), dim()};
+  const Matrix& rows = doubles_.get([this] { return std::make_unique<Matrix>(copy_in_doubles()); });
+  return {rows.data(), count(), dim()};
 }
 
 const Grid<float>& Polyhedral::floats() const {

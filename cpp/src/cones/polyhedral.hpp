@@ -61,7 +61,7 @@ class Polyhedral final : public Shape {
     if constexpr (std::is_same_v<T, float>) {
       return floats()[i];
     } else {
-      return &doubles()(i, 0);
+      return doubles().data() + i * dim();
     }
   }
   /// Appends the start of each stored row.
@@ -69,7 +69,7 @@ class Polyhedral final : public Shape {
   void list_rows(std::vector<const T*>& starts) const {
     for (Int i = 0; i < count(); ++i) starts.push_back(row<T>(i));
   }
-  [[nodiscard]] const Matrix& doubles() const;
+  [[nodiscard]] MatrixMap doubles() const;
   [[nodiscard]] Vector generator(Int i) const;
   [[nodiscard]] Matrix generators() const;
   /// The inner product of unit generator i with the other cone's unit generator j.

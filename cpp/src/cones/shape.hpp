@@ -9,6 +9,7 @@
 #include <type_traits>
 #include <typeinfo>
 
+#include "base/limits.hpp"
 #include "base/linalg.hpp"
 
 namespace conedist::detail {
@@ -60,9 +61,6 @@ class Shape {
  private:
   Int dim_;
 };
-
-constexpr std::size_t kMaxDimension = 10'000'000;
-constexpr std::size_t kMaxRows = 10'000'000;
 
 /// Throws unless there is something in the array, and not too much.
 void require_shape(const void* rows, std::size_t count, std::size_t dim);

@@ -7,17 +7,13 @@
 #include <utility>
 
 #include "base/interrupt.hpp"
+#include "base/limits.hpp"
+#include "base/tuning.hpp"
 #include "conedist/error.hpp"
 #include "cones/sketch_inverse.hpp"
 
 namespace conedist::detail {
 namespace {
-
-/// A larger cone gets only a few of its rows, which serve as witnesses.
-constexpr Int kLargestSketch = 1024;
-constexpr Int kSampledRows = 64;
-/// A sketch that may be further than this from its cone would rule nothing out.
-constexpr double kWidestSketchSine = 0.25;
 
 /// Rounds a row at unit length to integers, and returns how far that moves it.
 template <class T>

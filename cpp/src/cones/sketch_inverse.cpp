@@ -5,21 +5,15 @@
 #include <numeric>
 
 #include "base/blocked.hpp"
+#include "base/tuning.hpp"
 #include "projection/gram_nnls.hpp"
 
 namespace conedist::detail {
 namespace {
 
-/// A row counts as dependent if its squared distance from the span of those before it is below
-/// this, which is about what the rounding of 1,000 coordinates gives it.
-constexpr double kLeastSketchPivot = 1e-6;
-constexpr double kWidestSketchDefect = 0.01;
-/// A depth below this is worth the search for the best one.
-constexpr double kGoodSketchDepth = 0.1;
-
 /// With a = Hw for any w, every y >= 0 has |Hy| |a| >= <Hy, a> >= |y|_1 min(Bw). An entry of B is
 /// below 2, so one of Bw is good to 2 dot_error |w|_1.
-double depth_along(const Grid<double>& gram, const std::vector<double>& weights) {
+double depth_of_mixture(const Grid<double>& gram, const std::vector<double>& weights) {
   const auto count = static_cast<Int>(weights.size());
   std::vector<double> heights(count);
   kernels().dots(gram.data(), gram.stride(), count, count, weights.data(), heights.data());
@@ -93,7 +87,7 @@ SketchInverse invert_for_sketch(const Grid<double>& gram, Int count) {
 // y'By + (sum y - 1)² is a multiple of the weights of the hull's nearest point, which is the best.
 double sketch_depth(const Grid<double>& gram, Int count, const SketchInverse& inverse) {
   std::vector<double> weights(count, 1);
-  double depth = depth_along(gram, weights);
+  double depth = depth_of_mixture(gram, weights);
   if (inverse.order > 0) {
     const float* matrix = &inverse.entries[inverse.order];
     for (Int i = 0; i < count; ++i) {
@@ -103,7 +97,7 @@ double sketch_depth(const Grid<double>& gram, Int count, const SketchInverse& in
         weights[j] += matrix[j * inverse.order + i];
       }
     }
-    depth = std::max(depth, depth_along(gram, weights));
+    depth = std::max(depth, depth_of_mixture(gram, weights));
   }
   if (depth >= kGoodSketchDepth) return depth;
   Grid<double> lifted;
@@ -118,7 +112,7 @@ double sketch_depth(const Grid<double>& gram, Int count, const SketchInverse& in
   solver.solve(ones.data());
   weights.assign(count, 0);
   for (Int k = 0; k < solver.size(); ++k) weights[solver.support()[k]] = solver.weights()[k];
-  return std::max(depth, depth_along(gram, weights));
+  return std::max(depth, depth_of_mixture(gram, weights));
 }
 
 }  // namespace conedist::detail

@@ -16,7 +16,7 @@ namespace {
 /// A depth from conjugate gradients on <g_i, a> = 1, which is enough for most cones. The heights
 /// are updated and not computed anew, so their error is in proportion to the whole way that a has
 /// come: a product and a sum for each step, and as much again for the lengths of g_i and a.
-double quick_depth(const Matrix& rows, const Vector& scale) {
+double quick_depth(const MatrixView& rows, const Vector& scale) {
   Vector heights = Vector::Zero(rows.rows());
   Vector normal = Vector::Zero(rows.cols());
   Vector direction = normal;
@@ -108,10 +108,10 @@ class SpanningRows {
 
 }  // namespace
 
-double condition_number(const Matrix& rows, const Vector& scale) {
+double condition_number(const MatrixView& rows, const Vector& scale) {
   const double depth = quick_depth(rows, scale);
   if (depth * kWellConditioned >= 1) return 1 / depth;
-  Matrix generators = rows;
+  Matrix generators = copy_of(rows);
   for (Int i = 0; i < rows.rows(); ++i) generators.row(i) *= scale[i];
   return condition_number(generators, frame_of(generators));
 }

@@ -9,7 +9,7 @@
 namespace conedist::detail {
 
 /// For the generators scale[i] * rows[i].
-double condition_number(const Matrix& rows, const Vector& scale);
+double condition_number(const MatrixView& rows, const Vector& scale);
 /// For unit generators whose frame is known.
 double condition_number(const Matrix& generators, const Frame& frame);
 

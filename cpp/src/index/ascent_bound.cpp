@@ -5,14 +5,10 @@
 
 #include "base/blocked.hpp"
 #include "base/transpose.hpp"
+#include "base/tuning.hpp"
 
 namespace conedist::detail {
 namespace {
-
-/// Passes in each direction between two looks at the bound.
-constexpr int kPassesPerLook = 3;
-/// The estimate has to be this far beyond the limit before a proof of it is tried.
-constexpr double kFirstLead = 1e-3;
 
 /// c[j][i] is the inner product of extreme ray i of P with ray j of Q, at unit length.
 void unit_products(const Polyhedral& p, const GramCone& q, Products<float> products,

@@ -5,18 +5,9 @@
 #include <functional>
 
 #include "base/interrupt.hpp"
+#include "base/tuning.hpp"
 
 namespace conedist::detail {
-namespace {
-
-/// The limit is seldom more than this times the k-th least bound of the scan.
-constexpr double kScanShortfall = 1.1;
-/// One start seldom leaves a bound below this share of the value.
-constexpr double kSureShare = 0.9;
-/// So many prepared cones of a query are kept from one stage to the next.
-constexpr std::size_t kKeptCones = 64;
-
-}  // namespace
 
 BestFirst::BestFirst(const Query& query, const Gallery& gallery, const Question& question)
     : query_(query),

@@ -27,11 +27,9 @@ struct Rule {
   }
 
   /// At most the value that would be computed, from lower bounds on the true angles. A proved angle
-  /// is at least its upper end less `tol`, and a generator's angle needs no proof. Both are good to
-  /// 1e-12 or better, and so is what is computed here from a cosine, which kLastDigits covers.
+  /// is at least its upper end less `tol`, and a generator's angle needs no proof.
   [[nodiscard]] double least_value(Angles bounds) const {
-    constexpr double kLastDigits = 1e-9;
-    const double give = (reduction ? 0 : tol) + kLastDigits;
+    const double give = (reduction ? 0 : tol) + kValueError;
     return value({std::max(0.0, bounds[0] - give), std::max(0.0, bounds[1] - give)});
   }
 };

@@ -5,18 +5,13 @@
 #include <algorithm>
 #include <deque>
 
+#include "base/tuning.hpp"
 #include "batch/scheduler.hpp"
 #include "index/best_first.hpp"
 #include "solve/explain.hpp"
 
 namespace conedist::detail {
 namespace {
-
-/// The sketches of so many candidates stay in the second-level cache while the queries pass.
-constexpr Int kScannedTogether = 8;
-/// A block has so many queries for each thread, unless they would have more pairs than this.
-constexpr Int kQueriesAThread = 16;
-constexpr Int kPairsABlock = 1 << 20;
 
 class Search {
  public:

@@ -3,18 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/tuning.hpp"
 #include "projection/longest_projection.hpp"
 
 namespace conedist::detail {
-namespace {
-
-constexpr Int kGlanceWitnesses = 4;
-/// Passes of coordinate descent: in a glance, in the later steps, and where all generators count.
-constexpr int kGlancePasses = 2;
-constexpr int kWitnessPasses = 5;
-constexpr int kReducedPasses = 2;
-
-}  // namespace
 
 // A projection costs as much as a whole group does with an inverse, so those get only the glance.
 Int SketchBounds::steps(const Sketch& p, const Sketch& q) {

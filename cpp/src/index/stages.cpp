@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/tuning.hpp"
+
 namespace conedist::detail {
 namespace {
-
-constexpr Int kThoroughStarts = 6;
 
 /// The largest angle that keeps Dis_r within a target, beside the other direction's angle.
 double widest_angle(double other, double r, double target) {

@@ -43,7 +43,7 @@ class RoughAscent {
   /// The weights of a unit vector of P, and a guess at those of its projection onto Q.
   void read(Int start, GramPoint& point);
   /// A proved lower bound on the angle from that vector to Q, if C is good to `error`. Q has no
-  /// lines, and both frames know their depth.
+  /// lines, and both cones know their depth.
   double least_angle(Int start, double error);
 
  private:
@@ -59,7 +59,7 @@ class RoughAscent {
 
   const GramCone* p_ = nullptr;
   const GramCone* q_ = nullptr;
-  FloatGram own_, other_;  // for frames that keep none
+  FloatGram own_, other_;  // for cones that keep none
   Grid<float> c_, reduced_, xx_, xt_, tx_, states_;
   std::vector<float> diagonal_, lengths_, floor_, room_, slopes_;
   std::vector<int> chosen_;

@@ -31,7 +31,7 @@ Int step_toward(const double* trial, Int count, double* weights) {
   return blocking;
 }
 
-Nnls::Nnls(const Matrix& rows, const Vector* scale)
+Nnls::Nnls(const MatrixMap& rows, const Vector* scale)
     : rows_(rows),
       scale_(scale),
       state_(rows.rows(), State::free),
@@ -190,7 +190,7 @@ Int Nnls::steepest(double threshold) {
     }
   };
   for (const Int j : shortlist_) {
-    consider(j, scale_of(j) * kernels().f64.dot(&rows_(j, 0), residual_.data(), n));
+    consider(j, scale_of(j) * kernels().f64.dot(rows_.data() + j * n, residual_.data(), n));
   }
   cost_ += 200 + static_cast<Int>(shortlist_.size()) * n + size() * size();
   if (best >= 0) return best;

@@ -21,7 +21,9 @@ Int step_toward(const double* trial, Int count, double* weights);
 class Nnls {
  public:
   /// The rows have unit length, or have it once multiplied by `scale`. Both outlive this object.
-  explicit Nnls(const Matrix& rows, const Vector* scale = nullptr);
+  explicit Nnls(const MatrixMap& rows, const Vector* scale = nullptr);
+  explicit Nnls(const Matrix& rows, const Vector* scale = nullptr)
+      : Nnls(MatrixMap(rows.data(), rows.rows(), rows.cols()), scale) {}
   explicit Nnls(Matrix&& rows, const Vector* scale = nullptr) = delete;
 
   /// Forgets the support: the next solve starts from nothing, or from the given rows.
@@ -46,7 +48,7 @@ class Nnls {
   /// The largest <h, r> / |r| that is left, of a generator that counted as dependent on the
   /// support.
   [[nodiscard]] double unresolved() const;
-  [[nodiscard]] const Matrix& rows() const { return rows_; }
+  [[nodiscard]] const MatrixMap& rows() const { return rows_; }
   [[nodiscard]] Vector generator(Int j) const { return row_of(rows_, j) * scale_of(j); }
 
  private:
@@ -62,7 +64,7 @@ class Nnls {
   void refresh_residual(const Vector& target);
   Int steepest(double threshold);
 
-  const Matrix& rows_;
+  MatrixMap rows_;
   const Vector* scale_;
   Indices support_, shortlist_, refused_;
   std::vector<State> state_;

@@ -3,6 +3,7 @@
 #include <string>
 
 #include "base/interrupt.hpp"
+#include "base/tuning.hpp"
 #include "bracket/allowances.hpp"
 #include "conedist/error.hpp"
 #include "frames/conditioning.hpp"
@@ -12,12 +13,6 @@
 
 namespace conedist::detail {
 namespace {
-
-/// A workspace that has served more generators than this holds too much memory to be kept.
-constexpr Int kLargestKept = 300;
-/// With a threshold, so many generators of a cone with more rows than this are tried first.
-constexpr Int kTriedGenerators = 4;
-constexpr Int kRowsToTryGenerators = 300;
 
 thread_local std::unique_ptr<PolyhedralSolver> kept;
 
@@ -56,7 +51,7 @@ PolyhedralSolver::Loan PolyhedralSolver::borrow() {
 
 void PolyhedralSolver::Return::operator()(PolyhedralSolver* solver) const {
   std::unique_ptr<PolyhedralSolver> returned(solver);
-  if (solver->most_generators_ <= kLargestKept) kept = std::move(returned);
+  if (solver->most_generators_ <= kLargestKeptWorkspace) kept = std::move(returned);
 }
 
 void PolyhedralSolver::bind(const Polyhedral& p, const Polyhedral& q,

@@ -9,9 +9,6 @@
 namespace conedist::detail {
 namespace {
 
-/// By how much, as a cos², an ascent goes past a ceiling, so that rounding does not take it back.
-constexpr double kCeilingLead = 1e-7;
-
 bool is_open(const Request& request, const Bracket& bracket) {
   return !bracket.closed(request) && bracket.lower() < kRightAngle;
 }
@@ -24,7 +21,7 @@ void cap_cheaply(Problem& problem, const Request& request, Bracket& bracket) {
 
 }  // namespace
 
-bool Steps::narrow(Problem& problem, const Request& request, Bracket& bracket, Record* record) {
+bool Steps::take_steps(Problem& problem, const Request& request, Bracket& bracket, Record* record) {
   const bool local = request.options.method == Method::local;
   problem.scan_generators();  // step 1
   if (problem.in_coordinates()) {
@@ -50,7 +47,7 @@ bool Steps::narrow(Problem& problem, const Request& request, Bracket& bracket, R
     };
     ProofTask task{tighter, bracket, offer, division.slack, least};
     if (division.parts > 1) task.part_upper = bracket.upper();
-    narrow_part(problem, pair, task, record);
+    take_steps_on_part(problem, pair, task, record);
     if (task.abandoned) return answered();
     upper = std::max(upper, task.upper());
   }
@@ -58,7 +55,8 @@ bool Steps::narrow(Problem& problem, const Request& request, Bracket& bracket, R
   return true;
 }
 
-void Steps::narrow_part(Problem& problem, const GramPair& pair, ProofTask& task, Record* record) {
+void Steps::take_steps_on_part(Problem& problem, const GramPair& pair, ProofTask& task,
+                               Record* record) {
   const Request& request = task.request;
   Bracket& bracket = task.bracket;
   const bool local = request.options.method == Method::local;
@@ -100,7 +98,7 @@ void Steps::narrow_part(Problem& problem, const GramPair& pair, ProofTask& task,
 bool Steps::run(Problem& problem, const Request& request, Bracket& bracket, Record* record) {
   const bool local = request.options.method == Method::local;
   bool accepted = true;
-  within_limits(bracket, [&] { accepted = narrow(problem, request, bracket, record); });
+  within_limits(bracket, [&] { accepted = take_steps(problem, request, bracket, record); });
   if (accepted && !request.glance && is_open(request, bracket)) {
     finish_briefly([&] {
       cap_cheaply(problem, request, bracket);

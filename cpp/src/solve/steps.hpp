@@ -29,7 +29,7 @@ class Problem {
   /// P as so many parts, whose inner products with Q the other steps work on.
   struct Division {
     Int parts = 0;
-    /// What the frames may have moved an angle by.
+    /// What the Gram cones may have moved an angle by.
     double slack = 0;
     /// So much of the tolerance is needed for the errors that the result will allow for.
     double reserve = 0;
@@ -52,8 +52,8 @@ class Steps {
   bool run(Problem& problem, const Request& request, Bracket& bracket, Record* record = nullptr);
 
  private:
-  bool narrow(Problem& problem, const Request& request, Bracket& bracket, Record* record);
-  void narrow_part(Problem& problem, const GramPair& pair, ProofTask& task, Record* record);
+  bool take_steps(Problem& problem, const Request& request, Bracket& bracket, Record* record);
+  void take_steps_on_part(Problem& problem, const GramPair& pair, ProofTask& task, Record* record);
 
   BranchAndBound tree_;
 };

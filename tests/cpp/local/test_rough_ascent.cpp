@@ -76,16 +76,17 @@ TEST(rough_ascent, its_bound_allows_for_the_errors_and_the_slack_of_the_frames) 
 
 // The mixture of two rays that nearly cancel has large weights, and so seems far too long.
 TEST(rough_ascent, its_bound_allows_for_the_error_of_its_own_length) {
-  SpoiledPair cones({{1, 0.1, 0}, {-1, 0.1, 0}}, {{1, 1, 1}, {-1, 1, 1}}, 0);
+  SpoiledPair cones({{1, 0.1, 0}, {-1, 0.1, 0}}, {{2, 1, 1}, {-2, 1, 1}}, 0);
   cones.p.dim = Int{1} << 40;
   for (const Int i : {0, 1}) {
     for (const Int j : {0, 1})
       cones.p.gram[i][j] += 0.99 * detail::product_error<double>(cones.p.dim);
   }
-  cones.q.depth = 0.8;
+  cones.q.depth = 0.57;
   RoughAscent ascent;
   ascent.bind(cones.pair);
   ascent.start_from({{0, 1}, {1, 1}});
+  ascent.settle(0);
   const double bound = ascent.least_angle(0, 1e-7);
   CHECK(bound > 0.7);
   CHECK_AT_MOST(bound, cones.angle_of({{0, 1}, {1, 1}}));

@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 
 from conedist._cli import main
-from conedist._matrix import checkpoint
+from conedist._jobs import checkpoint
+from conedist._matrix.checkpoint import MatrixCheckpoint
 
 
 def write(name, rows, options=""):
@@ -226,6 +227,6 @@ def test_a_checkpoint_of_generators_is_not_resumed_for_inequalities(run, monkeyp
     with monkeypatch.context() as patch:
         patch.setattr(checkpoint, "SAVE_SECONDS", 0)
         patch.setattr(checkpoint, "WORK_A_SAVE", 0)
-        patch.setattr(checkpoint.MatrixCheckpoint, "rename_to_output", interrupt)
+        patch.setattr(MatrixCheckpoint, "rename_to_output", interrupt)
         run("pairwise sets.npy -o d.npy", 130)
     assert "another job" in run("pairwise sets.npy -o d.npy --resume --inequalities", 1).err

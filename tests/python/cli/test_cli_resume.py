@@ -17,8 +17,8 @@ import conedist as cd
 from conedist import _core
 from conedist._cli import main
 from conedist._cones import collection
-from conedist._jobs.lock import locked_folder
 from conedist._jobs import checkpoint
+from conedist._jobs.lock import locked_folder
 from conedist._matrix.store import Store
 
 STORED = Path(__file__).parents[1] / "stored"

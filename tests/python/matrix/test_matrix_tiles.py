@@ -10,10 +10,10 @@ import pytest
 import conedist as cd
 from conedist import _core
 from conedist._cones import collection
+from conedist._jobs import tiles
 from conedist._jobs.job import Job
 from conedist._jobs.local import compute_here
 from conedist._jobs.tiles import Tile, TileQueue, TileSizer
-from conedist._jobs import tiles
 from conedist._solve.settings import settings_from
 
 

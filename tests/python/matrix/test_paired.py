@@ -21,6 +21,7 @@ def test_they_have_the_bits_of_the_diagonal(block, rng, monkeypatch):
         assert np.array_equal(cd.paired_angles(X, Y), np.diag(cd.pairwise_angles(X, Y)))
 
 
+@pytest.mark.filterwarnings("ignore::conedist.NoDataWarning")
 def test_arrays_of_any_type_and_order(rng):
     halves = np.arange(2**16, dtype=np.uint16).view(np.float16)
     halves = rng.permutation(halves[np.isfinite(halves)]).reshape(-1, 1, 4)

@@ -1,5 +1,6 @@
 """The examples of the README and the manual run, print what is quoted, and draw what is shown."""
 
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -46,6 +47,8 @@ def test_every_image_is_shown_and_none_is_missing():
 )
 def test_the_examples_of_a_page_run(page, tmp_path, monkeypatch):
     """In a new interpreter, since an example may force a kernel or start worker processes."""
+    if "import faiss" in script_of(PAGES[page]) and not find_spec("faiss"):
+        pytest.skip("the page needs faiss")
     script, folder = tmp_path / f"{Path(page).stem}_page.py", tmp_path / "empty"
     script.write_text(script_of(PAGES[page]), encoding="utf-8")
     folder.mkdir()
