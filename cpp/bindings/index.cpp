@@ -178,7 +178,8 @@ void bind_index(py::module_& module) {
       .def("require_new", &Store::require_new)
       .def("remove", &Store::remove)
       .def("__len__", &Store::size)
-      .def("__contains__", [](const Store& self, const Key& key) { return bool(self.find(key)); })
+      .def("__contains__",
+           [](const Store& self, const Key& key) { return self.find(key) != nullptr; })
       .def("cone",
            [](const Store& self, const Key& key) {
              const auto entry = entry_at(self, key);

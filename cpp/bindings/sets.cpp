@@ -12,7 +12,7 @@ namespace {
 
 /// 2-D arrays of floats of 16 to 64 bits. One that is not in C order is replaced by a copy.
 std::vector<detail::GivenRows> given_sets(std::vector<py::array>& arrays) {
-  constexpr int kPlain = py::array::c_style | py::detail::npy_api::NPY_ARRAY_ALIGNED_;
+  constexpr int kPlain = int{py::array::c_style} | int{py::detail::npy_api::NPY_ARRAY_ALIGNED_};
   std::vector<detail::GivenRows> found;
   for (py::array& array : arrays) {
     const py::dtype type = array.dtype();
@@ -40,7 +40,8 @@ std::vector<Cone> prepare(std::vector<py::array> sets, const py::sequence& names
   std::vector<Cone> cones;
   for (std::size_t i = 0; i < made.size(); ++i) {
     try {
-      cones.push_back(made[i] ? std::move(*made[i]) : detail::cone_of(given[i]));
+      std::optional<Cone>& cone = made[i];
+      cones.push_back(cone ? std::move(*cone) : detail::cone_of(given[i]));
     } catch (const Error& error) {
       detail::fail(error.code(), names[i].cast<std::string>() + ": " + error.what());
     }

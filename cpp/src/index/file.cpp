@@ -156,6 +156,7 @@ Contents read_index(const Bytes& file) {
   Contents contents{
       {dim, header.text_keys == 1, directory.take_text(header.note_size)}, header.next_key, {}};
   std::vector<Block> sketches;
+  sketches.reserve(header.count);
   for (std::uint64_t i = 0; i < header.count; ++i) {
     sketches.push_back({blocks.take_aligned(lines[i].sketch_size), lines[i].sketch_checksum});
   }

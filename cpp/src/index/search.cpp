@@ -121,7 +121,8 @@ Answers search(const std::vector<Query>& queries, const Gallery& gallery, Questi
   for (Int first = 0, last = 0; first < count; first = last) {
     for (Int pairs = 0; last < count && pairs < kPairsABlock; ++last) {
       if (last - first == kQueriesAThread * request.options.threads) break;
-      pairs += queries[last].among ? static_cast<Int>(queries[last].among->size()) : gallery.size;
+      const std::optional<Indices>& among = queries[last].among;
+      pairs += among ? static_cast<Int>(among->size()) : gallery.size;
     }
     search.answer(&queries[first], last - first, answers);
     if (Clock::now() - polled < kPollInterval) continue;  // short blocks never poll themselves

@@ -37,7 +37,7 @@ void Store::append(const std::shared_ptr<const Entry>& entry) {
   entries_.emplace_hint(entries_.end(), place, entry);
 }
 
-void Store::erase(const Key& key) noexcept {
+void Store::erase(const Key& key) {
   const auto found = places_.find(key);
   if (found == places_.end()) return;
   entries_.erase(found->second);

@@ -70,7 +70,7 @@ class Store {
   void check_new(const Keys& keys) const;
   [[nodiscard]] Int place_of(const Key& key) const;
   void append(const std::shared_ptr<const Entry>& entry);
-  void erase(const Key& key) noexcept;
+  void erase(const Key& key);
 
   mutable std::mutex mutex_;
   Settled settled_;

@@ -48,7 +48,8 @@ void check_sorted(const detail::Answers& answers, const std::vector<Bounds>& mat
     const auto value = [&](Int j) { return matrix[i * columns + j].lower; };
     detail::Indices order(columns);
     std::iota(order.begin(), order.end(), 0);
-    std::stable_sort(order.begin(), order.end(), [&](Int a, Int b) { return value(a) < value(b); });
+    std::sort(order.begin(), order.end(),
+              [&](Int a, Int b) { return std::pair(value(a), a) < std::pair(value(b), b); });
     const auto near = [&](Int j) { return value(j) <= question.radius; };
     order.resize(question.k > 0 ? question.k : std::count_if(order.begin(), order.end(), near));
     detail::Indices found;

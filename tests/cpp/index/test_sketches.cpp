@@ -26,7 +26,8 @@ Rows rounded_rows(const Sketch& sketch, Int count, int dim) {
   for (Int i = 0; i < count; ++i) {
     const detail::RowGroup group = sketch.group(i / kGroup * kGroup);
     for (int k = 0; k < dim; ++k) {
-      rows[i][k] = group.entries[4 * (k / 4 * group.rows + i % kGroup) + k % 4] * 0x1p-15;
+      const Int at = 4 * (k / 4 * group.rows + i % kGroup) + k % 4;
+      rows[i][k] = group.entries[at] * 0x1p-15;
     }
   }
   return rows;

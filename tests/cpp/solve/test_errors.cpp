@@ -1,6 +1,7 @@
 // Bad input throws, and the message names the cause.
 #include <cmath>
 #include <limits>
+#include <optional>
 #include <stdexcept>
 
 #include "harness.hpp"
@@ -24,13 +25,13 @@ TEST(errors, rows) {
 }
 
 TEST(errors, each_carries_a_code) {
-  const auto code_of = [](const auto& action) {
+  const auto code_of = [](const auto& action) -> std::optional<ErrorCode> {
     try {
       action();
     } catch (const Error& error) {
       return error.code();
     }
-    return ErrorCode{};
+    return std::nullopt;
   };
   const Row both_ways = {1, -1};
   CHECK(code_of([] { polyhedral({{0, 0}}); }) == ErrorCode::invalid_argument);
