@@ -19,7 +19,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from common import BUILD, ROOT, installed_commit, new_environment, run, wheel
-from release_changes import FAILING, FIXTURES, MOVED, TAKEN, UNSTEADY
+from release_changes import FAILING, MOVED, UNSTEADY
 
 FOLDER = BUILD / "release"
 
@@ -35,10 +35,8 @@ def unpack_tests(release: str) -> None:
     shutil.copytree(ROOT / "python", FOLDER / "python", dirs_exist_ok=True)
     for path in sorted(FOLDER.glob("tests/*/*.py")):
         text = released = path.read_text(encoding="utf-8")
-        for old, new in (MOVED | TAKEN).items():
+        for old, new in MOVED.items():
             text = text.replace(old, new)
-        if path.name == "conftest.py":
-            text += FIXTURES
         if text != released:
             print(f"{path.name} is brought up to date")
             path.write_text(text, encoding="utf-8")
@@ -72,16 +70,24 @@ def check_objects(old: Path, new: Path, folder: Path) -> None:
         run(python, ROOT / "tools" / "release_objects.py", action, cwd=folder)
 
 
-def check_resuming(old: Path, new: Path, folder: Path) -> None:
-    """Kills the release in the middle of a matrix, and has the new code finish it."""
-    np.save(folder / "sets.npy", np.random.default_rng(0).random((300, 41, 1280), np.float32))
-    job = ["-m", "conedist", "pairwise", "sets.npy", "-j", "1", "-o"]
+def check_resuming(old: Path, new: Path, folder: Path, command: str) -> None:
+    """Kills the release in the middle of a matrix or a search, and has the new code finish it."""
+    rng, search = np.random.default_rng(0), command == "nearest"
+    sets = rng.normal(0.3, 1, (300, 16, 64)) if search else rng.random((300, 41, 1280), np.float32)
+    np.save(folder / "sets.npy", sets)
+    job = ["-m", "conedist", command, "sets.npy", *["-k", "20"] * search, "-j", "1", "-o"]
+    resumed, fresh = (name + (".csv" if search else ".npy") for name in ("resumed", "fresh"))
+
+    def values(file: str) -> np.ndarray:
+        if search:
+            return np.loadtxt(folder / file, delimiter=",", skiprows=1)
+        return np.load(folder / file)
 
     def finished() -> int:
         records = folder.glob("resumed*/state.json")
         return sum(json.loads(path.read_text(encoding="utf-8"))["finished"] for path in records)
 
-    with subprocess.Popen([old, *job, "resumed.npy", "--resume"], cwd=folder) as process:
+    with subprocess.Popen([old, *job, resumed, "--resume"], cwd=folder) as process:
         while not finished() and process.poll() is None:
             time.sleep(0.02)
         process.kill()
@@ -89,17 +95,17 @@ def check_resuming(old: Path, new: Path, folder: Path) -> None:
     if not 0 < left < 300**2:
         sys.exit("the release left no unfinished job")
     said = subprocess.check_output(
-        [new, *job, "resumed.npy", "--resume"], cwd=folder, stderr=subprocess.STDOUT, text=True
+        [new, *job, resumed, "--resume"], cwd=folder, stderr=subprocess.STDOUT, text=True
     )
-    if "% of the matrix is done" not in said:
+    if f"% of the {'search' if search else 'matrix'} is done" not in said:
         sys.exit(f"the job did not resume: {said}")
     if "the job was begun by conedist" not in said:
         sys.exit(f"the job resumed with no warning of another build: {said}")
-    run(new, *job, "fresh.npy", cwd=folder)
-    apart = np.abs(np.load(folder / "resumed.npy") - np.load(folder / "fresh.npy")).max()
+    run(new, *job, fresh, cwd=folder)
+    apart = np.abs(values(resumed) - values(fresh)).max()
     print(f"resumed after {left} of {300**2} entries; at most {apart:.1e} from a fresh run")
     if not apart <= 1e-9:
-        sys.exit("the resumed matrix is wrong")
+        sys.exit("the resumed job is wrong")
 
 
 def main() -> None:
@@ -114,7 +120,8 @@ def main() -> None:
     old = installed_commit("release", args.release)
     with tempfile.TemporaryDirectory() as folder:
         check_objects(old, python, Path(folder))
-        check_resuming(old, python, Path(folder))
+        for command in "pairwise", "nearest":
+            check_resuming(old, python, Path(folder), command)
 
 
 if __name__ == "__main__":

@@ -61,6 +61,11 @@ def samples() -> Iterator[Sample]:
         lambda: cd.learn.SetWhitener().fit(SETS),
         lambda model: model.transform(SETS),
     )
+    yield (
+        "neighbours",
+        lambda: cd.learn.NeighborsTransformer(2).fit(SETS),
+        lambda model: model.transform(SETS).toarray(),
+    )
     for name, pair in PAIRS.items():
         for solver in cd.solve, cd.max_angle, cd.min_angle:
             yield certificate_sample(f"{solver.__name__}-{name}.json", solver, pair)
