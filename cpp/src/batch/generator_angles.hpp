@@ -1,18 +1,11 @@
 // The angles from the generators of one cone to another, reduced to one number.
-//
-// With unit generators as the columns of G and H, let B = H'H and C = H'G. The projection of
-// generator i minimises y'By - 2c'y over y >= 0, where c is column i of C, and the least value is
-// minus cos² of its angle. Coordinate descent on many columns at once guesses their supports, and
-// an active-set method finishes each. Where Gram arithmetic is too coarse, the rows themselves
-// decide.
 #pragma once
 
-#include <optional>
 #include <vector>
 
 #include "conedist/conedist.hpp"
 #include "cones/polyhedral.hpp"
-#include "projection/gram_nnls.hpp"
+#include "solve/projector.hpp"
 
 namespace conedist::detail {
 
@@ -28,20 +21,12 @@ class GeneratorAngles {
                  Int q_step);
 
  private:
-  void start(const Polyhedral& p, const Polyhedral* q);
-  void scan(Int count, const double* products, Int p_step, Int q_step);
-  std::optional<double> gram_angle(Int column);
-  double weight_limit();
   [[nodiscard]] double reduced() const;
 
   Reduction reduction_;
-  const Polyhedral* p_ = nullptr;
-  const Polyhedral* q_ = nullptr;
-  std::optional<double> weight_limit_;
+  std::vector<const double*> rows_;
   std::vector<double> angles_;
-  Grid<double> products_, columns_;  // columns_ holds C', a generator of P a row
-  Grid<float> c_, guesses_;
-  GramNnls nnls_;
+  Projector projector_;
 };
 
 }  // namespace conedist::detail

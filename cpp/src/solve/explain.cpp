@@ -1,7 +1,3 @@
-// Weights come from the QR factorisation, since Gram arithmetic would square their condition
-// number; that only guesses their support. No projection starts from another's, so that where
-// several mixtures are equally good, the one chosen depends on neither the other generators of P
-// nor the threads.
 #include "solve/explain.hpp"
 
 #include <algorithm>
@@ -10,47 +6,31 @@
 #include <utility>
 #include <vector>
 
-#include "base/parallel.hpp"
 #include "conedist/error.hpp"
-#include "projection/gram_nnls.hpp"
+#include "solve/vectors.hpp"
 
 namespace conedist {
 namespace detail {
 namespace {
 
-/// The generators that the projection of a unit vector probably uses.
-Indices likely_support(const Vector& target, const Polyhedral& cone) {
-  if (!cone.has_gram()) return {};
-  const Grid<double>& gram = cone.gram<double>();
-  const Vector cosines =
-      resized(entrywise_product(dots(cone.doubles(), target), cone.scale()), gram.stride());
-  GramNnls solver;
-  solver.start(gram, cone.count());
-  return solver.solve(cosines.data()) ? solver.support() : Indices{};
+/// The angles from some rows to a cone. If it is polyhedral, `weights` gets those of its unit
+/// generators in each row's projection.
+void decompose(const Shape& cone, const double* rows, Int count, double* angles,
+               std::vector<double>& weights, const Workers& workers) {
+  WeightsOut out;
+  if (const auto* parts = cone.as<Polyhedral>()) {
+    weights.resize(count * parts->count());
+    out = {weights.data(), parts->count(), {}};
+    for (Int j = 0; j < parts->count(); ++j) out.generators.push_back({j, 1, 0});
+  }
+  angles_to(cone, {rows, nullptr, count}, angles, out, workers);
 }
-
-/// Returns the angle from a unit vector to the cone, and writes the weights of its projection.
-double decompose(const Vector& target, const Polyhedral& cone, double* weights) {
-  Nnls solver(cone.doubles(), &cone.scale());
-  solver.reset(likely_support(target, cone));
-  const double angle = nearest_in(solver, target).angle;
-  if (!solver.converged()) fail(ErrorCode::numerical, "a projection did not converge");
-  Vector::Map(weights, cone.count()) = solver.all_weights();
-  return angle;
-}
-
-/// A non-zero row of an array, whose length is 2^exponent * length.
-struct GivenRow {
-  std::size_t position;
-  double length;
-  int exponent;
-};
 
 std::vector<GivenRow> nonzero_rows(const double* rows, std::size_t count, std::size_t dim) {
   std::vector<GivenRow> found;
   for (std::size_t i = 0; i < count; ++i) {
     const SplitVector form = split_vector(rows + i * dim, static_cast<Int>(dim));
-    if (form.length > 0) found.push_back({i, form.length, form.exponent});
+    if (form.length > 0) found.push_back({static_cast<Int>(i), form.length, form.exponent});
   }
   return found;
 }
@@ -74,26 +54,18 @@ const Polyhedral& with_generators(const Cone& cone, const std::string& name) {
 
 Explanation mixtures_of(const Polyhedral& p, const Shape& q, const AngleResult& result,
                         const Options& options) {
-  const auto* parts = q.as<Polyhedral>();
-  const Int columns = parts != nullptr ? parts->count() : 0;
-  Explanation found{std::vector<double>(p.count()), std::vector<double>(p.count() * columns),
-                    std::vector<double>(p.count()), std::vector<double>(columns), result};
-  const auto poll = [&] {
-    if (options.poll) options.poll(0);
-  };
-  // One task for each generator, and a last one for the witnesses.
-  parallel_for(p.count() + 1, options.threads, poll, [&](Int i, int /*worker*/) {
-    if (i < p.count()) {
-      found.angles[i] = parts != nullptr
-                            ? decompose(p.generator(i), *parts, &found.weights[i * columns])
-                            : q.nearest(p.generator(i)).angle;
-      return;
-    }
-    decompose(Vector::Map(result.u.data(), p.dim()), p, found.u_weights.data());
-    if (parts != nullptr) {
-      decompose(Vector::Map(result.v.data(), p.dim()), *parts, found.v_weights.data());
-    }
-  });
+  const Workers workers{options.threads, [&] {
+                          if (options.poll) options.poll(0);
+                        }};
+  Explanation found{std::vector<double>(p.count()), {}, {}, {}, result};
+  decompose(q, p.doubles().data(), p.count(), found.angles.data(), found.weights, workers);
+  const std::size_t columns = found.weights.size() / p.count();
+  for (std::size_t at = 0; at < found.weights.size(); ++at) {
+    found.weights[at] *= p.scale()[static_cast<Int>(at / columns)];
+  }
+  double angle = 0;
+  decompose(p, result.u.data(), 1, &angle, found.u_weights, workers);
+  if (columns > 0) decompose(q, result.v.data(), 1, &angle, found.v_weights, workers);
   return found;
 }
 
