@@ -1,9 +1,6 @@
 """Why one cone is as far from another as it is, generator by generator."""
 
-from typing import NamedTuple
-
 import numpy as np
-from numpy.typing import NDArray
 
 from conedist import _core
 from conedist._cones.base import ConeLike
@@ -12,6 +9,7 @@ from conedist._cones.polyhedral import PolyhedralCone
 from conedist._input.alignment import Missing
 from conedist._input.arrays import Array
 from conedist._solve.explanation import Explanation
+from conedist._solve.lengths import Lengths, lengths_of, unit_lengths
 from conedist._solve.pair import solve
 from conedist._solve.settings import (
     KELLEY_MAX_ITER,
@@ -20,38 +18,13 @@ from conedist._solve.settings import (
     Method,
     settings_without_proof,
 )
-from conedist._system.errors import warn_at_caller
 from conedist._system.memory import SMALLER_CONES, explaining_memory, require_memory
 
 #: The weights, their shares, and four arrays of that size on the way to them.
 _BYTES_A_WEIGHT = 48
 
 
-class _Lengths(NamedTuple):
-    """Of the rows as they were given: 2^exponents * fractions, for those that are `nonzero`."""
-
-    nonzero: NDArray[np.bool_]
-    fractions: Array
-    exponents: NDArray[np.intc]
-
-
-def _unit_lengths(nonzero: NDArray[np.bool_]) -> _Lengths:
-    count = np.count_nonzero(nonzero)
-    return _Lengths(nonzero, np.ones(count), np.zeros(count, np.intc))
-
-
-def _lengths_of(cone: PolyhedralCone, name: str) -> _Lengths:
-    if cone._exponents is None:
-        warn_at_caller(
-            f"{name} was stored in format 1, which kept neither the lengths of its rows nor its"
-            f" zero rows, so the weights are for {name}.generators, at unit length"
-        )
-        return _unit_lengths(cone._nonzero)
-    fractions = np.linalg.norm(cone._prepared.definition(), axis=1)
-    return _Lengths(cone._nonzero, fractions, cone._exponents[cone._nonzero])
-
-
-def _as_given(unit: Array, targets: _Lengths, parts: _Lengths) -> tuple[Array, Array]:
+def _as_given(unit: Array, targets: Lengths, parts: Lengths) -> tuple[Array, Array]:
     """From weights between unit generators: those between the given rows, and their shares."""
     unit = unit.reshape(len(targets.fractions), len(parts.fractions))
     weights, shares = (np.zeros((len(targets.nonzero), len(parts.nonzero))) for _ in range(2))
@@ -66,8 +39,8 @@ def _as_given(unit: Array, targets: _Lengths, parts: _Lengths) -> tuple[Array, A
     return weights, shares
 
 
-def _of_witness(unit: Array, parts: _Lengths) -> tuple[Array, Array]:
-    weights, shares = _as_given(unit, _unit_lengths(np.ones(1, bool)), parts)
+def _of_witness(unit: Array, parts: Lengths) -> tuple[Array, Array]:
+    weights, shares = _as_given(unit, unit_lengths(np.ones(1, bool)), parts)
     return weights[0], shares[0]
 
 
@@ -138,13 +111,13 @@ def explain(
         found, unit, in_u, in_v = _core.mixtures(
             p._prepared, q._prepared, result.u, result.v, threads
         )
-        rows = _lengths_of(p, "P")
+        rows = lengths_of(p, "P")
         angles = np.full(len(rows.nonzero), np.nan)
         angles[rows.nonzero] = found
         u_weights, u_shares = _of_witness(in_u, rows)
         weights = shares = v_weights = v_shares = column_names = None
         if isinstance(q, PolyhedralCone):
-            parts, column_names = _lengths_of(q, "Q"), q._row_names
+            parts, column_names = lengths_of(q, "Q"), q._row_names
             weights, shares = _as_given(unit, rows, parts)
             v_weights, v_shares = _of_witness(in_v, parts)
     return Explanation(

@@ -1,4 +1,4 @@
-"""Projections, support functions, principal angles and distances of point sets."""
+"""Principal angles, and distances of point sets."""
 
 import math
 from typing import Any
@@ -7,72 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from conedist import _core
-from conedist._cones.base import Cone, ConeLike, aligned, moved, read_cone, side_of, vectors_of
-from conedist._cones.kinds import as_cone, as_subspace
+from conedist._cones.base import aligned, read_cone
+from conedist._cones.kinds import as_subspace
 from conedist._cones.subspace import Subspace
-from conedist._input.alignment import Missing, align
-from conedist._input.arrays import Array, finite, require_same_space
+from conedist._input.alignment import Missing
+from conedist._input.arrays import Array, finite
 from conedist._input.rows import rows_of
 from conedist._input.scalars import exponent
-
-
-def _with_vectors(Q: ConeLike, u: ArrayLike, missing: Missing) -> tuple[Cone, Array, Any]:
-    """The cone and the vectors in Q's order, and the index that brings results into that of `u`."""
-    original, given = as_cone(Q, "Q"), vectors_of(u, "u")
-    moves = align([side_of(original, "Q"), side_of(given, "u")], missing)
-    cone, vectors = moved(original, "Q", moves), moved(given, "u", moves)
-    require_same_space("Q", cone._shape, "u", vectors.values.shape)
-    order: Any = slice(None)
-    if vectors is not given:
-        positions, names = moves[given.coordinates]
-        order = [at for at in positions if at >= 0]
-        order += sorted(set(range(len(names))).difference(order))
-    return cone, finite(vectors.values, "u"), order
-
-
-def project(Q: ConeLike, u: ArrayLike, *, missing: Missing = "error") -> Array:
-    """The point of the cone Q that is nearest to a vector.
-
-    Args:
-        Q, missing: See `solve`.
-        u: A vector, or a 2-D array with one vector a row.
-
-    Returns:
-        The nearest point, or one for each row. Named coordinates come in the order of `u`.
-
-    Example:
-        >>> cd.project([[1, 0], [0, 1]], [3, -4]).round(4)
-        array([3., 0.])
-    """
-    cone, vectors, order = _with_vectors(Q, u, missing)
-    return cone._prepared.project(np.atleast_2d(vectors)).reshape(vectors.shape)[..., order]
-
-
-def support(Q: ConeLike, u: ArrayLike, *, missing: Missing = "error") -> tuple[Any, Array]:
-    """The largest inner product of `u` with a unit vector of Q, and a vector that attains it.
-
-    For a unit `u`, the value is the cosine of the angle from `u` to Q. The paper calls it F_Q(u).
-    The vector is a subgradient of F_Q at `u`; where there are several, it is one of them.
-
-    Args:
-        Q, u, missing: As for `project`.
-
-    Returns:
-        ``(value, vector)``, or for a 2-D `u` an array of values and one of vectors. Named
-        coordinates come in the order of `u`.
-
-    Raises:
-        ValueError: If `u` is more than π/2 from an `InequalityCone` with too many rays to list.
-
-    Example:
-        >>> value, vector = cd.support([[1, 0], [0, 1]], [0.6, -0.8])
-        >>> round(value, 4), vector.round(4)
-        (0.6, array([1., 0.]))
-    """
-    cone, vectors, order = _with_vectors(Q, u, missing)
-    values, subgradients = cone._prepared.support(np.atleast_2d(vectors))
-    subgradients = subgradients[:, order]
-    return (float(values[0]), subgradients[0]) if vectors.ndim == 1 else (values, subgradients)
 
 
 def principal_angles(
