@@ -23,7 +23,7 @@ double GeneratorAngles::between(const Polyhedral& p, const Polyhedral& q, const 
   for (Int i = 0; i < p.count(); ++i) rows_.push_back(p.row<double>(i));
   // A generator that is passed over keeps an angle that cannot win.
   angles_.assign(p.count(), reduction_ == Reduction::min ? kInfinity : 0);
-  const Int block = Projector::block_size(q);
+  const Int block = BatchProjector::block_size(q);
   for (Int first = 0; first < p.count(); first += block) {
     const double* known = products != nullptr ? products + first * p_step : nullptr;
     const Int count = std::min(block, p.count() - first);

@@ -26,7 +26,7 @@ class GeneratorAngles {
   Reduction reduction_;
   std::vector<const double*> rows_;
   std::vector<double> angles_;
-  Projector projector_;
+  BatchProjector projector_;
 };
 
 }  // namespace conedist::detail

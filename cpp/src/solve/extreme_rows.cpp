@@ -25,7 +25,7 @@ constexpr double kLeadingMargin = 1e-8;
 
 // These only tune.
 /// With more rays for each dimension, few are expected to be extreme.
-constexpr Int kCrowdedRays = 32;
+constexpr Int kRaysForEachDimension = 32;
 constexpr Int kLeadersAtOnce = 96;
 
 Indices all_numbers(Int count) {
@@ -104,7 +104,8 @@ Indices places_of(const Matrix& some, const Matrix& all) {
 /// For the unit rays of a pointed cone. Clarkson's method is quick where few rays are extreme. In
 /// many dimensions nearly all are, and one product shows that.
 Indices needed_rays(const Matrix& rays) {
-  if (rays.rows() <= kCrowdedRays * rays.cols()) return without_spares(rays, clear_leaders(rays));
+  if (rays.rows() <= kRaysForEachDimension * rays.cols())
+    return without_spares(rays, clear_leaders(rays));
   const std::optional<Matrix> extreme = extreme_rays(rays, rays.rows(), kSparedDistance);
   return extreme ? places_of(*extreme, rays) : all_numbers(rays.rows());
 }
@@ -175,9 +176,9 @@ Indices check_rows(const Polyhedral& cone, Indices& kept) {
     scale.push_back(cone.scale()[i]);
   }
   Indices outside;
-  Projector projector;
+  BatchProjector projector;
   projector.bind(*smaller, smaller->has_gram_at_once(), Wanted::weights);
-  const Int block = Projector::block_size(*smaller);
+  const Int block = BatchProjector::block_size(*smaller);
   const auto count = static_cast<Int>(others.size());
   for (Int first = 0; first < count; first += block) {
     const Targets targets{&rows[first], &scale[first], std::min(block, count - first)};

@@ -39,7 +39,7 @@ constexpr std::size_t kSmallSupport = 4;
 
 }  // namespace
 
-void Projector::bind(const Polyhedral& cone, bool with_gram, Wanted wanted) {
+void BatchProjector::bind(const Polyhedral& cone, bool with_gram, Wanted wanted) {
   cone_ = &cone;
   wanted_ = wanted;
   generators_.clear();
@@ -57,11 +57,11 @@ void Projector::bind(const Polyhedral& cone, bool with_gram, Wanted wanted) {
   if (in_blocks_) blocks_.bind(*gram_, cone.gram<float>(), count());
 }
 
-Int Projector::block_size(const Polyhedral& cone) {
+Int BatchProjector::block_size(const Polyhedral& cone) {
   return std::clamp<Int>(kEntriesAtOnce / std::max(cone.count(), cone.dim()), 1, kTargetsAtOnce);
 }
 
-Vector Projector::unit_target(Int target) const {
+Vector BatchProjector::unit_target(Int target) const {
   Vector unit = vector_of(targets_->rows[target], cone_->dim());
   for (double& entry : unit) entry *= targets_->scale[target];
   return unit;
@@ -69,8 +69,8 @@ Vector Projector::unit_target(Int target) const {
 
 /// out[i][j] = scale[i] <rows[i], unit generator j>, padded. A null scale is 1. The rows of the
 /// targets may have their products already.
-void Projector::unit_products(const double* const* rows, const double* scale, Int vectors,
-                              Grid<double>& out) {
+void BatchProjector::unit_products(const double* const* rows, const double* scale, Int vectors,
+                                   Grid<double>& out) {
   const Int q = count();
   out.reshape(vectors, q);
   Targets known = *targets_;
@@ -99,7 +99,7 @@ void Projector::unit_products(const double* const* rows, const double* scale, In
   }
 }
 
-void Projector::project(const Targets& targets, const Receiver& receive) {
+void BatchProjector::project(const Targets& targets, const Receiver& receive) {
   if (targets.count == 0) return;
   if (wanted_ == Wanted::least && best_ == 0.0) {
     passed_over_ += targets.count;
@@ -124,7 +124,7 @@ void Projector::project(const Targets& targets, const Receiver& receive) {
   project_in_rounds(order_.data() + (leads ? 1 : 0), targets.count - (leads ? 1 : 0));
 }
 
-void Projector::project_with_gram() {
+void BatchProjector::project_with_gram() {
   Int waiting[kLanes];
   Int vectors = 0;
   for (const Int target : order_) {
@@ -139,12 +139,12 @@ void Projector::project_with_gram() {
   if (vectors > 0) project_in_lanes(waiting, vectors);
 }
 
-void Projector::project_greedily(Int target) {
+void BatchProjector::project_greedily(Int target) {
   greedy_.start(cosines_[target]);
   if (run_greedy(true)) finish(target, greedy_);
 }
 
-void Projector::project_in_lanes(const Int* targets, Int vectors) {
+void BatchProjector::project_in_lanes(const Int* targets, Int vectors) {
   const double* cosines[kLanes] = {};
   for (Int lane = 0; lane < vectors; ++lane) cosines[lane] = cosines_[targets[lane]];
   blocks_.guess(cosines, vectors);
@@ -163,7 +163,7 @@ void Projector::project_in_lanes(const Int* targets, Int vectors) {
 // The best point of its span is within "drift" = sqrt(|M|) |s| of Hy. So a slope below minus the
 // drift is negative there too, and if all are, that point is the projection. It captures drift²
 // more than y does.
-void Projector::finish(Int target, SupportSolver& solver) {
+void BatchProjector::finish(Int target, SupportSolver& solver) {
   const Trial trial = solver.trial();
   if (trial.size == 0) {
     if (!settle_polar(target)) settle_by_factorisation(target);
@@ -214,7 +214,7 @@ void Projector::finish(Int target, SupportSolver& solver) {
 
 /// A vector that is clearly in the polar cone is nearest to a generator. That settles its angle
 /// unless it is near π.
-bool Projector::settle_polar(Int target) {
+bool BatchProjector::settle_polar(Int target) {
   found_.support.clear();
   found_.weights.clear();
   const double* c = cosines_[target];
@@ -228,8 +228,8 @@ bool Projector::settle_polar(Int target) {
 
 // The corrected seminormal equations, on the mixture in found_. The residual is updated and not
 // computed again, so that it ends orthogonal to the support relative to its own length.
-std::optional<Projector::Sides> Projector::correct(Int target, SupportSolver& solver,
-                                                   double* residual) {
+std::optional<BatchProjector::Sides> BatchProjector::correct(Int target, SupportSolver& solver,
+                                                             double* residual) {
   const Kernels& kernel = kernels();
   const Int n = cone_->dim();
   const auto size = static_cast<Int>(found_.support.size());
@@ -272,7 +272,7 @@ std::optional<Projector::Sides> Projector::correct(Int target, SupportSolver& so
   return Sides{sine > kNoResidual ? sine : 0, cosine};
 }
 
-bool Projector::level_slopes_vanish(const Trial& trial, double level, double sine) {
+bool BatchProjector::level_slopes_vanish(const Trial& trial, double level, double sine) {
   for (Int j = 0; j < trial.count; ++j) {
     if (trial.slopes[j] <= level) continue;
     const double product = kernels().f64.dot(generators_[j], residual_.data(), cone_->dim());
@@ -281,7 +281,7 @@ bool Projector::level_slopes_vanish(const Trial& trial, double level, double sin
   return true;
 }
 
-void Projector::settle(Int target, double angle) {
+void BatchProjector::settle(Int target, double angle) {
   found_.angle = angle;
   if (wanted_ == Wanted::direction && angle == 0) {
     found_.direction = unit_target(target);
@@ -299,7 +299,7 @@ void Projector::settle(Int target, double angle) {
 }
 
 /// An angle that is known stays, so that its bits do not depend on what else is wanted.
-void Projector::settle_by_factorisation(Int target, std::optional<double> angle) {
+void BatchProjector::settle_by_factorisation(Int target, std::optional<double> angle) {
   ++factorised_;
   Nnls solver(cone_->doubles(), &cone_->scale());
   if (found_.support.size() > kSmallSupport) solver.reset(found_.support);
@@ -312,7 +312,7 @@ void Projector::settle_by_factorisation(Int target, std::optional<double> angle)
   deliver(target);
 }
 
-void Projector::deliver(Int target) {
+void BatchProjector::deliver(Int target) {
   if (selective()) raise_bar(found_.angle);
   (*receive_)(target, found_);
 }

@@ -58,7 +58,7 @@ struct Projected {
 };
 
 /// A workspace for one thread. The bits of a result depend on its vector and the cone alone.
-class Projector {
+class BatchProjector {
  public:
   using Receiver = std::function<void(Int target, const Projected& found)>;
 

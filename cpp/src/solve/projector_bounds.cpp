@@ -29,7 +29,7 @@ constexpr double kPoorHeight = 0.05;
 }  // namespace
 
 /// The likely winners first: those whose nearest generator is nearest, or farthest.
-void Projector::order_targets() {
+void BatchProjector::order_targets() {
   order_.resize(targets_->count);
   std::iota(order_.begin(), order_.end(), 0);
   if (!selective()) return;
@@ -46,7 +46,7 @@ void Projector::order_targets() {
 
 // From π/2 on nothing is captured. The bar is then below every upper bound, and above the lower
 // bound of every vector that is not acute.
-void Projector::raise_bar(double angle) {
+void BatchProjector::raise_bar(double angle) {
   const bool least = wanted_ == Wanted::least;
   if (best_ && (least ? angle >= *best_ : angle <= *best_)) return;
   best_ = angle;
@@ -55,7 +55,7 @@ void Projector::raise_bar(double angle) {
 }
 
 /// For the greatest angle, the bound is that of the nearest generator alone: its cosine, squared.
-bool Projector::loses_at_once(Int target) {
+bool BatchProjector::loses_at_once(Int target) {
   if (!best_) return false;
   const double cosine = nearest_[target] - error_;
   const bool lost = wanted_ == Wanted::least ? *best_ == 0 : cosine > 0 && cosine * cosine > bar_;
@@ -64,7 +64,7 @@ bool Projector::loses_at_once(Int target) {
 }
 
 /// For the least angle, the trial must have the slopes of all generators.
-bool Projector::loses(const Trial& trial) {
+bool BatchProjector::loses(const Trial& trial) {
   if (!best_) return false;
   const bool lost =
       wanted_ == Wanted::greatest
@@ -75,7 +75,7 @@ bool Projector::loses(const Trial& trial) {
 }
 
 /// Returns false if it passes the vector over.
-bool Projector::run_greedy(bool all_generators) {
+bool BatchProjector::run_greedy(bool all_generators) {
   if (best_ && wanted_ == Wanted::greatest) {
     if (!greedy_.advance(kUnlimited, bar_ + kPastTheBar) && loses(greedy_.trial())) return false;
   } else if (best_ && all_generators && has_heights()) {
@@ -89,7 +89,7 @@ bool Projector::run_greedy(bool all_generators) {
 }
 
 /// Whether there is an axis that is acute to all generators, which the upper bound needs.
-bool Projector::has_heights() {
+bool BatchProjector::has_heights() {
   if (heights_.empty()) {
     const auto least = [&] { return *std::min_element(heights_.begin(), heights_.end()); };
     heights_along_sum();
@@ -103,7 +103,7 @@ bool Projector::has_heights() {
 }
 
 /// The axis is shortened by the rounding of its length.
-void Projector::heights_along(const Vector& axis) {
+void BatchProjector::heights_along(const Vector& axis) {
   const Int n = cone_->dim();
   checkpoint(count() * n);
   const double length = length_of(axis.data(), n);
@@ -118,7 +118,7 @@ void Projector::heights_along(const Vector& axis) {
 // With m the sum of the q generators, each <h, m> is a sum of q entries of the Gram matrix. So it
 // is off by at most q e, where e takes in the rounding of that sum. They add up to |m|², within q²
 // e.
-void Projector::heights_along_sum() {
+void BatchProjector::heights_along_sum() {
   const Int q = count();
   if (gram_ == nullptr) {
     heights_along(combination(cone_->doubles(), cone_->scale()));

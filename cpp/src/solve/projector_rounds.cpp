@@ -19,7 +19,7 @@ constexpr int kMostProjectorRounds = 40;
 
 }  // namespace
 
-void Projector::project_in_rounds(const Int* targets, Int vectors) {
+void BatchProjector::project_in_rounds(const Int* targets, Int vectors) {
   pending_.resize(vectors);
   for (Int i = 0; i < vectors; ++i) pending_[i] = {targets[i], {}, {}, {}};
   residuals_.reshape(vectors, cone_->dim());
@@ -39,7 +39,7 @@ void Projector::project_in_rounds(const Int* targets, Int vectors) {
 }
 
 /// The support, and then the steepest generators.
-void Projector::choose_working_set(const Pending& pending, double* slopes) {
+void BatchProjector::choose_working_set(const Pending& pending, double* slopes) {
   const auto size = static_cast<Int>(pending.support.size());
   const Int most = std::max(std::min(kNewGenerators, 2 * cone_->dim()), size);
   for (const Int j : pending.support) slopes[j] = 0;
@@ -62,7 +62,7 @@ void Projector::choose_working_set(const Pending& pending, double* slopes) {
   working_.insert(working_.begin(), pending.support.begin(), pending.support.end());
 }
 
-void Projector::bind_working_set(Int target) {
+void BatchProjector::bind_working_set(Int target) {
   const auto m = static_cast<Int>(working_.size());
   const double* scale = &cone_->scale()[0];
   starts_.clear();
@@ -82,7 +82,7 @@ void Projector::bind_working_set(Int target) {
 }
 
 /// One round. Returns whether the vector needs another, and then leaves its residual.
-bool Projector::improve(Pending& pending, double* slopes, bool last, double* residual) {
+bool BatchProjector::improve(Pending& pending, double* slopes, bool last, double* residual) {
   const Int target = pending.target;
   const auto seeds = static_cast<Int>(pending.support.size());
   if (loses_at_once(target) || loses({cosines_[target], slopes, count(), pending.support.data(),

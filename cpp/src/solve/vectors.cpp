@@ -106,7 +106,7 @@ class VectorBlock {
 
 struct VectorWorkspace {
   VectorBlock block;
-  Projector projector;  // bound if the cone is polyhedral
+  BatchProjector projector;  // bound if the cone is polyhedral
   Grid<double> products;
 };
 
@@ -116,7 +116,7 @@ void for_vector_blocks(const Shape& cone, const Vectors& vectors, Wanted wanted,
   const auto* polyhedral = cone.as<Polyhedral>();
   const Int dim = cone.dim();
   const Int most = polyhedral != nullptr
-                       ? Projector::block_size(*polyhedral)
+                       ? BatchProjector::block_size(*polyhedral)
                        : std::clamp<Int>(kVectorEntriesAtOnce / dim, 1, kVectorsAtOnce);
   const Int least = kWorkOfAThread / (dim * (polyhedral != nullptr ? polyhedral->count() : dim));
   const Int share = (vectors.count + workers.threads - 1) / workers.threads;

@@ -1,4 +1,4 @@
-"""Principal angles, and distances of point sets."""
+"""Projections, support functions, principal angles and distances of point sets."""
 
 import math
 from typing import Any
@@ -7,13 +7,59 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from conedist import _core
-from conedist._cones.base import aligned, read_cone
+from conedist._cones.base import ConeLike, aligned, read_cone
 from conedist._cones.kinds import as_subspace
 from conedist._cones.subspace import Subspace
 from conedist._input.alignment import Missing
 from conedist._input.arrays import Array, finite
 from conedist._input.rows import rows_of
 from conedist._input.scalars import exponent
+from conedist._solve.vectors import nearest_points, with_vectors
+
+
+def project(Q: ConeLike, u: ArrayLike, *, missing: Missing = "error") -> Array:
+    """The point of the cone Q that is nearest to a vector.
+
+    Args:
+        Q, missing: See `solve`.
+        u: A vector, or a 2-D array with one vector a row.
+
+    Returns:
+        The nearest point, or one for each row. Named coordinates come in the order of `u`.
+
+    Example:
+        >>> cd.project([[1, 0], [0, 1]], [3, -4]).round(4)
+        array([3., 0.])
+    """
+    cone, vectors, order = with_vectors(Q, u, "u", missing)
+    return nearest_points(cone, vectors, None).reshape(vectors.shape)[..., order]
+
+
+def support(Q: ConeLike, u: ArrayLike, *, missing: Missing = "error") -> tuple[Any, Array]:
+    """The largest inner product of `u` with a unit vector of Q, and a vector that attains it.
+
+    For a unit `u`, the value is the cosine of the angle from `u` to Q. The paper calls it F_Q(u).
+    The vector is a subgradient of F_Q at `u`; where there are several, it is one of them.
+
+    Args:
+        Q, u, missing: As for `project`.
+
+    Returns:
+        ``(value, vector)``, or for a 2-D `u` an array of values and one of vectors. Named
+        coordinates come in the order of `u`.
+
+    Raises:
+        ValueError: If `u` is more than π/2 from an `InequalityCone` with too many rays to list.
+
+    Example:
+        >>> value, vector = cd.support([[1, 0], [0, 1]], [0.6, -0.8])
+        >>> round(value, 4), vector.round(4)
+        (0.6, array([1., 0.]))
+    """
+    cone, vectors, order = with_vectors(Q, u, "u", missing)
+    values = np.empty(len(vectors) if vectors.ndim == 2 else 1)
+    subgradients = nearest_points(cone, vectors, values)[:, order]
+    return (float(values[0]), subgradients[0]) if vectors.ndim == 1 else (values, subgradients)
 
 
 def principal_angles(

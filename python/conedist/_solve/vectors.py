@@ -1,4 +1,4 @@
-"""Many vectors against one cone: their angles, their projections and the support function."""
+"""Many vectors against one cone: their angles, their weights and their nearest points."""
 
 from collections.abc import Iterator
 from typing import Any, Literal, overload
@@ -25,11 +25,13 @@ from conedist._system.memory import SMALLER_CONES, explaining_memory, require_me
 
 #: What the core cannot read or fill in place is copied in blocks of this many entries.
 _BLOCK_ENTRIES = 1 << 21
+#: With fewer multiplications in the product, counting the processors takes longer than the rest.
+_BRIEF_WORK = 1 << 14
 _NO_LAYOUT = np.empty((0, 3))
 _USE_OUT = "pass memory-mapped arrays as out="
 
 
-def _with_vectors(
+def with_vectors(
     Q: ConeLike, given: ArrayLike, name: str, missing: Missing
 ) -> tuple[Cone, NDArray[Any], Any]:
     """The cone, the vectors in Q's order, and the index that brings coordinates back to theirs."""
@@ -173,8 +175,11 @@ def angles_to(
     """
     if not isinstance(return_weights, (bool, np.bool_)):
         raise TypeError(f"return_weights must be True or False, but is {return_weights!r}")
-    threads = settings_without_proof(n_jobs).threads
-    cone, vectors, _ = _with_vectors(Q, X, "X", missing)
+    cone, vectors, _ = with_vectors(Q, X, "X", missing)
+    brief = vectors.ndim == 1 or vectors.size * cone._shape[0] < _BRIEF_WORK
+    threads = (
+        1 if brief and type(n_jobs) is int and n_jobs else settings_without_proof(n_jobs).threads
+    )
     shapes = [vectors.shape[:-1]]
     if return_weights and isinstance(cone, PolyhedralCone):
         shapes.append((*shapes[0], len(cone._nonzero)))
@@ -191,7 +196,7 @@ def angles_to(
     return (angles, outputs[1] if len(outputs) == 2 else None) if return_weights else angles
 
 
-def _nearest_points(cone: Cone, vectors: NDArray[Any], values: Array | None) -> Array:
+def nearest_points(cone: Cone, vectors: NDArray[Any], values: Array | None) -> Array:
     """The projections; or with `values` to fill, the nearest unit vectors."""
     rows = vectors if vectors.ndim == 2 else vectors[None]
     require_memory(8 * rows.size, "the result", SMALLER_CONES)
@@ -207,48 +212,3 @@ def _nearest_points(cone: Cone, vectors: NDArray[Any], values: Array | None) -> 
     except ValueError as error:
         raise _named(error, "u") from None
     return points
-
-
-def project(Q: ConeLike, u: ArrayLike, *, missing: Missing = "error") -> Array:
-    """The point of the cone Q that is nearest to a vector.
-
-    Args:
-        Q, missing: See `solve`.
-        u: A vector, or a 2-D array with one vector a row.
-
-    Returns:
-        The nearest point, or one for each row. Named coordinates come in the order of `u`.
-
-    Example:
-        >>> cd.project([[1, 0], [0, 1]], [3, -4]).round(4)
-        array([3., 0.])
-    """
-    cone, vectors, order = _with_vectors(Q, u, "u", missing)
-    return _nearest_points(cone, vectors, None).reshape(vectors.shape)[..., order]
-
-
-def support(Q: ConeLike, u: ArrayLike, *, missing: Missing = "error") -> tuple[Any, Array]:
-    """The largest inner product of `u` with a unit vector of Q, and a vector that attains it.
-
-    For a unit `u`, the value is the cosine of the angle from `u` to Q. The paper calls it F_Q(u).
-    The vector is a subgradient of F_Q at `u`; where there are several, it is one of them.
-
-    Args:
-        Q, u, missing: As for `project`.
-
-    Returns:
-        ``(value, vector)``, or for a 2-D `u` an array of values and one of vectors. Named
-        coordinates come in the order of `u`.
-
-    Raises:
-        ValueError: If `u` is more than π/2 from an `InequalityCone` with too many rays to list.
-
-    Example:
-        >>> value, vector = cd.support([[1, 0], [0, 1]], [0.6, -0.8])
-        >>> round(value, 4), vector.round(4)
-        (0.6, array([1., 0.]))
-    """
-    cone, vectors, order = _with_vectors(Q, u, "u", missing)
-    values = np.empty(len(vectors) if vectors.ndim == 2 else 1)
-    subgradients = _nearest_points(cone, vectors, values)[:, order]
-    return (float(values[0]), subgradients[0]) if vectors.ndim == 1 else (values, subgradients)
