@@ -1,9 +1,10 @@
 """What the estimators share: ragged input, labels and the stored format."""
 
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from sklearn import get_config  # type: ignore[import-untyped]
 from sklearn.base import BaseEstimator, TransformerMixin  # type: ignore[import-untyped]
 from sklearn.utils.validation import check_is_fitted, column_or_1d  # type: ignore[import-untyped]
 
@@ -12,16 +13,18 @@ from conedist._input.alignment import Missing, Side
 from conedist._input.names import Names
 from conedist._system.formats import require_known_format
 
-#: The version of a pickled estimator's state, a dict of this number and the attributes. Version 2
-#: added `missing`, `feature_names_in_` and the classifier's `reduce`.
-PICKLE_FORMAT = 2
-
 _OUTPUTS = ["default", "pandas", "polars"]
 _Transformer = TypeVar("_Transformer", bound="SetTransformer")
 
 
 class SetEstimator(BaseEstimator):  # type: ignore[misc]
     """An estimator whose X is a sequence of 2-D arrays or cones, or a 3-D array."""
+
+    #: The version of the pickled state, a dict of this number and the attributes. Version 2 added
+    #: `missing`, `feature_names_in_` and the classifier's `reduce`.
+    _FORMAT: ClassVar[int] = 2
+    #: The parameters that a state of an earlier version lacks.
+    _ADDED: ClassVar[dict[str, Any]] = {"missing": "error"}
 
     missing: Missing
     n_features_in_: int
@@ -64,12 +67,12 @@ class SetEstimator(BaseEstimator):  # type: ignore[misc]
         return tags
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"format": PICKLE_FORMAT, **super().__getstate__()}
+        return {"format": self._FORMAT, **super().__getstate__()}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        require_known_format(state, type(self).__name__, PICKLE_FORMAT)
+        require_known_format(state, type(self).__name__, self._FORMAT)
         attributes = {key: state[key] for key in state if key != "format"}
-        super().__setstate__({"missing": "error", **attributes})
+        super().__setstate__({**self._ADDED, **attributes})
 
 
 class SetTransformer(TransformerMixin, SetEstimator):  # type: ignore[misc]
@@ -82,9 +85,10 @@ class SetTransformer(TransformerMixin, SetEstimator):  # type: ignore[misc]
         """Take scikit-learn's choice of output, as a pipeline hands it on, and return self.
 
         Args:
-            transform: With "pandas" or "polars", `SetWhitener` makes a data frame of each set, and
-                with "default" an array. The graph of `NeighborsTransformer` stays sparse, since
-                an entry that it lacks is not a distance of zero. None changes nothing.
+            transform: With "pandas" or "polars", `SetWhitener` and `SetReducer` make a data frame
+                of each set, and with "default" an array. The graph of `NeighborsTransformer` stays
+                sparse, since an entry that it lacks is not a distance of zero. None changes
+                nothing.
 
         Example:
             >>> whitener = cd.learn.SetWhitener().set_output(transform="pandas")
@@ -96,6 +100,12 @@ class SetTransformer(TransformerMixin, SetEstimator):  # type: ignore[misc]
                 raise ValueError(f"transform must be one of {_OUTPUTS}, but is {transform!r}")
             self._sklearn_output_config = {"transform": transform}  # `clone` copies this name.
         return self
+
+    def _frame_library(self) -> str | None:
+        """The one that `set_output`, or else scikit-learn's configuration, asks for."""
+        chosen = getattr(self, "_sklearn_output_config", {})
+        library = chosen.get("transform", get_config()["transform_output"])
+        return str(library) if library in ("pandas", "polars") else None
 
 
 def _is_missing(label: Any) -> bool:
