@@ -1,7 +1,7 @@
 """The matrix of mean generator angles on one thread, against the floor.
 
 The floor is NumPy's float64 F @ F.T on all the rows. The matrix starts from the raw arrays, so its
-time includes preparing the cones. Its entries are checked against SciPy on a sample of the pairs.
+processor time includes preparing the cones. A sample of its entries is checked against SciPy.
 """
 
 from functools import partial
@@ -17,6 +17,7 @@ import workloads
 from baselines import unit_rows
 from common import Array
 from speed_matrices import floor_of
+from vectors import least_seconds
 
 NAMES = (*workloads.IMAGE_SETS, "sentences", "documents", "signatures", "friction")
 CHECKED_PAIRS = 5
@@ -33,7 +34,7 @@ def scipy_mean_angle(P: Array, Q: Array) -> float:
 
 def measure(sets: list[Array], rounds: int) -> list[str]:
     compute = partial(cd.pairwise_generator_angles, sets, n_jobs=1)
-    best = common.best_of({"floor": floor_of(sets), "matrix": compute}, rounds, 3)
+    best = least_seconds({"floor": floor_of(sets), "matrix": compute}, rounds)
     matrix = compute()
     pairs = list(permutations(range(len(sets)), 2))
     error = max(
@@ -47,7 +48,7 @@ def measure(sets: list[Array], rounds: int) -> list[str]:
 
 def main() -> None:
     parser = common.parser(__doc__)
-    parser.add_argument("--rounds", type=common.positive, default=5, help="at most (default: 5)")
+    parser.add_argument("--rounds", type=common.positive, default=5, help="default: 5")
     args = parser.parse_args()
     print(common.machine(), end="\n\n", flush=True)
     rows = []
