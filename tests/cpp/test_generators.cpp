@@ -64,8 +64,9 @@ TEST(generators, the_bounds_allow_for_errors_in_the_inner_products) {
   SkewedTrial shorter(-kError);
   const double least = detail::least_captured(longer.trial(), kError);
   const double most = detail::most_captured(shorter.trial(), shorter.heights, kError);
-  CHECK(least <= SkewedTrial::kCaptured && least > SkewedTrial::kCaptured - 2 * kError);
-  CHECK(most >= SkewedTrial::kCaptured && most < SkewedTrial::kCaptured + 4 * kError);
+  // These multiples follow from the two formulas, to first order.
+  CHECK_NEAR(least, SkewedTrial::kCaptured - kError, kError / 100);
+  CHECK_NEAR(most, SkewedTrial::kCaptured + 4.75 * kError, kError / 100);
   CHECK(detail::least_captured(longer.trial(), 0) > SkewedTrial::kCaptured);
   CHECK(detail::most_captured(shorter.trial(), shorter.heights, 0) < SkewedTrial::kCaptured);
 

@@ -14,6 +14,12 @@ constexpr double kPivotDamping = 0.01;
 
 using PackBits = VectorOf<std::int64_t, kStep>::type;
 
+template <class V>
+PackBits bits_of(V value) {
+  return reinterpret_cast<PackBits>(value);
+}
+inline Pack<double> with_bits(PackBits bits) { return reinterpret_cast<Pack<double>>(bits); }
+
 /// Finds the generator whose entry would gain most, which is slope² / pivot. The gain is only
 /// rough, so its last bits can hold the generator's number, and the reciprocal is one subtraction.
 class BestGain {
@@ -26,16 +32,16 @@ class BestGain {
   /// Takes the vectors of a row in their order.
   [[gnu::always_inline]] void consider(Pack<double> slope, Pack<double> pivot) {
     constexpr std::int64_t kReciprocal = 0x7FDE'6000'0000'0000;
-    const auto inverse = (Pack<double>)(kReciprocal - (PackBits)(pivot + kPivotDamping));
-    const PackBits gain = ((PackBits)(slope * slope * inverse) & ~kNumberMask) | numbers_;
-    const auto eligible = (PackBits)((slope > least_slope_) & (pivot > least_pivot_));
-    best_ = larger((Pack<double>)(gain & eligible), best_);
+    const auto inverse = with_bits(kReciprocal - bits_of(pivot + kPivotDamping));
+    const PackBits gain = (bits_of(slope * slope * inverse) & ~kNumberMask) | numbers_;
+    const auto eligible = bits_of((slope > least_slope_) & (pivot > least_pivot_));
+    best_ = larger(with_bits(gain & eligible), best_);
     numbers_ -= kStep;
   }
 
   [[nodiscard]] Int generator() const {
     std::int64_t top = 0;
-    for (Int t = 0; t < kStep; ++t) top = larger<std::int64_t>(((PackBits)best_)[t], top);
+    for (Int t = 0; t < kStep; ++t) top = larger<std::int64_t>(bits_of(best_)[t], top);
     return top > 0 ? kNumberMask - (top & kNumberMask) : -1;
   }
 

@@ -59,9 +59,9 @@ Indices without_spares(const Matrix& rows, const std::vector<bool>& sure) {
   return kept;
 }
 
-// Let the rays have positive heights h along an axis a. For ray g, let t be the largest <g, f> /
-// h(f) over the other rays f. Then w = g - ta is not acute to any of them, so g is at least <w, g>
-// / |w| = (1 - t h(g)) / |w| from their cone. Here t is taken to be at least 0, and |w| <= 1 + t.
+// Let the rays have positive heights h along an axis a. For a ray g, let t >= 0 be such that
+// <g, f> <= t h(f) for every other ray f. Then w = g - ta is acute to none of them. So the distance
+// from g to their cone is at least <w, g> / |w|, which is at least (1 - t h(g)) / (1 + t).
 std::vector<bool> clear_leaders(const Matrix& rays) {
   const Int count = rays.rows();
   std::vector<bool> leads(count);
@@ -142,6 +142,8 @@ Indices needed_for_space(const Matrix& rows) {
 
 Indices likely_rows(const Polyhedral& cone) {
   const Matrix generators = cone.generators();
+  const double depth = depth_along(generators, sum_of_rows(generators).normalized());
+  if (depth > kLeadingMargin) return needed_rays(generators);
   const Matrix lines = frame_of(generators).lines;
   if (lines.rows() == 0) return needed_rays(generators);
   const Matrix rest = without_span(generators, lines);
@@ -201,8 +203,10 @@ Indices check_rows(const Polyhedral& cone, Indices& kept) {
 
 Indices extreme_rows(const Polyhedral& cone) {
   Indices kept = likely_rows(cone);
-  const Indices outside = check_rows(cone, kept);
-  kept.insert(kept.end(), outside.begin(), outside.end());
+  // Near a line, one more generator can change a decision of rank, so the check is repeated.
+  for (Indices outside; !(outside = check_rows(cone, kept)).empty();) {
+    kept.insert(kept.end(), outside.begin(), outside.end());
+  }
   std::sort(kept.begin(), kept.end());
   return kept;
 }

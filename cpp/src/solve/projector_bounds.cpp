@@ -115,9 +115,9 @@ void BatchProjector::heights_along(const Vector& axis) {
   heights_error_ = error_;
 }
 
-// With m the sum of the q generators, each <h, m> is a sum of q entries of the Gram matrix. So it
-// is off by at most q e, where e takes in the rounding of that sum. They add up to |m|², within q²
-// e.
+// Let m be the sum of the q generators. Each <h, m> is a sum of q entries of the Gram matrix, and
+// so is off by at most qe, where e takes in the rounding of that sum. Together they make |m|²,
+// to within q²e.
 void BatchProjector::heights_along_sum() {
   const Int q = count();
   if (gram_ == nullptr) {
