@@ -21,6 +21,7 @@ constexpr double kBlockOverlap = 2.5;
 constexpr Int kBlockSample = 8;
 /// More passes cost about as much as the rounds that they save.
 constexpr int kGuessPasses = 6;
+constexpr Int kRowsGathered = 4;
 constexpr int kBlockRounds = 8;
 constexpr double kBlockSlope = 16 * kEpsilon;
 
@@ -88,15 +89,25 @@ bool BlockNnls::solve_on_support() {
   const Int size = size_;
   const Int* support = support_.data();
   const Int width = round_up(size + 1, kBlock);
-  factor_.reshape(size, width);
-  for (Int k = 0; k < size; ++k) {
-    const double* from = (*gram_)[support[k]];
-    double* to = factor_[k];
-    std::fill_n(to + k / kBlock * kBlock, kBlock, 0.0);
-    std::fill_n(to + width - kBlock, kBlock, 0.0);
+  factor_.reshape(round_up(size, kRowsGathered), width);
+  // Several rows share the load of each index. Rows past the last repeat it, and are not used.
+  for (Int first = 0; first < size; first += kRowsGathered) {
+    const double* from[kRowsGathered];
+    double* to[kRowsGathered];
 #pragma GCC unroll 4
-    for (Int l = k; l < size; ++l) to[l] = from[support[l]];
-    to[size] = cosines_[support[k]];
+    for (Int t = 0; t < kRowsGathered; ++t) {
+      const Int j = support[std::min(first + t, size - 1)];
+      from[t] = (*gram_)[j];
+      to[t] = factor_[first + t];
+      std::fill_n(to[t] + first / kBlock * kBlock, kBlock, 0.0);
+      std::fill_n(to[t] + width - kBlock, kBlock, 0.0);
+      to[t][size] = cosines_[j];
+    }
+    for (Int l = first; l < size; ++l) {
+      const Int j = support[l];
+#pragma GCC unroll 4
+      for (Int t = 0; t < kRowsGathered; ++t) to[t][l] = from[t][j];
+    }
   }
   if (factorise(factor_, size, width) < size) return false;
   for (Int k = 0; k < size; ++k) {

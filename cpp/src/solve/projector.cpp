@@ -92,6 +92,8 @@ void BatchProjector::unit_products(const double* const* rows, const double* scal
     double* to = out[i];
     if (from == to) {
       for (Int j = 0; j < q; ++j) to[j] *= factor * lengths[j];
+    } else if (known.generator_step == 1) {
+      for (Int j = 0; j < q; ++j) to[j] = from[j] * (factor * lengths[j]);
     } else {
       for (Int j = 0; j < q; ++j) to[j] = from[j * known.generator_step] * (factor * lengths[j]);
     }
@@ -184,20 +186,27 @@ void BatchProjector::finish(Int target, SupportSolver& solver) {
   std::fill(trial.slopes + trial.count, trial.slopes + round_up(trial.count, kBlock), -1.0);
   const double norm = solver.inverse_norm();
   const double misfit = std::sqrt(squares) + kSlopeRounding * reach;
+  const bool sound = norm < kLargestInverseNorm;
+  const bool angle_only = wanted_ != Wanted::weights && wanted_ != Wanted::direction;
+  // The support spans the space, and its true weights are positive too.
+  const bool inside = sound && trial.size == cone_->dim() && lightest > norm * misfit;
+  if (inside && angle_only) {
+    settle(target, 0);
+    return;
+  }
   const double drift = std::sqrt(norm) * misfit;
   const double level = -(drift + error_ * reach);
-  const bool sound = norm < kLargestInverseNorm;
   const bool clear = kernels().first_largest(trial.slopes, trial.count, level) < 0;
 
   std::optional<double> angle;
   const double least = kLeastGramSide * reach * reach;
-  if (sound && trial.size == cone_->dim() && lightest > norm * misfit) {
-    angle = 0;  // the support spans the space, and its true weights are positive too
+  if (inside) {
+    angle = 0;
   } else if (sound && clear && drift * drift < kEpsilon * reach * reach &&
              std::min(captured, 1 - captured) > least * least) {
     angle = captured < 0.5 ? std::acos(std::sqrt(captured)) : std::asin(std::sqrt(1 - captured));
   }
-  if (angle && wanted_ != Wanted::weights && wanted_ != Wanted::direction) {
+  if (angle && angle_only) {
     settle(target, *angle);
     return;
   }
