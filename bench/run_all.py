@@ -13,6 +13,8 @@ SCRIPTS = (
     "build_data",
     "speed",
     "generator_angles",
+    "vectors",
+    "reduced_sets",
     "large_jobs",
     "hard_workloads",
     "overcomplete",

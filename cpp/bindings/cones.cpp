@@ -55,18 +55,9 @@ void bind_cones(py::module_& module) {
            [](const Cone& cone) { return released([&] { return cone.shape().condition(); }); })
       .def("conversion_error",
            [](const Cone& cone) { return released([&] { return conversion_error(cone); }); })
-      .def("project",
-           [](const Cone& cone, const Array& vectors) {
-             return map_rows(cone, vectors,
-                             [&](const double* u, double* to, Int) { cone.project(u, to); });
-           })
-      .def("support", [](const Cone& cone, const Array& vectors) {
-        Array values(to_matrix(vectors).rows());
-        double* value = values.mutable_data();
-        return py::make_tuple(values,
-                              map_rows(cone, vectors, [&](const double* u, double* to, Int i) {
-                                value[i] = cone.support(u, to);
-                              }));
+      .def("project", [](const Cone& cone, const Array& vectors) {
+        return map_rows(cone, vectors,
+                        [&](const double* u, double* to, Int) { cone.project(u, to); });
       });
   module.attr("ZERO_ROW") = detail::ConeRecord::kZeroRow;
   module.def("inequalities", [](const Array& normals_array, const Array& equalities_array) {

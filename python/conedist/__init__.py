@@ -33,6 +33,7 @@ from conedist._solve.extreme import max_angle, min_angle
 from conedist._solve.geometry import principal_angles, project, set_distance, support
 from conedist._solve.pair import dis_r, solve, theta, theta_hat
 from conedist._solve.result import AngleResult, UncertifiedWarning
+from conedist._solve.vectors import angles_to
 from conedist._system.kernels import set_vector_kernel, vector_kernel, vector_kernels
 
 __all__ = [
@@ -50,6 +51,7 @@ __all__ = [
     "Subspace",
     "UncertifiedWarning",
     "__version__",
+    "angles_to",
     "check",
     "cones_within",
     "dis_r",

@@ -7,6 +7,8 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "kernels/greedy.hpp"
+
 namespace conedist::detail {
 
 using Int = std::ptrdiff_t;
@@ -159,6 +161,7 @@ struct Kernels {
   /// M. The order is a multiple of 4, and `room` is for 3 kGroup floats a row.
   void (*dual_lengths)(const float* matrix, const float* steps, Int order, const float* floor,
                        Int columns, int passes, float* room, double* squares);
+  GreedyKernels greedy;
 };
 
 const Kernels& kernels();

@@ -1,5 +1,6 @@
 // One table of kernels. The build compiles this file once for each instruction set, with that
 // set's flags and with CONEDIST_ISA as its name.
+#include "kernels/greedy_loops.hpp"
 #include "kernels/pivot_loops.hpp"
 #include "kernels/quotient_loops.hpp"
 #include "kernels/sketch_loops.hpp"
@@ -30,6 +31,7 @@ const Kernels kTable = {CONEDIST_NAME(CONEDIST_ISA),
                         lower_quotient,
                         quotient_slopes,
                         integer_products,
-                        dual_lengths};
+                        dual_lengths,
+kGreedy};
 
 }  // namespace conedist::detail::CONEDIST_ISA

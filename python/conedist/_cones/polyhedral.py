@@ -228,6 +228,27 @@ class PolyhedralCone(Convertible):
         names = self._row_names
         return None if names is None else tuple(compress(names, self._nonzero))
 
+    def extreme_rays(self) -> NDArray[np.intp]:
+        """The indices of a least set of rows that generates the cone, in ascending order.
+
+        They number the rows as they were given, the zero rows included. Of several rows on one
+        extreme ray, the first is named. Every row that is left out is within 1e-12 radians of the
+        cone of those that are named. That holds for integers and fractions too, so rows that close
+        are not told apart. A mixture that was rounded to float32 is mostly farther out, and stays.
+
+        A cone that holds a line has no extreme rays. It gets a set that generates it, and of which
+        no row can be spared. For d dimensions of lines, that set has from d + 1 to 2d rows within
+        them, and another choice of those may be smaller.
+
+        Example:
+            >>> cd.PolyhedralCone([[1, 0], [1, 1], [0, 0], [0, 1], [2, 0]]).extreme_rays().tolist()
+            [0, 3]
+            >>> cd.PolyhedralCone([[1, 0], [1, 1], [0, 1], [-1, 0]]).extreme_rays().tolist()
+            [0, 1, 3]
+        """
+        with explaining_memory("finding the extreme rays", SMALLER_CONES):
+            return np.flatnonzero(self._nonzero)[_core.extreme_rows(self._prepared)]
+
     def dual(self) -> InequalityCone:
         """The dual cone: the vectors that are within a right angle of every vector of this one.
 

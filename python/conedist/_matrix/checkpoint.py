@@ -12,10 +12,10 @@ import numpy as np
 from conedist._input.arrays import Array
 from conedist._jobs.checkpoint import PLANES, Checkpoint
 from conedist._jobs.job import Job
-from conedist._jobs.mapped import reserve
 from conedist._matrix.store import Store, stored_shape
 from conedist._system.atomic import sync
 from conedist._system.errors import FileError
+from conedist._system.mapped import reserve
 from conedist._system.memory import require_address_space
 
 _HEADER_BYTES = 128

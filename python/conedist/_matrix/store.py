@@ -10,7 +10,7 @@ import numpy as np
 from conedist._cones.collection import Collection
 from conedist._input.arrays import Array, require_output
 from conedist._jobs.job import Job, TileResult
-from conedist._jobs.mapped import overlap, reserve_mapped
+from conedist._system.mapped import overlap, reserve_mapped
 from conedist._system.memory import explaining_memory, require_memory, size_text
 
 

@@ -7,28 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from conedist import _core
-from conedist._cones.base import Cone, ConeLike, aligned, moved, read_cone, side_of, vectors_of
-from conedist._cones.kinds import as_cone, as_subspace
+from conedist._cones.base import ConeLike, aligned, read_cone
+from conedist._cones.kinds import as_subspace
 from conedist._cones.subspace import Subspace
-from conedist._input.alignment import Missing, align
-from conedist._input.arrays import Array, finite, require_same_space
+from conedist._input.alignment import Missing
+from conedist._input.arrays import Array, finite
 from conedist._input.no_data import warn_of_no_data
 from conedist._input.rows import rows_of
 from conedist._input.scalars import exponent
-
-
-def _with_vectors(Q: ConeLike, u: ArrayLike, missing: Missing) -> tuple[Cone, Array, Any]:
-    """The cone and the vectors in Q's order, and the index that brings results into that of `u`."""
-    original, given = as_cone(Q, "Q"), vectors_of(u, "u")
-    moves = align([side_of(original, "Q"), side_of(given, "u")], missing)
-    cone, vectors = moved(original, "Q", moves), moved(given, "u", moves)
-    require_same_space("Q", cone._shape, "u", vectors.values.shape)
-    order: Any = slice(None)
-    if vectors is not given:
-        positions, names = moves[given.coordinates]
-        order = [at for at in positions if at >= 0]
-        order += sorted(set(range(len(names))).difference(order))
-    return cone, finite(vectors.values, "u"), order
+from conedist._solve.vectors import nearest_points, with_vectors
 
 
 def project(Q: ConeLike, u: ArrayLike, *, missing: Missing = "error") -> Array:
@@ -45,8 +32,8 @@ def project(Q: ConeLike, u: ArrayLike, *, missing: Missing = "error") -> Array:
         >>> cd.project([[1, 0], [0, 1]], [3, -4]).round(4)
         array([3., 0.])
     """
-    cone, vectors, order = _with_vectors(Q, u, missing)
-    return cone._prepared.project(np.atleast_2d(vectors)).reshape(vectors.shape)[..., order]
+    cone, vectors, order = with_vectors(Q, u, "u", missing)
+    return nearest_points(cone, vectors, None).reshape(vectors.shape)[..., order]
 
 
 def support(Q: ConeLike, u: ArrayLike, *, missing: Missing = "error") -> tuple[Any, Array]:
@@ -70,9 +57,9 @@ def support(Q: ConeLike, u: ArrayLike, *, missing: Missing = "error") -> tuple[A
         >>> round(value, 4), vector.round(4)
         (0.6, array([1., 0.]))
     """
-    cone, vectors, order = _with_vectors(Q, u, missing)
-    values, subgradients = cone._prepared.support(np.atleast_2d(vectors))
-    subgradients = subgradients[:, order]
+    cone, vectors, order = with_vectors(Q, u, "u", missing)
+    values = np.empty(len(vectors) if vectors.ndim == 2 else 1)
+    subgradients = nearest_points(cone, vectors, values)[:, order]
     return (float(values[0]), subgradients[0]) if vectors.ndim == 1 else (values, subgradients)
 
 

@@ -52,7 +52,8 @@ class AngleResult:
             - "iteration_limit": a Kelley method took `kelley_max_iter` steps. Allow more.
             - "budget": the fixed work of "auto" is spent. Try "global".
             - "time_limit": the time ran out. Allow more.
-            - "size_limit": the cones are too large for the proof, or to convert. Use fewer rows.
+            - "size_limit": the cones are too large for the proof, or to convert. Use fewer rows,
+              as from `conedist.learn.SetReducer`.
             - "numerical": rounding keeps the gap open. Use a larger `tol`.
         u: A unit vector of P. For `solve`, it is the farthest from Q that was found.
         v: A unit vector of Q. For `solve`, it is the nearest to `u`. These two are the witnesses.
@@ -143,6 +144,7 @@ class Unproved:
         warn_at_caller(
             f"{self.count} of {self.total} values are not proved to within"
             f" tol={self.tol:g}; the widest gap is {self.widest:.3g} rad. To prove them, {harder}"
-            f" or raise tol; to see the brackets, use {bounds_from}",
+            f" or raise tol; to see the brackets, use {bounds_from}. Sets of hundreds of rows"
+            " are far quicker after conedist.learn.SetReducer",
             UncertifiedWarning,
         )

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import conedist as cd
-from conedist._jobs.mapped import reserve
 from conedist._system import cgroups, memory
+from conedist._system.mapped import reserve
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limits")
 RAYS = np.broadcast_to(1.0, (10_000, 1, 2))
