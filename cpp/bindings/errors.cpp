@@ -11,6 +11,7 @@ py::object error_class(ErrorCode code) {
   const auto own = [](const char* name) {
     return py::module_::import("conedist._core").attr(name);
   };
+  if (code == ErrorCode::not_finite) return own("NotFinite");
   if (code == ErrorCode::only_origin) return own("OnlyOrigin");
   if (code == ErrorCode::damaged_file || code == ErrorCode::newer_file) return own("BadIndexFile");
   PyObject* plain = code == ErrorCode::missing_key  ? PyExc_KeyError
@@ -35,7 +36,7 @@ void translate_error(std::exception_ptr thrown) {
 }  // namespace
 
 void bind_errors(py::module_& module) {
-  for (const std::string name : {"OnlyOrigin", "BadIndexFile"}) {
+  for (const std::string name : {"NotFinite", "OnlyOrigin", "BadIndexFile"}) {
     module.attr(name.c_str()) = py::reinterpret_steal<py::object>(
         PyErr_NewException(("conedist._core." + name).c_str(), PyExc_ValueError, nullptr));
   }

@@ -8,7 +8,8 @@
 namespace conedist {
 
 enum class ErrorCode : std::uint8_t {
-  invalid_argument = 1,  ///< std::invalid_argument, as are the next five
+  invalid_argument = 1,  ///< std::invalid_argument, as are the next six
+  not_finite,            ///< an entry is NaN or infinite
   only_origin,           ///< the cone would be {0}, which has no direction
   bad_key,               ///< a key is present already, is given twice, or is of the wrong kind
   missing_key,           ///< a key is not in the index

@@ -110,4 +110,52 @@ constexpr double kCutStiffness = 10;
 /// joining two angles into Dis_r, are good to a few epsilon.
 constexpr double kValueError = 1e-9;
 
+// Many vectors against one cone. The "reach" of weights y is 1 + |y|_1.
+
+/// A correction leaves about epsilon times the norm of the inverse of the error that it finds. Past
+/// this norm it is not sure to converge, nor the support to be independent.
+constexpr double kLargestInverseNorm = 1e11;
+/// A residual of a unit vector that is no longer than this is rounding.
+constexpr double kNoResidual = 4 * kEpsilon;
+/// So is a slope of no more than this, times the length of the residual.
+constexpr double kNoSlope = 16 * kEpsilon;
+/// A slope in Gram arithmetic carries about this much rounding, times the reach.
+constexpr double kSlopeRounding = 8 * kEpsilon;
+/// Gram arithmetic gives cos² to about epsilon reach², and so the angle to half of that over its
+/// sine and cosine. That is 1e-13 while both are at least this, times reach².
+constexpr double kLeastGramSide = 2e-3;
+/// The corrections end with one that moves the projection by no more than this.
+constexpr double kSettledShift = 1e-13;
+/// Rounding moves a combination by epsilon times its weights. Those of a projection may sum to this
+/// many times its length; beyond that it is taken from an orthonormal basis.
+constexpr double kMostCancellation = 200;
+/// A corrected weight below the first is rounding, and becomes 0. One below the second is wrong.
+constexpr double kRoundedWeight = 4 * kEpsilon;
+constexpr double kNegativeWeight = -32 * kEpsilon;
+/// An angle is computed to 1e-12, and cos² moves no faster than the angle. So a vector that loses
+/// by more than this would have lost had it been solved, too.
+constexpr double kWinningMargin = 1e-11;
+/// A vector whose squared length is within this factor of 1 is used as it is. No product of it
+/// overflows, and those that underflow are below 1e-200 of its length.
+constexpr double kPlainSquare = 1e200;
+/// The coordinates in a subspace give cos² to a few epsilon, and so the angle to 1e-14 while sin²
+/// is at least this.
+constexpr double kLeastSubspaceSquare = 1e-3;
+/// The least diagonal entry of the factor, which is a generator's distance from the span of those
+/// before it. The norm of the inverse is not computed. Entries this large keep it far below the
+/// second number, unless several generators in a chain nearly cancel.
+constexpr double kBlockHeight = 0.03;
+constexpr double kBlockInverseNorm = 1e8;
+
+// Extreme rows.
+
+/// Every generator that is left out is within this angle of the cone of those that are kept.
+constexpr double kExtremeRowTolerance = 1e-12;
+/// A generator this near to the cone of the others is dropped. The last check allows more, since it
+/// may rest on one that is dropped later.
+constexpr double kSparedDistance = kExtremeRowTolerance / 4;
+/// See clear_leaders. A ray that leads by this much is at least half as far from the cone of the
+/// others, which is far beyond both the tolerance and the rounding of a product.
+constexpr double kLeadingMargin = 1e-8;
+
 }  // namespace conedist::detail

@@ -496,4 +496,59 @@ constexpr Int kScannedTogether = 8;
 constexpr Int kQueriesAThread = 16;
 constexpr Int kPairsABlock = 1 << 20;
 
+// Many vectors against one cone.
+
+constexpr int kMostCorrections = 3;
+constexpr Int kTargetsAtOnce = 96;
+constexpr Int kEntriesAtOnce = 1 << 19;
+/// The `cross` kernel rearranges its second factor, which fewer vectors than this do not repay.
+constexpr Int kFewTargets = 12;
+/// A vector with such a cosine is probably a generator, which the greedy method finds at once.
+constexpr double kCosineOfCopy = 1 - 1e-13;
+/// The QR method finds a support this small at once, and a better conditioned one. Among thousands
+/// of generators in a plane, it would have to refuse them one by one for two near neighbours.
+constexpr std::size_t kSmallSupport = 4;
+
+/// The solver goes this far past the bar, which leaves room for the allowance of the bound.
+constexpr double kPastTheBar = 1e-7;
+/// The upper bound is tried after so many steps, and then after as many again each time.
+constexpr Int kStepsBeforeBound = 3;
+/// The best axis costs about as much as a few dozen projections. It is sought for so many
+/// generators and vectors, where the least height along their sum is below that.
+constexpr Int kGeneratorsForAxis = 512;
+constexpr Int kVectorsForAxis = 64;
+constexpr double kPoorHeight = 0.05;
+
+/// A round takes this many new generators, but fewer in few dimensions, and more for a large
+/// support.
+constexpr Int kNewGenerators = 32;
+constexpr int kMostProjectorRounds = 40;
+
+constexpr Int kVectorsAtOnce = 96;
+constexpr Int kVectorEntriesAtOnce = 1 << 19;
+/// Fewer multiplications than this are not worth splitting.
+constexpr Int kWorkOfAThread = 1 << 18;
+
+constexpr Int kBlockLeastCount = 40;
+/// The mean squared length of a row of the Gram matrix, in a sample of so many rows.
+constexpr double kBlockOverlap = 2.5;
+constexpr Int kBlockSample = 8;
+/// More passes cost about as much as the rounds that they save.
+constexpr int kGuessPasses = 6;
+constexpr Int kRowsGathered = 4;
+constexpr int kBlockRounds = 8;
+constexpr double kBlockSlope = 16 * kEpsilon;
+
+/// The updated slopes carry about this much rounding.
+constexpr double kGreedySlope = 16 * kEpsilon;
+constexpr double kGreedyPivot = 1e-9;
+constexpr Int kGreedyRoom = 2048;
+/// Work between two checkpoints, and the most steps.
+constexpr Cost kGreedyStretch = 1 << 18;
+constexpr Int kGreedyStepsAtOnce = 32;
+
+/// With more rays for each dimension, few are expected to be extreme.
+constexpr Int kRaysForEachDimension = 32;
+constexpr Int kLeadersAtOnce = 96;
+
 }  // namespace conedist::detail

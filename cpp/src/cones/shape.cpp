@@ -31,9 +31,9 @@ double largest_entry(const T* row, Int dim, Int number) {
   const double largest = kernels_for<T>().largest(row, dim);
   if (std::isfinite(largest)) return largest;
   const T* bad = std::find_if(row, row + dim, [](T x) { return !std::isfinite(x); });
-  fail(ErrorCode::invalid_argument, "row " + std::to_string(number) + " holds " +
-                                        (std::isnan(*bad) ? "NaN" : "infinity") + " in column " +
-                                        std::to_string(bad - row));
+  fail(ErrorCode::not_finite, "row " + std::to_string(number) + " holds " +
+                                  (std::isnan(*bad) ? "NaN" : "infinity") + " in column " +
+                                  std::to_string(bad - row));
 }
 template double largest_entry(const float*, Int, Int);
 template double largest_entry(const double*, Int, Int);

@@ -32,6 +32,6 @@ const Kernels kTable = {CONEDIST_NAME(CONEDIST_ISA),
                         quotient_slopes,
                         integer_products,
                         dual_lengths,
-kGreedy};
+                        kGreedy};
 
 }  // namespace conedist::detail::CONEDIST_ISA

@@ -3,29 +3,9 @@
 #include <algorithm>
 
 #include "base/blocked.hpp"
+#include "base/tuning.hpp"
 
 namespace conedist::detail {
-namespace {
-
-// The accuracy rests on this one.
-/// The least diagonal entry of the factor, which is a generator's distance from the span of those
-/// before it. The norm of the inverse is not computed. Entries this large keep it far below the
-/// second number, unless several generators in a chain nearly cancel.
-constexpr double kBlockHeight = 0.03;
-constexpr double kBlockInverseNorm = 1e8;
-
-// These only tune.
-constexpr Int kBlockLeastCount = 40;
-/// The mean squared length of a row of the Gram matrix, in a sample of so many rows.
-constexpr double kBlockOverlap = 2.5;
-constexpr Int kBlockSample = 8;
-/// More passes cost about as much as the rounds that they save.
-constexpr int kGuessPasses = 6;
-constexpr Int kRowsGathered = 4;
-constexpr int kBlockRounds = 8;
-constexpr double kBlockSlope = 16 * kEpsilon;
-
-}  // namespace
 
 bool BlockNnls::suits(const Grid<double>& gram, Int count, Int dim) {
   if (count < kBlockLeastCount || 2 * count > 3 * dim) return false;

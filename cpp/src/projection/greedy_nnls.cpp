@@ -3,19 +3,9 @@
 #include <algorithm>
 #include <utility>
 
+#include "base/tuning.hpp"
+
 namespace conedist::detail {
-namespace {
-
-// These only tune, since the caller checks a solution.
-/// The updated slopes carry about this much rounding.
-constexpr double kGreedySlope = 16 * kEpsilon;
-constexpr double kGreedyPivot = 1e-9;
-constexpr Int kGreedyRoom = 2048;
-/// Work between two checkpoints, and the most steps.
-constexpr Cost kGreedyStretch = 1 << 18;
-constexpr Int kGreedyStepsAtOnce = 32;
-
-}  // namespace
 
 void GreedyNnls::bind(const Grid<double>& gram, Int count, Int dim) {
   count_ = count;

@@ -8,25 +8,13 @@
 #include <utility>
 
 #include "base/blocked.hpp"
+#include "base/tuning.hpp"
 #include "frames/extreme_rays.hpp"
 #include "frames/frame.hpp"
 #include "solve/projector.hpp"
 
 namespace conedist::detail {
 namespace {
-
-// The result rests on these.
-/// A generator this near to the cone of the others is dropped. The last check allows more, since it
-/// may rest on one that is dropped later.
-constexpr double kSparedDistance = kExtremeRowTolerance / 4;
-/// See clear_leaders. A ray that leads by this much is at least half as far from the cone of the
-/// others, which is far beyond both the tolerance and the rounding of a product.
-constexpr double kLeadingMargin = 1e-8;
-
-// These only tune.
-/// With more rays for each dimension, few are expected to be extreme.
-constexpr Int kRaysForEachDimension = 32;
-constexpr Int kLeadersAtOnce = 96;
 
 Indices all_numbers(Int count) {
   Indices all(count);

@@ -5,9 +5,6 @@
 
 namespace conedist::detail {
 
-/// Every generator that is left out is within this angle of the cone of those that are kept.
-constexpr double kExtremeRowTolerance = 1e-12;
-
 /// The ascending numbers of some generators that generate the cone, and of which none can be
 /// spared. In a pointed cone that is the first generator on each extreme ray. In one with lines it
 /// is one generator for each extreme ray of the cone modulo its lines, and for d dimensions of

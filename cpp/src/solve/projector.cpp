@@ -5,39 +5,10 @@
 #include <utility>
 
 #include "base/blocked.hpp"
+#include "base/tuning.hpp"
 #include "conedist/error.hpp"
 
 namespace conedist::detail {
-namespace {
-
-// The accuracy rests on these. The "reach" of weights y is 1 + |y|_1.
-/// A slope in Gram arithmetic carries about this much rounding, times the reach.
-constexpr double kSlopeRounding = 8 * kEpsilon;
-/// Gram arithmetic gives cos² to about epsilon reach², and so the angle to half of that over its
-/// sine and cosine. That is 1e-13 while both are at least this, times reach².
-constexpr double kLeastGramSide = 2e-3;
-/// The corrections end with one that moves the projection by no more than this.
-constexpr double kSettledShift = 1e-13;
-/// Rounding moves a combination by epsilon times its weights. Those of a projection may sum to this
-/// many times its length; beyond that it is taken from an orthonormal basis.
-constexpr double kMostCancellation = 200;
-/// A corrected weight below the first is rounding, and becomes 0. One below the second is wrong.
-constexpr double kRoundedWeight = 4 * kEpsilon;
-constexpr double kNegativeWeight = -32 * kEpsilon;
-
-// These only tune.
-constexpr int kMostCorrections = 3;
-constexpr Int kTargetsAtOnce = 96;
-constexpr Int kEntriesAtOnce = 1 << 19;
-/// The `cross` kernel rearranges its second factor, which fewer vectors than this do not repay.
-constexpr Int kFewTargets = 12;
-/// A vector with such a cosine is probably a generator, which the greedy method finds at once.
-constexpr double kCosineOfCopy = 1 - 1e-13;
-/// The QR method finds a support this small at once, and a better conditioned one. Among thousands
-/// of generators in a plane, it would have to refuse them one by one for two near neighbours.
-constexpr std::size_t kSmallSupport = 4;
-
-}  // namespace
 
 void BatchProjector::bind(const Polyhedral& cone, bool with_gram, Wanted wanted) {
   cone_ = &cone;

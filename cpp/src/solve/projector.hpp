@@ -17,20 +17,12 @@
 #include <optional>
 #include <vector>
 
+#include "base/tuning.hpp"
 #include "cones/polyhedral.hpp"
 #include "projection/block_nnls.hpp"
 #include "projection/greedy_nnls.hpp"
 
 namespace conedist::detail {
-
-// The accuracy rests on these. The QR method ends on the last two as well.
-/// A correction leaves about epsilon times the norm of the inverse of the error that it finds. Past
-/// this norm it is not sure to converge, nor the support to be independent.
-constexpr double kLargestInverseNorm = 1e11;
-/// A residual of a unit vector that is no longer than this is rounding.
-constexpr double kNoResidual = 4 * kEpsilon;
-/// So is a slope of no more than this, times the length of the residual.
-constexpr double kNoSlope = 16 * kEpsilon;
 
 /// Vectors whose entries are near enough to 1 for their products, and what makes each unit.
 struct Targets {

@@ -4,29 +4,11 @@
 #include <cmath>
 #include <numeric>
 
+#include "base/tuning.hpp"
 #include "frames/frame.hpp"
 #include "solve/projector.hpp"
 
 namespace conedist::detail {
-namespace {
-
-// The result rests on this one.
-/// An angle is computed to 1e-12, and cos² moves no faster than the angle. So a vector that loses
-/// by more than this would have lost had it been solved, too.
-constexpr double kWinningMargin = 1e-11;
-
-// These only tune.
-/// The solver goes this far past the bar, which leaves room for the allowance of the bound.
-constexpr double kPastTheBar = 1e-7;
-/// The upper bound is tried after so many steps, and then after as many again each time.
-constexpr Int kStepsBeforeBound = 3;
-/// The best axis costs about as much as a few dozen projections. It is sought for so many
-/// generators and vectors, where the least height along their sum is below that.
-constexpr Int kGeneratorsForAxis = 512;
-constexpr Int kVectorsForAxis = 64;
-constexpr double kPoorHeight = 0.05;
-
-}  // namespace
 
 /// The likely winners first: those whose nearest generator is nearest, or farthest.
 void BatchProjector::order_targets() {

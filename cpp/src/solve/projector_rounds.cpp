@@ -6,18 +6,10 @@
 #include <utility>
 
 #include "base/blocked.hpp"
+#include "base/tuning.hpp"
 #include "solve/projector.hpp"
 
 namespace conedist::detail {
-namespace {
-
-// These only tune.
-/// A round takes this many new generators, but fewer in few dimensions, and more for a large
-/// support.
-constexpr Int kNewGenerators = 32;
-constexpr int kMostProjectorRounds = 40;
-
-}  // namespace
 
 void BatchProjector::project_in_rounds(const Int* targets, Int vectors) {
   pending_.resize(vectors);

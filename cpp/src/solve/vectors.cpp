@@ -8,26 +8,13 @@
 
 #include "base/blocked.hpp"
 #include "base/parallel.hpp"
+#include "base/tuning.hpp"
 #include "conedist/error.hpp"
 #include "cones/subspace.hpp"
 #include "solve/projector.hpp"
 
 namespace conedist::detail {
 namespace {
-
-// The accuracy rests on these.
-/// A vector whose squared length is within this factor of 1 is used as it is. No product of it
-/// overflows, and those that underflow are below 1e-200 of its length.
-constexpr double kPlainSquare = 1e200;
-/// The coordinates in a subspace give cos² to a few epsilon, and so the angle to 1e-14 while sin²
-/// is at least this.
-constexpr double kLeastSubspaceSquare = 1e-3;
-
-// These only tune.
-constexpr Int kVectorsAtOnce = 96;
-constexpr Int kVectorEntriesAtOnce = 1 << 19;
-/// Fewer multiplications than this are not worth splitting.
-constexpr Int kWorkOfAThread = 1 << 18;
 
 /// The vectors of one block that are not zero. Each is 2^exponent times its row here.
 class VectorBlock {

@@ -61,11 +61,6 @@ def _blocks(*arrays: NDArray[Any]) -> Iterator[slice]:
     return (slice(first, first + step) for first in range(0, count, step))
 
 
-def _named(error: ValueError, name: str) -> ValueError:
-    """The core numbers a row that is not finite, but does not know whose it is."""
-    return ValueError(f"{name}: {error}") if str(error).startswith("row ") else error
-
-
 def _outputs(out: Any, shapes: list[tuple[int, ...]], vectors: NDArray[Any]) -> list[Array]:
     """The caller's `out`, checked, or new arrays."""
     if out is None:
@@ -190,8 +185,8 @@ def angles_to(
                 _fill(cone, vectors[None], [array[None] for array in outputs], 1)
             else:
                 _fill(cone, vectors, outputs, threads)
-    except ValueError as error:
-        raise _named(error, "X") from None
+    except _core.NotFinite as error:
+        raise ValueError(f"X: {error}") from None
     angles = float(outputs[0]) if vectors.ndim == 1 and out is None else outputs[0]
     return (angles, outputs[1] if len(outputs) == 2 else None) if return_weights else angles
 
@@ -209,6 +204,6 @@ def nearest_points(cone: Cone, vectors: NDArray[Any], values: Array | None) -> A
                 some = np.require(rows[block], np.float64, ["C", "A"])
                 part = None if values is None else values[block]
                 _core.nearest_points(cone._prepared, some, block.start, points[block], part)
-    except ValueError as error:
-        raise _named(error, "u") from None
+    except _core.NotFinite as error:
+        raise ValueError(f"u: {error}") from None
     return points
