@@ -71,7 +71,7 @@ def queries(data: Path) -> None:
             stages.append([name, *(ratio(count / len(X)) for count in found.stages)])
     ratios = "over MaxSim", "gain of two threads", "in a batch, over MaxSim"
     common.print_table(["gallery", "sets", "building", "MaxSim", "a query", *ratios], times)
-    ruled_out = (f"ruled out by {by}" for by in ("8 witnesses", "more witnesses", "an ascent"))
+    ruled_out = (f"ruled out by {by}" for by in ("a glance", "more witnesses", "an ascent"))
     common.print_table(["cones a query", *ruled_out, "solved"], stages)
 
 

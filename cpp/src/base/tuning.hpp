@@ -475,7 +475,7 @@ constexpr double kGoodSketchDepth = 0.1;
 /// The witnesses that every candidate gets, in each direction.
 constexpr Int kGlanceWitnesses = 4;
 /// Passes of coordinate descent: in a glance, in the later steps, and where all generators count.
-constexpr int kGlancePasses = 2;
+constexpr int kGlancePasses = 1;
 constexpr int kWitnessPasses = 5;
 constexpr int kReducedPasses = 2;
 /// Passes of the rough ascent in each direction between two looks at the bound.
