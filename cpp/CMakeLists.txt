@@ -55,6 +55,9 @@ foreach(source IN LISTS sources)
   set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
 endforeach()
 
+# The macros of <windows.h> must not reach other files.
+set_source_files_properties(src/base/mapped_file.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
 # That unit takes as long as all the others together, so they leave it a processor (with Ninja).
 cmake_host_system_information(RESULT processors QUERY NUMBER_OF_LOGICAL_CORES)
 if(processors GREATER 1)
@@ -94,7 +97,7 @@ check_cxx_symbol_exists(__x86_64__ "" CONEDIST_X86)
 check_cxx_symbol_exists(__aarch64__ "" CONEDIST_ARM)
 set(base_isa baseline)
 if(CONEDIST_X86)
-  add_kernels(avx2 -mavx2 -mfma)
+  add_kernels(avx2 -mavx2 -mfma -mf16c)
   add_kernels(avx512 -mavx512f -mavx512bw -mavx512dq -mavx512vl -mfma
               -mprefer-vector-width=512)
   target_compile_definitions(conedist PRIVATE CONEDIST_X86)

@@ -482,6 +482,8 @@ constexpr int kReducedPasses = 2;
 constexpr int kPassesPerLook = 3;
 /// The estimate has to be this far beyond the limit before a proof of it is tried.
 constexpr double kFirstLead = 1e-3;
+/// More groups of witnesses would cost about as much as an ascent, and seldom spare it.
+constexpr int kGroupsBeforeAscent = 4;
 /// The starts of the last ascent before a value.
 constexpr Int kThoroughStarts = 6;
 /// The limit is seldom more than this times the k-th least bound of the scan.

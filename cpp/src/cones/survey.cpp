@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
-#include <cstring>
 #include <vector>
 
 #include "base/interrupt.hpp"
@@ -12,20 +11,6 @@
 namespace conedist::detail {
 namespace {
 
-/// From IEEE's half precision, which has 5 bits of exponent with a bias of 15, and 10 of fraction.
-void widen_halves(const std::uint16_t* halves, Int count, float* floats) {
-  for (Int i = 0; i < count; ++i) {
-    const std::int32_t magnitude = halves[i] & 0x7FFF;
-    const float subnormal = static_cast<float>(magnitude) * 0x1p-24F;
-    std::uint32_t bits = 0;
-    std::memcpy(&bits, &subnormal, sizeof(bits));
-    const std::uint32_t bias = magnitude < 0x7C00 ? 112U << 23U : 224U << 23U;  // or not finite
-    const std::uint32_t small = magnitude < 0x400 ? ~0U : 0U;
-    bits = (bits & small) | (((magnitude << 13U) + bias) & ~small) | (halves[i] & 0x8000U) << 16U;
-    std::memcpy(&floats[i], &bits, sizeof(bits));
-  }
-}
-
 /// Calls use(the rows as floats or doubles).
 template <class Use>
 auto with_entries(const GivenRows& rows, Use use) {
@@ -33,7 +18,8 @@ auto with_entries(const GivenRows& rows, Use use) {
   if (rows.entry_size == 4) return use(static_cast<const float*>(rows.entries));
   Grid<float> floats;
   floats.reshape(1, rows.count * rows.dim);
-  widen_halves(static_cast<const std::uint16_t*>(rows.entries), rows.count * rows.dim, floats[0]);
+  kernels().widen_halves(static_cast<const std::uint16_t*>(rows.entries), rows.count * rows.dim,
+                         floats[0]);
   return use(static_cast<const float*>(floats[0]));
 }
 

@@ -40,7 +40,7 @@ bool AscentBound::applies(const Polyhedral& cone) {
   return cone.has_gram_at_once() && cone.gram_cone() != nullptr;
 }
 
-void AscentBound::raise(const Polyhedral& p, const Polyhedral& q, const Rule& rule, Int starts,
+bool AscentBound::raise(const Polyhedral& p, const Polyhedral& q, const Rule& rule, Int starts,
                         double enough, Angles& angles) {
   rows_.clear();
   p.list_rows(rows_);
@@ -73,7 +73,7 @@ void AscentBound::raise(const Polyhedral& p, const Polyhedral& q, const Rule& ru
       angles[way] = std::max(angles[way], angle);
     }
     const double proved = rule.least_value(angles);
-    if (settled || proved > enough) return;
+    if (settled || proved > enough) return settled;
     lead = seems - proved;
   }
 }

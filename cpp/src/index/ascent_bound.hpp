@@ -14,8 +14,9 @@ class AscentBound {
  public:
   /// Whether a reduced cone can take part.
   static bool applies(const Polyhedral& cone);
-  /// Raises the angles, from so many starts, until their least value exceeds `enough`.
-  void raise(const Polyhedral& p, const Polyhedral& q, const Rule& rule, Int starts, double enough,
+  /// Raises the angles, from so many starts, until their least value exceeds `enough`. Returns
+  /// whether the ascent came to its end first, so that they are probably the true ones.
+  bool raise(const Polyhedral& p, const Polyhedral& q, const Rule& rule, Int starts, double enough,
              Angles& angles);
 
  private:

@@ -18,6 +18,7 @@ BestFirst::BestFirst(const Query& query, const Gallery& gallery, const Question&
       least_values_(no_values()),
       least_scanned_(least_values_),
       least_witnessed_(least_values_),
+      least_climbed_(question.k > 0 ? question.k + question.k / 4 + 1 : 0, question.radius),
       scan_aim_(least_values_.limit()) {}
 
 // Without values, the last neighbour's place is known only beside the candidate after it.
@@ -127,7 +128,9 @@ void BestFirst::refine(Stages& stages) {
     if (candidate.stage == Stage::more_starts && seems_sure(taken->first))
       candidate.stage = Stage::value;
     const Stage stage = candidate.stage;
-    const double aim = std::min(limit, least_witnessed_.limit());
+    double aim = limit;
+    if (stage == Stage::witnesses) aim = std::min(aim, least_witnessed_.limit());
+    if (stage == Stage::ascent) aim = std::min(aim, least_climbed_.limit());
     lock.unlock();
     checkpoint();
     std::optional<Bounds> value;
@@ -137,12 +140,12 @@ void BestFirst::refine(Stages& stages) {
                              candidate);
       } while (candidate.stage == stage && question_.rule.least_value(candidate.angles) <= aim);
     } else if (stage < Stage::value || (stage == Stage::value && question_.wants_values)) {
-      value = stages.advance(query_, cone_of(number), position_of(number), limit, candidate);
+      value = stages.advance(query_, cone_of(number), position_of(number), aim, candidate);
     }
     lock.lock();
-    if (stage == Stage::witnesses && candidate.stage != stage) {
-      least_witnessed_.add(question_.rule.least_value(candidate.angles));
-    }
+    const double bound = question_.rule.least_value(candidate.angles);
+    if (stage == Stage::witnesses && candidate.stage != stage) least_witnessed_.add(bound);
+    if (stage == Stage::ascent && candidate.stage == Stage::more_starts) least_climbed_.add(bound);
     give_back(*taken, value);
   }
 }

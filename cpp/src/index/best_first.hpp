@@ -65,7 +65,7 @@ class BestFirst {
   Least least_values_;
   /// The limit falls late. Until then, the k-th least bound of a stage tells which candidates can
   /// wait for the rest of it.
-  Least least_scanned_, least_witnessed_;
+  Least least_scanned_, least_witnessed_, least_climbed_;
   std::atomic<double> scan_aim_;
 };
 

@@ -49,7 +49,7 @@ void Stages::add_witnesses(const Sketch& p, const Sketch& q, Candidate& candidat
   const Sketch* sketches[2] = {&p, &q};
   std::uint8_t* done = candidate.steps;
   const auto left = [&](int way) {
-    return way < rule_.ways() &&
+    return way < rule_.ways() && (!proves() || done[way] <= kGroupsBeforeAscent) &&
            done[way] < SketchBounds::steps(*sketches[way], *sketches[1 - way]);
   };
   const int way = left(1) && (done[1] <= done[0] || !left(0)) ? 1 : 0;
@@ -79,10 +79,13 @@ std::optional<Bounds> Stages::advance(const Query& query, const Cone& cone, Int 
     if (found) return found;
   }
   if (!AscentBound::applies(p) || !AscentBound::applies(q)) return {};
-  const Int starts = stage == Stage::ascent ? 1 : kThoroughStarts;
-  ascent_.raise(p, q, rule_, starts, limit, candidate.angles);
+  const Int starts = stage == Stage::more_starts ? kThoroughStarts : 1;
+  const bool settled = ascent_.raise(p, q, rule_, starts, limit, candidate.angles);
   candidate.climbed = true;
-  if (stage == Stage::ascent) candidate.stage = Stage::more_starts;
+  if (starts == 1) {
+    candidate.stage =
+        settled || stage == Stage::whole_ascent ? Stage::more_starts : Stage::whole_ascent;
+  }
   return {};
 }
 

@@ -16,7 +16,7 @@
 namespace conedist::detail {
 
 /// What comes next for a candidate.
-enum class Stage : std::uint8_t { witnesses, ascent, more_starts, value, done };
+enum class Stage : std::uint8_t { witnesses, ascent, whole_ascent, more_starts, value, done };
 
 struct Candidate {
   Angles angles{};             // lower bounds

@@ -36,7 +36,8 @@ std::vector<const Kernels*> avx_tables() {
   unsigned b = 0;
   unsigned c = 0;
   unsigned d = 0;
-  if (__get_cpuid(1, &a, &b, &c, &d) == 0 || !has_all(c, bit_OSXSAVE | bit_AVX | bit_FMA)) {
+  if (__get_cpuid(1, &a, &b, &c, &d) == 0 ||
+      !has_all(c, bit_OSXSAVE | bit_AVX | bit_FMA | bit_F16C)) {
     return {};
   }
   unsigned saved = 0;

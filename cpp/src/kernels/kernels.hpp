@@ -161,6 +161,8 @@ struct Kernels {
   /// M. The order is a multiple of 4, and `room` is for 3 kGroup floats a row.
   void (*dual_lengths)(const float* matrix, const float* steps, Int order, const float* floor,
                        Int columns, int passes, float* room, double* squares);
+  /// From half precision, exactly.
+  void (*widen_halves)(const std::uint16_t* halves, Int n, float* floats);
   GreedyKernels greedy;
 };
 

@@ -32,6 +32,7 @@ const Kernels kTable = {CONEDIST_NAME(CONEDIST_ISA),
                         quotient_slopes,
                         integer_products,
                         dual_lengths,
+                        widen_halves,
                         kGreedy};
 
 }  // namespace conedist::detail::CONEDIST_ISA

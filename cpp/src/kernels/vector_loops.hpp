@@ -61,6 +61,32 @@ bool convert(const T* __restrict a, Int n, double factor, double* __restrict dou
   return differences == 0;
 }
 
+/// A half has 5 bits of exponent with a bias of 15, and 10 of fraction.
+inline Pack<float> widened(VectorOf<std::uint16_t, kWidth<float>>::type halves) {
+#if defined(__AVX512F__)
+  return _mm512_maskz_cvtph_ps(0xFFFF, __m256i(halves));
+#elif defined(__F16C__)
+  return _mm256_cvtph_ps(__m128i(halves));
+#else
+  using Bits = Pack<std::int32_t>;
+  const Bits all = __builtin_convertvector(halves, Bits);
+  const Bits magnitude = all & 0x7FFF;
+  const Bits normal = (magnitude << 13) + (112 << 23) + ((magnitude >= 0x7C00) & 112 << 23);
+  const Bits subnormal = Bits(__builtin_convertvector(magnitude, Pack<float>) * 0x1p-24F);
+  const Bits sign = (all != magnitude) & INT32_MIN;
+  return Pack<float>((magnitude < 0x400 ? subnormal : normal) | sign);
+#endif
+}
+
+inline void widen_halves(const std::uint16_t* halves, Int n, float* floats) {
+  using Halves = VectorOf<std::uint16_t, kWidth<float>>::type;
+  Int i = 0;
+  for (; i + kWidth<float> <= n; i += kWidth<float>) {
+    store(floats + i, widened(load_as<Halves>(halves + i)));
+  }
+  for (; i < n; ++i) floats[i] = widened(Halves{} + halves[i])[0];
+}
+
 template <int Rows>
 void dots_of(const double* rows, Int stride, Int n, const double* x, double* out) {
   Pack<double> sum[Rows] = {};

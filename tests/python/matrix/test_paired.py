@@ -22,7 +22,7 @@ def test_they_have_the_bits_of_the_diagonal(block, rng, monkeypatch):
 
 
 @pytest.mark.filterwarnings("ignore::conedist.NoDataWarning")
-def test_arrays_of_any_type_and_order(rng):
+def test_arrays_of_any_type_and_order(kernel, rng):
     halves = np.arange(2**16, dtype=np.uint16).view(np.float16)
     halves = rng.permutation(halves[np.isfinite(halves)]).reshape(-1, 1, 4)
     others = rng.normal(size=halves.shape)
