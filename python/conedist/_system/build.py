@@ -4,7 +4,7 @@ from conedist import _core
 
 
 def build_name() -> str:
-    """The release and the digest of its source, such as 0.3.0+5d41402abc4b.
+    """The release and the digest of its source, such as 0.4.0+5d41402abc4b.
 
     Two commits of one release may differ in the last bits of a value, and in what they pickle.
     """
