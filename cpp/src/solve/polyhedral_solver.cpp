@@ -14,7 +14,7 @@
 namespace conedist::detail {
 namespace {
 
-thread_local std::unique_ptr<PolyhedralSolver> kept;
+thread_local std::unique_ptr<PolyhedralSolver> idle_solver;
 
 /// A ray or a line has no unit vectors but its generators.
 bool is_ray_or_line(const Polyhedral& p) {
@@ -46,12 +46,12 @@ void require_few_for_kelley(const Polyhedral& p, const Request& request) {
 
 // While it is lent the thread has none, so a poll that calls the library again gets another.
 PolyhedralSolver::Loan PolyhedralSolver::borrow() {
-  return Loan(kept ? kept.release() : new PolyhedralSolver);
+  return Loan(idle_solver ? idle_solver.release() : new PolyhedralSolver);
 }
 
 void PolyhedralSolver::Return::operator()(PolyhedralSolver* solver) const {
   std::unique_ptr<PolyhedralSolver> returned(solver);
-  if (solver->most_generators_ <= kLargestKeptWorkspace) kept = std::move(returned);
+  if (solver->most_generators_ <= kLargestKeptWorkspace) idle_solver = std::move(returned);
 }
 
 void PolyhedralSolver::bind(const Polyhedral& p, const Polyhedral& q,

@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,10 @@ from conedist._system.errors import warn_at_caller
 
 #: No mark is smaller than this in size, so numbers that are known to be need no look.
 LEAST_MARK = 999
-_LEAST_HALF = np.float16(LEAST_MARK).view(np.uint16)
+#: Its bits in half precision. Numbers of one sign are in the order of their bits.
+_LEAST_HALF = int(np.float16(LEAST_MARK).view(np.uint16))
+_SIGN_OF_HALF = 0x8000
+_BLOCK_ENTRIES = 1 << 20
 _NINES = [round(10**digits - rest, 2) for digits in range(3, 10) for rest in (1, 0.1, 0.01)]
 #: Runs of nines, the ends of the integer types, and the mark of well logs.
 _WRITTEN = [
@@ -77,7 +80,8 @@ def _may_reach_a_mark(array: NDArray[Any]) -> bool:
     if code in "fd" and array.flags.c_contiguous:
         return bool(np.vdot(array, array) >= LEAST_MARK**2)
     if code == "e" and array.dtype.isnative and array.size:  # NumPy compares these slowly.
-        return bool((array.view(np.uint16) & 0x7FFF).max() >= _LEAST_HALF)
+        positive, negative = array.view(np.int16).max(), array.view(np.uint16).max()
+        return bool(positive >= _LEAST_HALF or negative >= _LEAST_HALF + _SIGN_OF_HALF)
     return array.dtype.kind in "iuf" and array.itemsize > 1 and array.size > 0
 
 
@@ -88,22 +92,40 @@ def _is_mark(end: Any) -> bool:
     return any(math.isclose(value, mark, rel_tol=1e-3) for mark in _HUGE)
 
 
-def _stands_apart(array: NDArray[Any], end: Any) -> bool:
+def _stands_apart(array: NDArray[Any], end: Any, others: tuple[Any, ...] = ()) -> bool:
     """Among numbers that come near it, a mark is a number like any other."""
-    rest = array[array != end]
-    if not rest.size:
+    count, least, most = _rest(array, (*others, end))
+    if not count:
         return True
-    mark, least, most = float(end), rest.min(), rest.max()
+    mark = float(end)
     if mark > 0:  # Measurements are more often large and positive, so this takes a wider gap.
         return max(float(most), -float(least)) <= mark / 10
     if float(least) < mark / 2:
-        return _is_mark(least) and _stands_apart(rest, least)
+        return _is_mark(least) and _stands_apart(array, least, (*others, end))
     # In a few numbers, 1000 beside -999 is a cone that nearly holds a line.
-    return abs(float(most) + mark) > 1 or rest.size > 50
+    return abs(float(most) + mark) > 1 or count > 50
+
+
+def _blocks(array: NDArray[Any]) -> Iterator[tuple[int, NDArray[Any]]]:
+    """Runs of rows, each with its start. The array may be a map that is larger than memory."""
+    matrix = np.atleast_2d(array)
+    step = max(1, _BLOCK_ENTRIES // max(1, matrix.shape[1]))
+    return ((start, matrix[start : start + step]) for start in range(0, len(matrix), step))
+
+
+def _rest(array: NDArray[Any], marks: tuple[Any, ...]) -> tuple[int, Any, Any]:
+    """How many entries are none of the marks, and the least and the most of those."""
+    count, ends = 0, []
+    for _, block in _blocks(array):
+        rest = block[~np.isin(block, marks)]
+        count += rest.size
+        ends += [rest.min(), rest.max()] if rest.size else []
+    return count, min(ends, default=None), max(ends, default=None)
 
 
 def _placed(array: NDArray[Any], mark: Any) -> tuple[str, int, int]:
-    matrix = np.atleast_2d(array)
-    row, column = divmod(int((matrix == mark).argmax()), matrix.shape[1])
-    value = matrix[row, column]
-    return str(int(value) if abs(float(value)) < 1e15 and value % 1 == 0 else value), row, column
+    start, block = next((start, block) for start, block in _blocks(array) if (block == mark).any())
+    row, column = divmod(int((block == mark).argmax()), block.shape[1])
+    value = block[row, column]
+    whole = abs(float(value)) < 1e15 and value % 1 == 0
+    return str(int(value) if whole else value), start + row, column

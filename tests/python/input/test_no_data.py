@@ -1,5 +1,6 @@
 """Values that stand for no data are warned of, and ordinary numbers are not."""
 
+import tracemalloc
 import warnings
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 import pytest
 
 import conedist as cd
+from conedist._input import no_data
 from conedist._input.no_data import find_mark
 
 pytestmark = pytest.mark.filterwarnings("error::conedist.NoDataWarning")
@@ -93,3 +95,16 @@ def test_an_axis_among_columns_is_warned_of_under_any_name():
     with pytest.warns(cd.NoDataWarning, match="column 'q' is taken as a generator.*the index"):
         cd.PolyhedralCone.from_columns(frame)
     assert cd.PolyhedralCone.from_columns(frame.set_index("q")).generator_names == ("leaf",)
+
+
+@pytest.mark.parametrize("mark", [-32768, -999])
+def test_a_large_array_is_looked_through_in_blocks(monkeypatch, mark):
+    monkeypatch.setattr(no_data, "_BLOCK_ENTRIES", 1000)
+    rows = np.ones((20_000, 20), np.float16)
+    rows[12_345, 7] = mark
+    tracemalloc.start()
+    found = no_data.find_mark(rows)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert found == (str(mark), 12_345, 7)
+    assert peak < rows.nbytes / 8
