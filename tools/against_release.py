@@ -8,6 +8,7 @@ import argparse
 import json
 import os
 import platform
+import re
 import shutil
 import subprocess
 import sys
@@ -79,8 +80,9 @@ def check_resuming(old: Path, new: Path, folder: Path, command: str) -> None:
     resumed, fresh = (name + (".csv" if search else ".npy") for name in ("resumed", "fresh"))
 
     def values(file: str) -> np.ndarray:
-        if search:
-            return np.loadtxt(folder / file, delimiter=",", skiprows=1)
+        if search:  # Names that are numbers are written as ="7", for spreadsheets.
+            lines = (folder / file).read_text(encoding="utf-8").splitlines()[1:]
+            return np.loadtxt([re.sub('[="]', "", line) for line in lines], delimiter=",")
         return np.load(folder / file)
 
     def finished() -> int:
